@@ -99,7 +99,7 @@ static uint64_t setup_hash(const struct node *node)
     struct exchange x = {0};
     s1ap_setup_request(&x, node);
     uint64_t hash = x.answer_count ? hash_octets(HASH_START, x.answers->data, x.answers->size) : 0;
-    exchange_free_answers(&x);
+    exchange_free(&x);
     return hash;
 }
 

@@ -4,8 +4,8 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "cbc_if/pdu_findings.h"
 #include "proto/ap_message.h"
-#include "sched/findings.h"
 
 bool exchange_answer(struct exchange *x, struct ap_pdu *pdu)
 {
@@ -19,11 +19,12 @@ bool exchange_answer(struct exchange *x, struct ap_pdu *pdu)
     return true;
 }
 
-void exchange_free_answers(struct exchange *x)
+void exchange_free(struct exchange *x)
 {
     while (x->answer_count > 0)
         free((void *)x->answers[--x->answer_count].data);
     free(x->answers);
+    findings_free(&x->findings);
 }
 
 void exchange_summarise(struct exchange *x, const char *format, ...)
@@ -139,14 +140,14 @@ void request_start(const struct core *core, const struct exchange *x, const stru
     if (operation != OPERATION_WRITE)
         return;
     message_from_pdu(&request->message, pdu);
-    request->findings = findings_of_pdu(pdu, &request->message);
+    check_write_pdu(&request->findings, pdu, &request->message);
     request->has_old_serial = ap_has(pdu, AP_OLD_SERIAL);
     request->old_serial = (uint16_t)pdu->value[AP_OLD_SERIAL].number;
 }
 
 void exchange_note_outcome(struct exchange *x, const struct request *request)
 {
-    x->findings = request->findings;
+    findings_merge(&x->findings, &request->findings);
     x->warning_id =
         request->warning ? request->warning->id : MAX(request->concerned_id, x->warning_id);
     const char *separator = ": ";

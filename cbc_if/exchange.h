@@ -18,7 +18,7 @@ struct exchange {
     bool has_message;
     uint16_t message_id, serial;
     uint64_t warning_id;
-    uint32_t findings;
+    struct findings findings;
     char summary[SUMMARY_SIZE];
 };
 
@@ -52,7 +52,7 @@ void lte_indicate(struct exchange *exchange, struct cell *const *cells, size_t c
 bool exchange_answer(struct exchange *exchange, struct ap_pdu *pdu);
 void exchange_summarise(struct exchange *exchange, const char *format, ...) PRINTF(2);
 void exchange_note_outcome(struct exchange *exchange, const struct request *request);
-void exchange_free_answers(struct exchange *exchange);
+void exchange_free(struct exchange *exchange);
 
 /* ---- For the procedures ---- */
 

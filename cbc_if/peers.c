@@ -33,7 +33,7 @@ static void send_answers(void *argument)
     for (size_t i = 0; i < pending->exchange.answer_count; i++)
         link_send(pending->link, pending->exchange.answers[i]);
     link_release(pending->link);
-    exchange_free_answers(&pending->exchange);
+    exchange_free(&pending->exchange);
     free(pending);
 }
 

@@ -68,9 +68,9 @@ static void take(struct stored_warning *stored, const struct warning *w, bool wh
         .arrival_unix_us = w->arrival_unix_us,
         .ended_unix_us = w->ended_us ? w->arrival_unix_us + w->ended_us - w->arrival_us : 0,
         .interface = w->interface,
-        .findings = w->findings,
         .ended_by = w->ended_by,
         .progress = {progress, w->count * PROGRESS_OCTETS}};
+    findings_merge(&stored->findings, &w->findings);
     if (!whole)
         return;
     memcpy(stored->peer, w->peer, PEER_SIZE);
@@ -180,7 +180,7 @@ static void restore(const struct stored_warning *stored, struct network *network
     w->id = stored->id;
     w->fingerprint = stored->fingerprint;
     w->interface = stored->interface;
-    w->findings = stored->findings;
+    findings_merge(&w->findings, &stored->findings);
     w->ended_by = stored->ended_by;
     w->arrival_unix_us = stored->arrival_unix_us;
     w->arrival_us = stored->arrival_unix_us - offset_us;
@@ -213,6 +213,7 @@ void batch_clear(struct batch *batch)
 {
     for (size_t i = 0; i < batch->warning_count; i++) {
         message_free(&batch->warnings[i].message);
+        findings_free(&batch->warnings[i].findings);
         free((void *)batch->warnings[i].cells.data);
         free((void *)batch->warnings[i].progress.data);
     }

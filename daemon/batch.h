@@ -7,7 +7,8 @@
 struct stored_warning {
     uint64_t id, fingerprint;
     int64_t arrival_unix_us, ended_unix_us;
-    uint32_t interface, findings, ended_by;
+    uint32_t interface, ended_by;
+    struct findings findings;
     char peer[PEER_SIZE];
     struct message message; /* its octets belong to this */
     /* The cells' names, each with its NUL. Empty if only the progress has changed. */

@@ -1,7 +1,6 @@
 #include "daemon/daemon.h"
 
 #include "daemon/report.h"
-#include "sched/findings.h"
 #include "sched/reach.h"
 
 #define HOUSEKEEPING_US (100 * MS_US)
@@ -14,6 +13,15 @@ void daemon_submit(struct daemon *d, struct request *request)
         request->warning->handover_us = monotonic_us() - request->warning->arrival_us;
     if (request->operation <= OPERATION_RESET && !request->dry_run)
         store_note_change(&d->store);
+}
+
+static void announce_finding(struct daemon *d, struct subject subject, const struct finding *f)
+{
+    static const int levels[SEVERITIES] = {LOG_NOTICE, LOG_WARNING, LOG_WARNING};
+    const struct finding_kind *kind = &finding_kinds[f->code];
+    d->findings[f->code]++;
+    log_about(levels[kind->severity], subject, "finding %s (%s, %s): %s", kind->name,
+              severity_names[kind->severity], f->clause, f->detail);
 }
 
 void daemon_record(struct daemon *d, const struct exchange *exchange)
@@ -32,9 +40,8 @@ void daemon_record(struct daemon *d, const struct exchange *exchange)
               : asked    ? LOG_NOTICE
                          : LOG_INFO,
               subject, "%s %s", interface_names[x->interface], x->summary);
-    for (enum finding finding = 0; finding < FINDINGS; finding++)
-        if (x->findings >> finding & 1)
-            log_about(LOG_WARNING, subject, "%s", finding_texts[finding]);
+    for (size_t i = 0; i < x->findings.count; i++)
+        announce_finding(d, subject, &x->findings.items[i]);
 }
 
 bool daemon_is_scheduling(const struct daemon *d)

@@ -23,6 +23,7 @@ struct daemon {
 
     size_t cells_up[2];               /* by enum rat */
     uint64_t requests[INTERFACES][2]; /* by whether there was trouble */
+    uint64_t findings[FINDING_CODES]; /* history entries that have each */
     struct timer housekeeping;
 };
 

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <jansson.h>
 #include <sqlite3.h>
 #include <stdio.h>
 #include <sys/file.h>
@@ -15,6 +16,13 @@
 #define BUSY_MS 1000
 #define NEWER (-1) /* beside SQLite's result codes */
 
+/* Format 1 has one bit for each of these findings. Format 2 has a JSON list of objects. */
+#define FINDINGS_FROM_BITS(table)                                                                  \
+    "UPDATE " table " SET findings = (SELECT json_group_array(json_object('code', value))"         \
+    "  FROM json_each(json_array('invalid_pages', 'cmas_not_concurrent', 'etws_concurrent',"       \
+    "    'no_broadcast', 'changed_text', 'serial_reused', 'period_not_met', 'too_long',"           \
+    "    'half_of_text', 'half_of_paging', 'ignored_ies')) WHERE findings >> key & 1);"
+
 /* Step i turns format i into format i + 1, in one transaction. Released steps never change. */
 static const char *const migrations[] = {
     "CREATE TABLE warnings (id INTEGER PRIMARY KEY, fingerprint, arrival_unix_us, interface, peer,"
@@ -24,6 +32,8 @@ static const char *const migrations[] = {
     "CREATE TABLE history (number INTEGER PRIMARY KEY, arrival_unix_us, interface, peer, trouble,"
     "  message_id, serial, warning_id, findings, summary, pdus);"
     "CREATE TABLE counters (name TEXT PRIMARY KEY, value);",
+
+    FINDINGS_FROM_BITS("progress") FINDINGS_FROM_BITS("history"),
 };
 
 /* One row on its way in or out: each call takes the next parameter, or gives the next column. So
@@ -76,6 +86,43 @@ static void row_text(struct row *row, char *text, size_t size)
     printable(text);
 }
 
+static char *findings_to_json(const struct findings *findings)
+{
+    json_t *list = json_array();
+    for (size_t i = 0; i < findings->count; i++) {
+        const struct finding *f = &findings->items[i];
+        json_array_append_new(list, json_pack("{ss ss ss}", "code", finding_kinds[f->code].name,
+                                              "clause", f->clause, "detail", f->detail));
+    }
+    char *text = must(json_dumps(list, JSON_COMPACT));
+    json_decref(list);
+    return text;
+}
+
+static void findings_from_json(struct findings *findings, const char *text)
+{
+    json_t *list = text ? json_loads(text, 0, NULL) : NULL, *item;
+    size_t index;
+    json_array_foreach (list, index, item) {
+        const char *name = "", *clause = NULL, *detail = NULL;
+        json_unpack(item, "{ss s?s s?s}", "code", &name, "clause", &clause, "detail", &detail);
+        enum finding_code code = finding_named(name);
+        if (code != FINDING_CODES)
+            findings_add_at(findings, code, clause, "%s",
+                            detail ? detail : finding_kinds[code].meaning);
+    }
+    json_decref(list);
+}
+
+/* The caller frees what is read. */
+static void row_findings(struct row *row, struct findings *findings)
+{
+    if (row->writing)
+        sqlite3_bind_text(row->statement, ++row->at, findings_to_json(findings), -1, free);
+    else
+        findings_from_json(findings, (const char *)sqlite3_column_text(row->statement, row->at++));
+}
+
 #define NUMBER(row, member) ((member) = (__typeof__(member))row_number(row, (int64_t)(member)))
 
 static void warning_row(struct row *row, struct stored_warning *w)
@@ -109,7 +156,7 @@ static void progress_row(struct row *row, struct stored_warning *w)
 {
     NUMBER(row, w->id);
     NUMBER(row, w->ended_unix_us);
-    NUMBER(row, w->findings);
+    row_findings(row, &w->findings);
     NUMBER(row, w->ended_by);
     w->progress = row_octets(row, w->progress);
 }
@@ -125,7 +172,7 @@ static void history_row(struct row *row, uint64_t *number, struct exchange *x,
     x->message_id = (uint16_t)row_optional(row, &x->has_message, x->message_id);
     NUMBER(row, x->serial);
     NUMBER(row, x->warning_id);
-    NUMBER(row, x->findings);
+    row_findings(row, &x->findings);
     row_text(row, x->summary, sizeof x->summary);
     *packed = row_octets(row, *packed);
 }
@@ -249,6 +296,7 @@ static void load(struct work *work, struct batch *batch)
         bool sound =
             x.interface < INTERFACES && x.arrival_unix_us >= 0 && x.arrival_unix_us <= NEVER / 2;
         struct record *record = sound ? record_unpack(&x, packed) : NULL;
+        findings_free(&x.findings);
         if (record) {
             record->number = number;
             batch_add_record(batch, record);

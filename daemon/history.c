@@ -14,6 +14,7 @@ static struct octets unpack(struct per *p)
 static void record_free(struct record *record)
 {
     free(record->exchange.answers);
+    findings_free(&record->exchange.findings);
     free((void *)record->packed.data);
     free(record);
 }
@@ -24,6 +25,8 @@ static struct record *adopt(const struct exchange *exchange, struct octets packe
     *record = (struct record){.references = 1, .exchange = *exchange, .packed = packed};
     struct exchange *x = &record->exchange;
     struct per p = per_reader(packed, PER_ALIGNED);
+    x->findings = (struct findings){0};
+    findings_merge(&x->findings, &exchange->findings);
     x->request = unpack(&p);
     x->answers = NULL;
     for (x->answer_count = 0; p.at_bits < p.size_bits && !p.failed; x->answer_count++) {

@@ -1,15 +1,17 @@
 #include "daemon/report.h"
 
 #include "iub/iub.h"
-#include "sched/findings.h"
 
-json_t *report_findings(uint32_t findings)
+json_t *report_findings(const struct findings *findings)
 {
     json_t *list = json_array();
-    for (enum finding f = 0; f < FINDINGS; f++)
-        if (findings >> f & 1)
-            json_array_append_new(
-                list, json_pack("{ss ss}", "code", finding_names[f], "detail", finding_texts[f]));
+    for (size_t i = 0; i < findings->count; i++) {
+        const struct finding *f = &findings->items[i];
+        const struct finding_kind *kind = &finding_kinds[f->code];
+        json_array_append_new(list, json_pack("{ss ss ss ss}", "code", kind->name, "severity",
+                                              severity_names[kind->severity], "clause", f->clause,
+                                              "detail", f->detail));
+    }
     return list;
 }
 
@@ -19,7 +21,7 @@ json_t *report_record(const struct record *record)
     json_t *json = json_pack("{sI so ss ss ss sb so}", "number", (json_int_t)record->number, "time",
                              describe_time(x->arrival_unix_us), "interface",
                              interface_names[x->interface], "peer", x->peer, "summary", x->summary,
-                             "trouble", x->trouble, "findings", report_findings(x->findings));
+                             "trouble", x->trouble, "findings", report_findings(&x->findings));
     if (x->has_message) {
         SET_NUMBER(json, "message_id", x->message_id);
         SET_NUMBER(json, "serial", x->serial);
@@ -44,7 +46,7 @@ json_t *report_warning(const struct warning *w)
     SET(json, "restored", json_boolean(w->restored));
     SET_NUMBER(json, "cells_total", w->count);
     SET_NUMBER(json, "cells_active", w->active);
-    SET(json, "findings", report_findings(w->findings));
+    SET(json, "findings", report_findings(&w->findings));
     return json;
 }
 

@@ -5,7 +5,7 @@
 #include "daemon/history.h"
 #include "lib/describe.h"
 
-json_t *report_findings(uint32_t findings);
+json_t *report_findings(const struct findings *findings);
 /* Without its PDUs. */
 json_t *report_record(const struct record *record);
 /* Without its cells. */

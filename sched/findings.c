@@ -1,78 +1,151 @@
 #include "sched/findings.h"
 
+#include <stdarg.h>
+#include <stdio.h>
+
 #include "proto/cbs_text.h"
-#include "proto/sabp.h"
 
-const char *const finding_names[FINDINGS] = {
-    "invalid_pages", "cmas_not_concurrent", "etws_concurrent", "no_broadcast",
-    "changed_text",  "serial_reused",       "period_not_met",  "too_long",
-    "half_of_text",  "half_of_paging",      "ignored_ies"};
+#define DETAIL_SIZE 600
 
-const char *const finding_texts[FINDINGS] = {
-    [FINDING_INVALID_PAGES] = "The content is not a count of 1 to 15 followed by that many pages "
-                              "(TS 23.041 9.4.2.2.5). It is broadcast unchanged.",
-    [FINDING_CMAS_NOT_CONCURRENT] = "A CMAS identifier without the concurrent indicator replaces "
-                                    "every other SIB12 warning in the cell (TS 23.041 9.3.32).",
-    [FINDING_ETWS_CONCURRENT] = "ETWS does not use the concurrent indicator (TS 23.041 9.3.32). "
-                                "The warning goes in SIB10 and SIB11 all the same.",
-    [FINDING_NO_BROADCAST] = "This repetition period and number of broadcasts ask for the text "
-                             "not to be broadcast at all (TS 36.413 8.12.1).",
-    [FINDING_CHANGED_TEXT] = "The text differs from an earlier one with this identifier and "
-                             "serial number. Phones that had that one discard this.",
-    [FINDING_SERIAL_REUSED] = "An earlier warning had this identifier and serial number. Phones "
-                              "that had that one discard this as a duplicate.",
-    [FINDING_PERIOD_NOT_MET] = "In some cells the channel cannot meet the repetition period.",
-    [FINDING_TOO_LONG] = "In some cells the content does not fit 64 segments (LTE) or 1246 "
-                         "octets (UMTS).",
-    [FINDING_HALF_OF_TEXT] = "Text needs both the Data Coding Scheme and the Warning Message "
-                             "Contents, and only one is present (TS 36.413 8.12.1.2).",
-    [FINDING_HALF_OF_PAGING] = "A primary notification needs both the Paging ETWS Indicator and "
-                               "the Warning Type, and only one is present (TS 25.419 8.2.2).",
-    [FINDING_IGNORED_IES] = "Some IEs were not understood, and were skipped as their criticality "
-                            "allows.",
+const char *const severity_names[SEVERITIES] = {"note", "warning", "error"};
+
+#define BARS_PASS true
+// clang-format off
+const struct finding_kind finding_kinds[FINDING_CODES] = {
+    [FINDING_INVALID_PAGES] = {"invalid_pages", SEVERITY_ERROR, "TS 23.041 9.4.2.2.5",
+        "The content is not a count of 1 to 15 followed by that many pages.", BARS_PASS},
+    [FINDING_CMAS_NOT_CONCURRENT] = {"cmas_not_concurrent", SEVERITY_WARNING, "TS 23.041 9.3.32",
+        "A CMAS identifier without the concurrent indicator replaces every other SIB12 warning in "
+        "the cell.", false},
+    [FINDING_ETWS_CONCURRENT] = {"etws_concurrent", SEVERITY_WARNING, "TS 23.041 9.3.32",
+        "ETWS does not use the concurrent indicator. The warning goes in SIB10 and SIB11 all the "
+        "same.", false},
+    [FINDING_NO_BROADCAST] = {"no_broadcast", SEVERITY_ERROR, "TS 36.413 8.12.1",
+        "This repetition period and number of broadcasts ask for the text not to be broadcast at "
+        "all.", BARS_PASS},
+    [FINDING_HALF_OF_TEXT] = {"half_of_text", SEVERITY_ERROR, "TS 36.413 8.12.1.2",
+        "Text needs both the Data Coding Scheme and the Warning Message Contents, and only one is "
+        "present.", BARS_PASS},
+    [FINDING_HALF_OF_PAGING] = {"half_of_paging", SEVERITY_ERROR, "TS 25.419 8.2.2",
+        "A primary notification needs both the Paging ETWS Indicator and the Warning Type, and "
+        "only one is present.", BARS_PASS},
+    [FINDING_IGNORED_IES] = {"ignored_ies", SEVERITY_NOTE, "TS 36.413 10.3.4.2",
+        "Some IEs were not understood, and were skipped as their criticality allows.", false},
+
+    [FINDING_PERIOD_NOT_MET] = {"period_not_met", SEVERITY_ERROR, "TS 23.041 9.3.8",
+        "In some cells the channel cannot meet the repetition period.", false},
+    [FINDING_TOO_LONG] = {"too_long", SEVERITY_ERROR, "TS 23.041 8.1",
+        "In some cells the content does not fit 64 segments (LTE) or 1246 octets (UMTS).", false},
+    [FINDING_COORDINATES_DROPPED] = {"coordinates_dropped", SEVERITY_WARNING, "TS 23.041 9.4.3.2",
+        "Only SIB12 carries Warning Area Coordinates, so the warning goes out without them.",
+        false},
+
+    [FINDING_CHANGED_TEXT] = {"changed_text", SEVERITY_ERROR, "TS 23.041 9.4.1.2.1",
+        "The text differs from an earlier one with this identifier and serial number. Phones that "
+        "had that one discard this.", false},
+    [FINDING_CHANGED_TYPE] = {"changed_type", SEVERITY_ERROR, "TS 23.041 9.4.3.3.4",
+        "The warning type differs from an earlier one with this identifier and serial number.",
+        false},
+    [FINDING_SERIAL_REUSED] = {"serial_reused", SEVERITY_WARNING, "TS 23.041 8.2",
+        "An earlier warning had this identifier and serial number. Phones that had that one "
+        "discard this as a duplicate.", false},
+    [FINDING_TIMING_IGNORED] = {"timing_ignored", SEVERITY_WARNING, "TS 36.413 8.12.1.2",
+        "A warning that is on the air came again with another period or count, which is ignored.",
+        false},
+    [FINDING_OLD_VERSION_ON_AIR] = {"old_version_on_air", SEVERITY_WARNING, "TS 36.413 8.12.1.2",
+        "An update came with the concurrent indicator, and the version before it was not stopped.",
+        false},
+    [FINDING_UPDATE_NUMBER] = {"update_number", SEVERITY_WARNING, "TS 23.041 9.4.1.2.1",
+        "An update's Update Number is not one more than that of the version before it.", false},
+    [FINDING_REFERENCE_IN_USE] = {"reference_in_use", SEVERITY_ERROR, "TS 25.419 8.2.3",
+        "Another message with this identifier and message code is on the air.", false},
+    [FINDING_WRONG_SERIAL] = {"wrong_serial", SEVERITY_ERROR, "TS 23.041 9.3.2",
+        "The serial number to stop or replace is not that of the message on the air.", false},
+    [FINDING_PRIMARY_AFTER_TEXT] = {"primary_after_text", SEVERITY_ERROR, "TS 23.041 9.1.3.4.4",
+        "The primary notification came after its own text, so phones discard it.", false},
+    [FINDING_TEXT_TOO_LATE] = {"text_too_late", SEVERITY_ERROR, "TS 23.041 9.1.3.3",
+        "UMTS phones that were paged for this text may have stopped reading CBS.", false},
+    [FINDING_WRITE_AFTER_FAILURE] = {"write_after_failure", SEVERITY_WARNING, "TS 25.419 8.8.2",
+        "A write names a service area for which FAILURE was sent, and no RESTART since.", false},
+    [FINDING_NO_RELOAD] = {"no_reload", SEVERITY_ERROR, "TS 29.168 4.3.3E.2",
+        "A cell restarted, and its warnings were not sent again within 10 s.", false},
+    [FINDING_RELOAD_WITHOUT_ENB] = {"reload_without_enb", SEVERITY_ERROR, "TS 29.168 4.3.3E.2",
+        "A reload lacks the Global eNB ID of the PWS Restart Indication.", false},
 };
+// clang-format on
 
-#define IF(condition, finding) ((condition) ? 1U << (finding) : 0)
-
-static uint32_t compare_with_earlier(const struct request *r)
+/* The caller frees it. A cut may have split a character, and the store is outside input. */
+static char *one_line(const char *text)
 {
-    const struct message *m = &r->message;
-    uint32_t found = 0;
-    for (const struct warning *w = r->network->warnings; w; w = w->next) {
-        const struct message *old = &w->payload->message;
-        if (w == r->warning || old->id != m->id || old->serial != m->serial)
-            continue;
-        bool both_text = old->has_text && m->has_text;
-        found |= IF(both_text && w->payload->digest != r->warning->payload->digest,
-                    FINDING_CHANGED_TEXT);
-        found |= IF((!w->active || w == r->previous) &&
-                        (both_text || (old->has_primary && m->has_primary)),
-                    FINDING_SERIAL_REUSED);
+    char *line = must(strdup(text));
+    for (const char *next = line; *next;) {
+        char *at = line + (next - line);
+        if (utf8_next(&next) < ' ')
+            *at = '?';
     }
-    return found;
+    return line;
 }
 
-uint32_t findings_of_write(const struct request *r)
+static void add(struct findings *findings, enum finding_code code, const char *clause,
+                const char *detail)
 {
-    const struct message *m = &r->message;
-    bool lte = r->interface == INTERFACE_SBCAP || r->interface == INTERFACE_S1AP;
-    for (size_t i = 0; i < r->count && r->interface == INTERFACE_REST && !lte; i++)
-        lte = r->items[i].cell && r->items[i].cell->config.rat == RAT_LTE;
-    return compare_with_earlier(r) |
-           IF(m->has_text && !cbs_is_page_set(m->content), FINDING_INVALID_PAGES) |
-           IF(lte && message_id_is_cmas(m->id) && !m->concurrent, FINDING_CMAS_NOT_CONCURRENT) |
-           IF(lte && message_is_etws(m) && m->concurrent, FINDING_ETWS_CONCURRENT) |
-           IF(r->verdicts[VERDICT_NO_CAPACITY], FINDING_PERIOD_NOT_MET) |
-           IF(r->verdicts[VERDICT_TOO_LONG], FINDING_TOO_LONG);
+    if (findings_get(findings, code))
+        return;
+    findings->items =
+        must(reallocarray(findings->items, findings->count + 1, sizeof *findings->items));
+    findings->items[findings->count++] = (struct finding){
+        code, one_line(clause ? clause : finding_kinds[code].clause), one_line(detail)};
 }
 
-uint32_t findings_of_pdu(const struct ap_pdu *pdu, const struct message *message)
+void findings_add(struct findings *findings, enum finding_code code, const char *format, ...)
 {
-    uint32_t found = IF(pdu->ignored_ies, FINDING_IGNORED_IES);
-    if (pdu->protocol == &sabp)
-        return found |
-               IF(ap_has(pdu, AP_PAGING) != ap_has(pdu, AP_WARNING_TYPE), FINDING_HALF_OF_PAGING);
-    bool dcs = ap_has(pdu, AP_DCS), content = ap_has(pdu, AP_CONTENT);
-    return found | IF(dcs != content, FINDING_HALF_OF_TEXT) |
-           IF(dcs && content && !message->has_text, FINDING_NO_BROADCAST);
+    char detail[DETAIL_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(detail, sizeof detail, format, arguments);
+    va_end(arguments);
+    add(findings, code, NULL, detail);
+}
+
+void findings_add_at(struct findings *findings, enum finding_code code, const char *clause,
+                     const char *format, ...)
+{
+    char detail[DETAIL_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(detail, sizeof detail, format, arguments);
+    va_end(arguments);
+    add(findings, code, clause, detail);
+}
+
+void findings_merge(struct findings *to, const struct findings *from)
+{
+    for (size_t i = 0; i < from->count; i++)
+        add(to, from->items[i].code, from->items[i].clause, from->items[i].detail);
+}
+
+const struct finding *findings_get(const struct findings *findings, enum finding_code code)
+{
+    for (size_t i = 0; i < findings->count; i++)
+        if (findings->items[i].code == code)
+            return &findings->items[i];
+    return NULL;
+}
+
+void findings_free(struct findings *findings)
+{
+    for (size_t i = 0; i < findings->count; i++) {
+        free(findings->items[i].clause);
+        free(findings->items[i].detail);
+    }
+    free(findings->items);
+    *findings = (struct findings){0};
+}
+
+enum finding_code finding_named(const char *name)
+{
+    enum finding_code code = 0;
+    while (code < FINDING_CODES && strcmp(finding_kinds[code].name, name) != 0)
+        code++;
+    return code;
 }

@@ -2,7 +2,8 @@
 
 #include <stdio.h>
 
-#include "sched/findings.h"
+#include "sched/message_findings.h"
+#include "sched/sequence_findings.h"
 
 /* Each eNB gets its own copy of a warning from the MME. Those this close are one warning. */
 #define JOIN_US (10 * SECOND_US)
@@ -59,6 +60,7 @@ void request_begin(struct request *r)
 {
     if (r->operation != OPERATION_WRITE)
         return;
+    check_message(r);
     for (struct warning *w = r->network->warnings; w && r->interface == INTERFACE_S1AP;
          w = w->next) {
         if (w->active && w->interface == INTERFACE_S1AP &&
@@ -190,8 +192,8 @@ void request_end(struct request *r)
     }
     if (r->operation != OPERATION_WRITE)
         return;
-    r->findings |= findings_of_write(r);
-    r->warning->findings |= r->findings;
+    check_outcome(r);
+    findings_merge(&r->warning->findings, &r->findings);
     if (r->joined)
         return;
     if (!r->warning->active) {
@@ -210,4 +212,5 @@ void request_free(struct request *request)
 {
     free(request->items);
     free(request->firsts);
+    findings_free(&request->findings);
 }

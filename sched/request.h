@@ -51,7 +51,7 @@ struct request {
     struct warning *warning; /* NULL afterwards unless some cell took it */
     bool joined;             /* the warning is an earlier request's */
     uint64_t concerned_id;   /* a warning that a kill or query found */
-    uint32_t findings;
+    struct findings findings;
     size_t verdicts[VERDICTS];
     struct prediction { /* dry run: the worst over all cells */
         double load;

@@ -51,6 +51,7 @@ void warning_free(struct warning *warning)
         free(warning->targets[i].tallies);
     }
     heard_free(warning->heard);
+    findings_free(&warning->findings);
     payload_unref(warning->payload);
     free(warning->targets);
     free(warning);

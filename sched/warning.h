@@ -1,6 +1,7 @@
 /* The record of a warning: what was asked, and what became of it in each cell. */
 #pragma once
 
+#include "sched/findings.h"
 #include "sched/payload.h"
 
 #define WARNINGS_ACTIVE_MAX 1024
@@ -74,7 +75,7 @@ struct warning {
     int64_t ended_us;     /* when the daemon saw it end, for the history's sake */
     int64_t handover_us;  /* from its arrival until the last node's first plan was sent */
     uint64_t fingerprint; /* of a REST request, to know it again */
-    uint32_t findings;
+    struct findings findings;
     bool restored;   /* from the store: phones' earlier reports are gone */
     bool superseded; /* a newer version has its id */
 

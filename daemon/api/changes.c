@@ -54,7 +54,7 @@ static void add_outcome(struct call *call, const struct request *request)
     SET(call->reply, "results", counts);
     if (request->operation == OPERATION_WRITE) {
         SET(call->reply, "refused", refused);
-        SET(call->reply, "findings", report_findings(request->findings));
+        SET(call->reply, "findings", report_findings(&request->findings));
     } else {
         json_decref(refused);
     }

@@ -2,7 +2,6 @@
 #include "daemon/api/call.h"
 
 #include "sched/delivery.h"
-#include "sched/findings.h"
 #include "sched/reach.h"
 
 /* Of several, the last in this order stands for them all. */
@@ -58,7 +57,8 @@ static const char *why_missed(const struct warning *w, const struct target *t,
         return silences[tally->silent_because];
     if (tally->wrong_text)
         return "the phones decoded another text than the one that was asked for";
-    if (w->findings & (1U << FINDING_SERIAL_REUSED | 1U << FINDING_CHANGED_TEXT))
+    if (findings_get(&w->findings, FINDING_SERIAL_REUSED) ||
+        findings_get(&w->findings, FINDING_CHANGED_TEXT))
         return "an earlier warning had this identifier and serial, so phones discard this as a "
                "duplicate";
     if (t->state == TARGET_ACTIVE && !t->cell->on_air)
@@ -179,6 +179,7 @@ static void summarise(struct call *call, const struct totals *totals)
     SET(json, "sent",
         json_pack("{sI sI}", "cells", (json_int_t)totals->cells_sent, "broadcasts",
                   (json_int_t)totals->broadcasts));
+    SET(json, "findings", report_findings(&w->findings));
     SET(json, "cells_by_verdict", cells);
     SET(json, "curve", curve);
 }

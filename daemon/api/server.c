@@ -276,6 +276,7 @@ static void on_completed(void *api, struct MHD_Connection *connection, void **co
         MHD_destroy_response(u->call.response);
     json_decref(u->call.body);
     json_decref(u->call.reply);
+    findings_free(&u->call.exchange.findings);
     free(u->data);
     free(u);
 }

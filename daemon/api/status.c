@@ -103,6 +103,11 @@ static void write_metrics(struct call *call)
         fprintf(out, "pwsd_requests_total{interface=\"%s\",result=\"%s\"} %ju\n",
                 interface_names[i / 2], i % 2 ? "trouble" : "ok",
                 (uintmax_t)d->requests[i / 2][i % 2]);
+    declare(out, "findings_total", "Requests and indications that earned each finding.");
+    for (enum finding_code code = 0; code < FINDING_CODES; code++)
+        fprintf(out, "pwsd_findings_total{code=\"%s\",severity=\"%s\"} %ju\n",
+                finding_kinds[code].name, severity_names[finding_kinds[code].severity],
+                (uintmax_t)d->findings[code]);
     fclose(out);
     call_send(call, "text/plain; version=0.0.4; charset=utf-8", text, size);
 }

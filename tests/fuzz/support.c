@@ -70,7 +70,7 @@ static void handle(struct rig *rig, struct exchange *x, struct s1_state *s1)
         REQUIRE(answer->status == AP_OK && ap_frame(x->answers[i]) == (long)x->answers[i].size);
         free(answer);
     }
-    exchange_free_answers(x);
+    exchange_free(x);
 }
 
 void fuzz_procedures(enum interface interface, struct octets input)

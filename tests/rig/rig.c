@@ -221,6 +221,14 @@ struct wire *rig_wire(struct rig *rig, const char *node)
     return wire;
 }
 
+uint64_t finding_bits(const struct findings *findings)
+{
+    uint64_t bits = 0;
+    for (size_t i = 0; i < findings->count; i++)
+        bits |= UINT64_C(1) << findings->items[i].code;
+    return bits;
+}
+
 struct outcome rig_request(struct rig *rig, enum operation operation, struct message message,
                            const char *cells, int old_serial)
 {
@@ -239,7 +247,8 @@ struct outcome rig_request(struct rig *rig, enum operation operation, struct mes
         request_add(&r, cell, cell->config.id);
     }
     iub_submit(&rig->iub, &r);
-    struct outcome outcome = {r.items->verdict, r.items->count, r.findings, r.warning};
+    struct outcome outcome = {r.items->verdict, r.items->count, finding_bits(&r.findings),
+                              r.warning};
     request_free(&r);
     return outcome;
 }

@@ -79,10 +79,15 @@ struct wire *rig_wire(struct rig *rig, const char *node);
 void wire_connect(struct wire *wire);
 void wire_cut(struct wire *wire);
 
+/* A set of finding codes, for comparing with FOUND(A) | FOUND(B). */
+#define FOUND(name) (UINT64_C(1) << FINDING_##name)
+uint64_t finding_bits(const struct findings *findings);
+
 /* A request for the cells named with spaces between, or for all with NULL. */
 struct outcome {
     enum verdict verdict; /* the first cell's */
-    uint32_t count, findings;
+    uint32_t count;
+    uint64_t findings; /* as finding_bits() gives them */
     struct warning *warning;
 };
 struct outcome rig_request(struct rig *rig, enum operation operation, struct message message,

@@ -25,7 +25,7 @@ static void ask(enum sabp_procedure procedure, struct message m, int old_serial)
     struct exchange x = {.request = ap_encode_new(&pdu), .arrival_us = rig->now_us};
     sabp_handle(&rig->core, &x);
     assert_false(x.trouble);
-    exchange_free_answers(&x);
+    exchange_free(&x);
     free((void *)x.request.data);
 }
 

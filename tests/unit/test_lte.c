@@ -2,7 +2,6 @@
 #include "tests/unit/support.h"
 
 #include "sched/delivery.h"
-#include "sched/findings.h"
 
 #define PCCH IUB__CHANNEL__LTE_PCCH
 #define SIB1 IUB__CHANNEL__LTE_SIB1
@@ -116,7 +115,7 @@ TEST(warnings_do_not_interleave)
         assert_int_equal(write_all(text(id, 1, 15, 3, 4)).verdict, VERDICT_DONE);
         rig_run(rig, 130);
     }
-    assert_int_equal(write_all(text(4375, 1, 15, 3, 4)).findings, 1 << FINDING_PERIOD_NOT_MET);
+    assert_int_equal(write_all(text(4375, 1, 15, 3, 4)).findings, FOUND(PERIOD_NOT_MET));
     rig_run(rig, 20000);
     assert_int_equal(rig->texts.count, 12); /* the rig counts only unbroken ones */
     assert_int_equal(count_in(&rig->blocks, MATCHING(.channel = SI)), 12 * 5);
@@ -132,7 +131,7 @@ TEST(duplicates_halves_and_replacement)
     assert_true(half->targets->has_text && !half->targets->has_primary);
     struct outcome changed = write_all(text(4352, 1, 2, 5, 9));
     assert_int_equal(changed.verdict, VERDICT_DUPLICATE);
-    assert_int_equal(changed.findings, 1 << FINDING_CHANGED_TEXT);
+    assert_int_equal(changed.findings, FOUND(CHANGED_TEXT));
     rig_run(rig, 3000);
 
     write_all(with_text(primary(4353, 1), 1, 5, 9));
@@ -142,7 +141,7 @@ TEST(duplicates_halves_and_replacement)
     assert_true(cmas->active);
     struct message alone = text(4372, 1, 1, 5, 2);
     alone.concurrent = false;
-    assert_int_equal(write_all(alone).findings, 1 << FINDING_CMAS_NOT_CONCURRENT);
+    assert_int_equal(write_all(alone).findings, FOUND(CMAS_NOT_CONCURRENT));
     assert_int_equal(rig->network.active_warnings, 2);
 }
 
@@ -156,7 +155,7 @@ TEST(the_longest_content_with_coordinates)
               LTE_CELL "l2,lte,enb,001-01,,,1,0x19B02,,narrow\n");
     struct outcome outcome = write_all(m);
     rig_run(rig, 12000);
-    assert_int_equal(outcome.findings, 1 << FINDING_INVALID_PAGES | 1 << FINDING_TOO_LONG);
+    assert_int_equal(outcome.findings, FOUND(INVALID_PAGES) | FOUND(TOO_LONG));
     assert_int_equal(outcome.warning->targets[1].verdict, VERDICT_TOO_LONG);
     assert_int_equal(phones(NULL, GOT_TEXT, m).count, 256);
     assert_int_equal(missed_by(outcome.warning, HALF_TEXT), 256);

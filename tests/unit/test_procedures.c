@@ -4,7 +4,6 @@
 #include "proto/sabp.h"
 #include "proto/sbcap.h"
 #include "sched/delivery.h"
-#include "sched/findings.h"
 #include "tests/unit/support.h"
 
 #define TWO_UMTS UMTS_CELL UMTS_CELL_2
@@ -15,7 +14,7 @@ static struct decoded *answer;
 
 static void forget_exchange(void)
 {
-    exchange_free_answers(&x);
+    exchange_free(&x);
     free(answer);
     answer = NULL;
     x = (struct exchange){0};
@@ -275,7 +274,7 @@ TEST(sbcap_criticality)
     pdu = ask_mme(SBCAP_WRITE_REPLACE, 1, 6, SOME_TEXT "0063800100");
     assert_true(pdu->value[AP_CAUSE].number == SBCAP_ACCEPTED && pdu->diagnostics.count == 1);
     pdu = ask_mme(SBCAP_WRITE_REPLACE, 2, 6, SOME_TEXT "0063400100");
-    assert_true(!ap_has(pdu, AP_DIAGNOSTICS) && x.findings >> FINDING_IGNORED_IES & 1);
+    assert_true(!ap_has(pdu, AP_DIAGNOSTICS) && !!findings_get(&x.findings, FINDING_IGNORED_IES));
     assert_int_equal(rig->network.active_warnings, 2);
     assert_null(ask(INTERFACE_SBCAP, vector_octets("sbcap-error-indication-transfer-syntax")));
 }
@@ -292,7 +291,7 @@ TEST(every_request_of_a_real_cbc_is_answered_and_broadcast)
         rig_run(rig, 4000);
         assert_delivered(rig->network.warnings);
     }
-    assert_int_equal(rig->network.warnings->findings, 1 << FINDING_INVALID_PAGES);
+    assert_int_equal(finding_bits(&rig->network.warnings->findings), FOUND(INVALID_PAGES));
 }
 
 TEST(s1ap_setup_and_reset)
@@ -397,7 +396,8 @@ TEST(the_table_of_periods_and_counts)
             rig_run(rig, 45000);
             assert_int_equal(rig->texts.count,
                              interface == INTERFACE_SABP ? table[i].umts : table[i].lte);
-            assert_int_equal(x.findings >> FINDING_NO_BROADCAST & 1, rig->texts.count == 0);
+            assert_int_equal(!!findings_get(&x.findings, FINDING_NO_BROADCAST),
+                             rig->texts.count == 0);
             for (size_t n = 1; n < rig->texts.count; n++)
                 assert_in_range(rig->texts.items[n].first_frame - rig->texts.items->first_frame,
                                 n * 1000, n * 1000 + 15);
@@ -419,7 +419,7 @@ TEST(content_goes_out_unchanged)
             m.content = (struct octets){content, sizeof content};
             ask_to_write(interface, m);
             rig_run(rig, 3000);
-            assert_int_equal(x.findings, broken << FINDING_INVALID_PAGES);
+            assert_int_equal(finding_bits(&x.findings), broken ? FOUND(INVALID_PAGES) : 0);
             assert_octets_equal(rig->network.warnings->heard->content, m.content);
         }
     }

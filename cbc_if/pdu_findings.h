@@ -1,0 +1,9 @@
+/* Findings that only the PDU shows, and not the message that it asks for. */
+#pragma once
+
+#include "proto/ap.h"
+#include "proto/message.h"
+#include "sched/findings.h"
+
+void check_write_pdu(struct findings *findings, const struct ap_pdu *pdu,
+                     const struct message *message);
