@@ -58,7 +58,7 @@ void describe_message(json_t *object, const struct message *m)
     if (!m->has_text)
         return;
     SET(object, "text", describe_text(m->dcs, m->content));
-    SET_NUMBER(object, "page_count", cbs_is_page_set(m->content) ? m->content.data[0] : 0);
+    SET_NUMBER(object, "page_count", cbs_page_count(m->content));
     SET_NUMBER(object, "dcs", m->dcs);
     SET(object, "content", describe_hex(m->content));
     if (m->coordinates.size)

@@ -2,7 +2,8 @@
 
 #include <uchar.h>
 
-enum { CR = 0x0d, ESC = 0x1b, PAGE_SEPTETS = 93, PAGE_UNITS = 41, REPLACEMENT = 0xfffd };
+enum { CR = CBS_CR, ESC = CBS_ESC, REPLACEMENT = 0xfffd };
+enum { PAGE_SEPTETS = CBS_PAGE_SEPTETS, PAGE_UNITS = CBS_PAGE_OCTETS / 2 };
 
 /* TS 23.038 6.2.1. The escape code has a placeholder. */
 static const char16_t gsm7[129] =
@@ -121,40 +122,77 @@ const char *cbs_encode(const char *utf8, struct cbs_data *out)
     return NULL;
 }
 
-bool cbs_is_page_set(struct octets content)
+size_t cbs_page_count(struct octets content)
 {
     size_t pages = content.size ? content.data[0] : 0;
-    if (pages == 0 || pages > CBS_PAGES_MAX || content.size != 1 + pages * (CBS_PAGE_OCTETS + 1))
-        return false;
-    for (size_t page = 1; page <= pages; page++)
-        if (content.data[page * (CBS_PAGE_OCTETS + 1)] > CBS_PAGE_OCTETS)
-            return false;
-    return true;
+    if (pages > CBS_PAGES_MAX || content.size < cbs_data_size(pages))
+        return 0;
+    for (size_t i = 0; i < pages; i++)
+        if (cbs_page(content, i)[CBS_PAGE_OCTETS] > CBS_PAGE_OCTETS)
+            return 0;
+    return pages;
 }
 
-enum alphabet { GSM7, BINARY, UCS2 };
-
-/* TS 23.038 clause 5 */
-static enum alphabet alphabet_of(uint8_t dcs)
+bool cbs_is_page_set(struct octets content)
 {
-    if (dcs == 0x11 || dcs == 0x12)
-        return UCS2;
-    if (dcs >> 6 == 1) /* general coding; compressed text is as good as binary */
-        return dcs & 0x20 ? BINARY : (enum alphabet)((dcs >> 2 & 3) % 3);
-    if (dcs >> 4 == 0xf)
-        return dcs & 4 ? BINARY : GSM7;
-    return dcs >> 4 == 9 || dcs >> 4 >= 0xd ? BINARY : GSM7;
+    size_t pages = cbs_page_count(content);
+    return pages > 0 && content.size == cbs_data_size(pages);
+}
+
+/* TS 23.038 clause 5. A reserved value is read as GSM 7-bit. */
+enum cbs_alphabet cbs_alphabet(uint8_t dcs)
+{
+    static const enum cbs_alphabet general[] = {CBS_GSM7, CBS_8BIT, CBS_UCS2, CBS_GSM7};
+    switch (dcs >> 4) {
+    case 0x1:
+        return dcs == 0x11 || dcs == 0x12 ? CBS_UCS2 : CBS_GSM7;
+    case 0x2: /* GSM 7-bit has no letters for Hebrew, Arabic or Russian */
+        return dcs >= 0x21 && dcs <= 0x23 ? CBS_UCS2 : CBS_GSM7;
+    case 0x4:
+    case 0x5:
+        return general[dcs >> 2 & 3];
+    case 0x6: /* compressed */
+    case 0x7:
+    case 0x9: /* with a user data header */
+    case 0xd: /* I1 protocol */
+    case 0xe: /* WAP */
+        return CBS_NO_TEXT;
+    case 0xf:
+        return dcs & 4 ? CBS_8BIT : CBS_GSM7;
+    default:
+        return CBS_GSM7;
+    }
+}
+
+unsigned cbs_septet_at(const uint8_t *page, size_t bit)
+{
+    unsigned two_octets = page[bit / 8] | (unsigned)page[bit / 8 + 1] << 8;
+    return two_octets >> bit % 8 & 0x7f;
+}
+
+/* `escaped` carries an ESC over to the next code. */
+static char *gsm_put(char *out, unsigned code, bool *escaped)
+{
+    if (code != ESC || *escaped)
+        out = utf8_put(out, *escaped && gsm7_escaped[code] ? gsm7_escaped[code] : gsm7[code]);
+    *escaped = code == ESC && !*escaped;
+    return out;
 }
 
 static char *gsm7_page(const uint8_t *page, size_t first, char *out)
 {
     bool escaped = false;
-    for (size_t i = first; i < page[CBS_PAGE_OCTETS] * 8U / 7; i++) {
-        unsigned code = (unsigned)(page[7 * i / 8] | page[7 * i / 8 + 1] << 8) >> 7 * i % 8 & 0x7f;
-        if (code != ESC || escaped)
-            out = utf8_put(out, escaped && gsm7_escaped[code] ? gsm7_escaped[code] : gsm7[code]);
-        escaped = code == ESC && !escaped;
-    }
+    for (size_t i = first; i < page[CBS_PAGE_OCTETS] * 8U / 7; i++)
+        out = gsm_put(out, cbs_septet_at(page, 7 * i), &escaped);
+    return out;
+}
+
+/* As Android reads 8-bit data: one GSM code in each octet, up to an octet of all ones. */
+static char *gsm8_page(const uint8_t *page, char *out)
+{
+    bool escaped = false;
+    for (size_t i = 0; i < page[CBS_PAGE_OCTETS] && page[i] != 0xff; i++)
+        out = gsm_put(out, page[i] < 0x80 ? page[i] : ' ', &escaped);
     return out;
 }
 
@@ -173,22 +211,56 @@ static char *ucs2_page(const uint8_t *page, size_t first, char *out)
     return out;
 }
 
+size_t cbs_decode_page(uint8_t dcs, const uint8_t *page, char *utf8)
+{
+    /* Android takes the language off every page, whether it is there or not. */
+    bool has_language = dcs >> 4 == 1;
+    enum cbs_alphabet alphabet = cbs_alphabet(dcs);
+    char *end = utf8;
+    if (alphabet == CBS_GSM7)
+        end = gsm7_page(page, has_language ? 3 : 0, utf8);
+    else if (alphabet == CBS_UCS2)
+        end = ucs2_page(page, has_language ? 2 : 0, utf8);
+    else if (alphabet == CBS_8BIT)
+        end = gsm8_page(page, utf8);
+    while (end > utf8 && end[-1] == CR)
+        end--;
+    *end = '\0';
+    return (size_t)(end - utf8);
+}
+
 bool cbs_decode(uint8_t dcs, struct octets content, char utf8[CBS_TEXT_SIZE])
 {
-    enum alphabet alphabet = alphabet_of(dcs);
-    if (alphabet == BINARY || !cbs_is_page_set(content))
+    size_t pages = cbs_page_count(content);
+    if (pages == 0 || cbs_alphabet(dcs) == CBS_NO_TEXT)
         return false;
-    char *out = utf8;
-    for (size_t at = 1; at < content.size; at += CBS_PAGE_OCTETS + 1) {
-        /* 0x10 to 0x12 open each page with its language. */
-        char *start = out;
-        if (alphabet == UCS2)
-            out = ucs2_page(content.data + at, dcs < 0x20 ? 2 : 0, out);
-        else
-            out = gsm7_page(content.data + at, dcs == 0x10 ? 3 : 0, out);
-        while (out > start && out[-1] == CR)
-            out--;
-    }
-    *out = '\0';
+    for (size_t i = 0; i < pages; i++)
+        utf8 += cbs_decode_page(dcs, cbs_page(content, i), utf8);
     return true;
+}
+
+static bool is_visible(int32_t c)
+{
+    bool blank_or_control = c <= ' ' || (c >= 0x7f && c <= 0xa0);
+    return !blank_or_control && c != 0xfeff && (c < REPLACEMENT || c > 0xffff);
+}
+
+bool cbs_can_show(uint8_t dcs, struct octets content)
+{
+    char text[CBS_TEXT_SIZE];
+    if (!cbs_decode(dcs, content, text))
+        return false;
+    for (const char *at = text; *at;)
+        if (is_visible(utf8_next(&at)))
+            return true;
+    return false;
+}
+
+bool cbs_is_for_display(uint16_t message_id)
+{
+    bool location_assistance = message_id >= 1000 && message_id <= 1003;
+    bool sim_download = message_id >= 4096 && message_id <= 4351;
+    bool no_user_interface = message_id >= 4401 && message_id <= 4422;
+    return !location_assistance && !sim_download && !no_user_interface &&
+           message_id != CBS_GEO_FENCING_TRIGGER;
 }
