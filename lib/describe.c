@@ -119,6 +119,10 @@ static json_t *describe_field(const struct ap_pdu *pdu, enum ap_field field)
     case AP_CONCURRENT:
     case AP_ALL:
     case AP_SEND_INDICATION:
+    case AP_TAIS_5GS: /* only their presence is known */
+    case AP_AREAS_5GS:
+    case AP_RAN_NODE:
+    case AP_RAT_SELECTOR:
         return json_true();
     case AP_RECOVERY:
         return json_boolean(value->number);

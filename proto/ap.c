@@ -8,6 +8,10 @@ const char *const ap_field_names[AP_FIELDS] = {
     [AP_TAIS] = "tais",
     [AP_EMERGENCY_AREAS] = "emergency_areas",
     [AP_ENB] = "enb",
+    [AP_TAIS_5GS] = "tais_5gs",
+    [AP_AREAS_5GS] = "areas_5gs",
+    [AP_RAN_NODE] = "ran_node",
+    [AP_RAT_SELECTOR] = "rat_selector_5gs",
     [AP_CATEGORY] = "category",
     [AP_PERIOD] = "period_s",
     [AP_EXTENDED_PERIOD] = "extended_period_s",
@@ -48,6 +52,14 @@ const struct ap_message *ap_message(const struct ap_protocol *protocol, enum ap_
     for (size_t i = 0; i < protocol->message_count; i++)
         if (protocol->messages[i].kind == kind && protocol->messages[i].procedure == procedure)
             return &protocol->messages[i];
+    return NULL;
+}
+
+const char *ap_ie_name(const struct ap_protocol *protocol, uint16_t id)
+{
+    for (size_t i = 0; i < protocol->ie_count; i++)
+        if (protocol->ies[i].id == id)
+            return protocol->ies[i].name;
     return NULL;
 }
 
@@ -167,14 +179,25 @@ struct decoder {
     struct ap_pdu *pdu;
     const struct ap_message *message;
     struct scratch scratch;
-    uint32_t seen; /* one bit per rule */
+    uint32_t seen;        /* one bit per rule */
+    uint16_t furthest_id; /* of the IEs seen, the last in the table */
     bool rejected, falsely_constructed;
 };
+
+static void note_flaw(struct decoder *d, enum ap_flaw_kind kind, struct ap_flaw flaw)
+{
+    struct ap_flaws *flaws = &d->pdu->flaws[kind];
+    if (flaws->count < AP_FLAWS_KEPT)
+        flaws->first[flaws->count] = flaw;
+    flaws->count++;
+}
 
 /* 10.3.4.2, 10.3.5: the criticality decides what a missing or strange IE does. */
 static void fault(struct decoder *d, uint16_t id, uint8_t criticality, bool missing)
 {
     struct ap_diagnostics *faults = &d->pdu->faults;
+    enum ap_flaw_kind strange = criticality == AP_REJECT ? AP_REJECTED_IE : AP_SKIPPED_IE;
+    note_flaw(d, missing ? AP_MISSING_IE : strange, (struct ap_flaw){.id = id});
     if (criticality == AP_IGNORE) {
         d->pdu->ignored_ies += !missing;
         return;
@@ -186,6 +209,26 @@ static void fault(struct decoder *d, uint16_t id, uint8_t criticality, bool miss
     if (faults->count < AP_ERRORS_MAX)
         faults->errors[faults->count++] =
             (struct ap_error){id, criticality, (uint8_t)MIN(repetition, 255), missing};
+}
+
+/* 10.3.6. Where order is not enforced, a warning matters more than a peer's tidiness. Returns
+ * whether this is the IE's first appearance. */
+static bool take_place(struct decoder *d, const struct ap_rule *rule)
+{
+    uint32_t bit = 1U << (rule - d->message->rules);
+    if (d->seen & bit) {
+        note_flaw(d, AP_REPEATED_IE, (struct ap_flaw){.id = rule->id});
+        d->falsely_constructed = true;
+        return false;
+    }
+    if (d->seen > bit) {
+        note_flaw(d, AP_MISPLACED_IE, (struct ap_flaw){.id = rule->id, .after_id = d->furthest_id});
+        d->falsely_constructed |= d->pdu->protocol->strict_order && rule->presence != AP_EXTENSION;
+    } else {
+        d->furthest_id = rule->id;
+    }
+    d->seen |= bit;
+    return true;
 }
 
 static void decode_ie(struct decoder *d, struct per *p, bool extensions)
@@ -202,23 +245,22 @@ static void decode_ie(struct decoder *d, struct per *p, bool extensions)
         fault(d, id, criticality, false);
         return;
     }
-    /* 10.3.6. Where order is not enforced, a warning matters more than a peer's tidiness. */
-    uint32_t bit = 1U << (rule - d->message->rules);
-    bool repeated = d->seen & bit;
-    bool misplaced = d->pdu->protocol->strict_order && !extensions && d->seen > bit;
-    d->falsely_constructed |= repeated || misplaced;
-    d->seen |= bit;
-    if (repeated)
+    if (!take_place(d, rule))
         return;
+    if (criticality != rule->criticality)
+        note_flaw(
+            d, AP_WRONG_CRITICALITY,
+            (struct ap_flaw){.id = id, .criticality = criticality, .defined = rule->criticality});
 
     struct ap_codec c = {.per = &value, .pdu = d->pdu, .scratch = &d->scratch};
     run_codec(&c, id);
     if (c.not_understood)
         fault(d, id, criticality, false);
     else if (value.failed)
-        p->failed = true;
+        note_flaw(d, AP_UNDECODABLE_IE, (struct ap_flaw){.id = id});
     else
         ap_set(d->pdu, c.ie->field);
+    p->failed |= value.failed && !c.not_understood;
 }
 
 static void decode_container(struct decoder *d, struct per *p, bool extensions)

@@ -20,6 +20,10 @@ enum ap_field {
     AP_TAIS,
     AP_EMERGENCY_AREAS,
     AP_ENB,
+    AP_TAIS_5GS,
+    AP_AREAS_5GS,
+    AP_RAN_NODE,
+    AP_RAT_SELECTOR,
     AP_CATEGORY,
     AP_PERIOD,
     AP_EXTENDED_PERIOD,
@@ -86,6 +90,29 @@ struct ap_diagnostics {
     struct ap_error errors[AP_ERRORS_MAX];
 };
 
+/* How a received container departs from its message's table, whether or not that is refused. */
+enum ap_flaw_kind {
+    AP_SKIPPED_IE,  /* not understood, and its criticality lets the procedure go on */
+    AP_REJECTED_IE, /* not understood, and its criticality does not */
+    AP_MISSING_IE,
+    AP_REPEATED_IE,
+    AP_MISPLACED_IE,
+    AP_WRONG_CRITICALITY,
+    AP_UNDECODABLE_IE,
+    AP_FLAW_KINDS
+};
+
+#define AP_FLAWS_KEPT 3
+
+struct ap_flaws {
+    unsigned count; /* all of them, and not only those kept */
+    struct ap_flaw {
+        uint16_t id;
+        uint16_t after_id;            /* misplaced: an earlier IE that it should precede */
+        uint8_t criticality, defined; /* as received, and as the table has it */
+    } first[AP_FLAWS_KEPT];
+};
+
 struct ap_pdu {
     const struct ap_protocol *protocol;
     enum ap_kind kind;
@@ -96,6 +123,7 @@ struct ap_pdu {
     struct ap_diagnostics diagnostics; /* the value of AP_DIAGNOSTICS */
     struct ap_diagnostics faults;      /* what the decoder has to report about this PDU */
     unsigned ignored_ies;
+    struct ap_flaws flaws[AP_FLAW_KINDS];
 };
 
 enum ap_status {
@@ -118,6 +146,7 @@ struct ap_codec {
 struct ap_ie {
     uint16_t id;
     enum ap_field field;
+    const char *name;
     void (*codec)(struct ap_codec *c, struct ap_value *value);
     uint32_t low, high; /* bounds of the number, size or count */
 };
@@ -132,7 +161,7 @@ struct ap_message {
     struct ap_rule {
         uint16_t id;
         uint8_t criticality, presence;
-    } rules[18]; /* in wire order, ending with AP_END */
+    } rules[21]; /* in wire order, ending with AP_END */
 };
 
 struct ap_protocol {
@@ -153,6 +182,8 @@ struct ap_protocol {
 
 const struct ap_message *ap_message(const struct ap_protocol *protocol, enum ap_kind kind,
                                     uint8_t procedure);
+/* NULL for an IE that the protocol's table lacks. */
+const char *ap_ie_name(const struct ap_protocol *protocol, uint16_t id);
 const char *ap_cause_name(const struct ap_protocol *protocol, uint64_t cause);
 void ap_start(struct ap_pdu *pdu, const struct ap_protocol *protocol, enum ap_kind kind,
               uint8_t procedure);

@@ -45,35 +45,37 @@ static void ie_completed(struct ap_codec *c, struct ap_value *value)
     ap_list(c, value, AP_LIST_MAX, completed);
 }
 
-/* 9.2.2: a bit string. The padding of a partial last octet goes out with it. */
+/* 9.2.2: a bit string, whose size is the number. The padding of a partial last octet goes out with
+ * it. */
 static void ie_content(struct ap_codec *c, struct ap_value *value)
 {
     size_t bits = per_int(c->per, (uint32_t)value->octets.size * 8, 1, UMTS_CONTENT_MAX * 8);
+    value->number = bits;
     if (!c->per->failed)
         value->octets = per_view(c->per, (struct octets){value->octets.data, howmany(bits, 8)});
 }
 
 static const struct ap_ie ies[] = {
-    {0, AP_CONTENT, ie_content, 0, 0},
-    {1, AP_CATEGORY, ie_enumerated, 0, SABP_DEFAULT},
-    {2, AP_CAUSE, ie_integer, 0, 255},
-    {3, AP_DIAGNOSTICS, ie_diagnostics, 1, 0},
-    {4, AP_DCS, ie_integer, 0, 255},
-    {5, AP_FAILED, ie_numbered_sais, 0, 255},
-    {6, AP_MESSAGE_ID, ie_integer, 0, 65535},
-    {7, AP_SERIAL, ie_integer, 0, 65535},
-    {8, AP_COMPLETED, ie_completed, 0, 0},
-    {9, AP_BROADCASTS, ie_integer, 0, 65535},
-    {10, AP_OLD_SERIAL, ie_integer, 0, 65535},
-    {11, AP_LOAD, ie_numbered_sais, 0, SABP_BANDWIDTH_MAX_BPS},
-    {12, AP_RECOVERY, ie_integer, 0, 1},
-    {13, AP_PERIOD, ie_integer, 1, SABP_PERIOD_MAX_S},
-    {14, AP_SERIAL, ie_integer, 0, 65535},
-    {15, AP_AREAS, ie_sais, 0, 0},
-    {18, AP_PAGING, ie_enumerated, 0, 0},
-    {19, AP_WARNING_TYPE, ie_integer, 0, 65535},
-    {20, AP_SECURITY, ie_octets, SECURITY_OCTETS, SECURITY_OCTETS},
-    {21, AP_CONTENT_INVALID, ie_enumerated, 0, 0},
+    {0, AP_CONTENT, "Broadcast Message Content", ie_content, 0, 0},
+    {1, AP_CATEGORY, "Category", ie_enumerated, 0, SABP_DEFAULT},
+    {2, AP_CAUSE, "Cause", ie_integer, 0, 255},
+    {3, AP_DIAGNOSTICS, "Criticality Diagnostics", ie_diagnostics, 1, 0},
+    {4, AP_DCS, "Data Coding Scheme", ie_integer, 0, 255},
+    {5, AP_FAILED, "Failure List", ie_numbered_sais, 0, 255},
+    {6, AP_MESSAGE_ID, "Message Identifier", ie_integer, 0, 65535},
+    {7, AP_SERIAL, "New Serial Number", ie_integer, 0, 65535},
+    {8, AP_COMPLETED, "Number of Broadcasts Completed List", ie_completed, 0, 0},
+    {9, AP_BROADCASTS, "Number of Broadcasts Requested", ie_integer, 0, 65535},
+    {10, AP_OLD_SERIAL, "Old Serial Number", ie_integer, 0, 65535},
+    {11, AP_LOAD, "Radio Resource Loading List", ie_numbered_sais, 0, SABP_BANDWIDTH_MAX_BPS},
+    {12, AP_RECOVERY, "Recovery Indication", ie_integer, 0, 1},
+    {13, AP_PERIOD, "Repetition Period", ie_integer, 1, SABP_PERIOD_MAX_S},
+    {14, AP_SERIAL, "Serial Number", ie_integer, 0, 65535},
+    {15, AP_AREAS, "Service Areas List", ie_sais, 0, 0},
+    {18, AP_PAGING, "Paging ETWS Indicator", ie_enumerated, 0, 0},
+    {19, AP_WARNING_TYPE, "Warning Type", ie_integer, 0, 65535},
+    {20, AP_SECURITY, "Warning Security Information", ie_octets, SECURITY_OCTETS, SECURITY_OCTETS},
+    {21, AP_CONTENT_INVALID, "Broadcast Message Content Validity Indicator", ie_enumerated, 0, 0},
 };
 
 /* 9.3.3 */

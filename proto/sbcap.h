@@ -21,6 +21,7 @@ enum sbcap_cause {
     SBCAP_PARAMETER_VALUE_INVALID = 2,
     SBCAP_TRACKING_AREA_NOT_VALID = 4,
     SBCAP_MEMORY_EXCEEDED = 8,
+    SBCAP_NOT_SUPPORTED = 9,
     SBCAP_TRANSFER_SYNTAX = 13,
     SBCAP_WRONG_STATE = 15,
     SBCAP_ABSTRACT_SYNTAX_REJECT = 16,
@@ -29,3 +30,4 @@ enum sbcap_cause {
 };
 
 #define SBCAP_EMPTY_ENBS_MAX 256
+#define SBCAP_PERIOD_MAX_S 4095 /* 4.4.5: the ASN.1 allows one more, for older CBCs */
