@@ -4,8 +4,11 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "cbc_if/area_findings.h"
 #include "cbc_if/pdu_findings.h"
+#include "cbc_if/syntax_findings.h"
 #include "proto/ap_message.h"
+#include "sched/message_findings.h"
 
 bool exchange_answer(struct exchange *x, struct ap_pdu *pdu)
 {
@@ -68,6 +71,7 @@ void exchange_unexpected(struct exchange *x, const struct decoded *in, uint32_t 
 {
     /* 10.4: a stray response is a local matter. */
     x->trouble = true;
+    found_unexpected(&x->findings, &in->pdu);
     if (in->pdu.kind == AP_INITIATING)
         exchange_error(x, in, cause);
     else
@@ -89,9 +93,11 @@ static bool screen(struct exchange *x, const struct decoded *in)
                                ? ap_cause_name(protocol, pdu->value[AP_CAUSE].number)
                                : "no cause");
     } else if (in->status == AP_UNDECODABLE) {
+        found_undecodable(&x->findings, pdu, x->request);
         exchange_summarise(x, "%zu undecodable octets", x->request.size);
         exchange_error(x, in, protocol->causes[AP_UNDECODABLE]);
     } else if (!message) { /* 10.3.4.1 */
+        found_unknown_procedure(&x->findings, pdu);
         exchange_summarise(x, "unknown procedure %u", pdu->procedure);
         if (pdu->criticality != AP_IGNORE)
             exchange_error(x, in,
@@ -101,6 +107,20 @@ static bool screen(struct exchange *x, const struct decoded *in)
         return true;
     }
     return false;
+}
+
+/* A write that its procedure will refuse still shows the faults that the next attempt would meet,
+ * unless it lacks an IE: then its message is not known. */
+static void check_refused_write(struct exchange *x, const struct ap_pdu *pdu)
+{
+    if (pdu->flaws[AP_MISSING_IE].count)
+        return;
+    struct request request = {.interface = x->interface};
+    message_from_pdu(&request.message, pdu);
+    check_write_pdu(&request.findings, pdu, &request.message);
+    check_message(&request);
+    findings_merge(&x->findings, &request.findings);
+    findings_free(&request.findings);
 }
 
 struct decoded *exchange_open(struct exchange *x, const struct ap_protocol *protocol)
@@ -113,6 +133,12 @@ struct decoded *exchange_open(struct exchange *x, const struct ap_protocol *prot
     x->has_message = ap_has(&in->pdu, AP_MESSAGE_ID);
     x->message_id = (uint16_t)in->pdu.value[AP_MESSAGE_ID].number;
     x->serial = (uint16_t)in->pdu.value[serial_field(&in->pdu)].number;
+    if (is_warning_request(&in->pdu)) {
+        check_syntax(&x->findings, &in->pdu);
+        check_area_lists(&x->findings, &in->pdu);
+    }
+    if (is_write_request(&in->pdu) && in->status != AP_OK)
+        check_refused_write(x, &in->pdu);
     return in;
 }
 
@@ -137,6 +163,10 @@ void request_start(const struct core *core, const struct exchange *x, const stru
     request->arrival_us = x->arrival_us;
     request->arrival_unix_us = x->arrival_unix_us;
     request->message = (struct message){.id = x->message_id, .serial = x->serial};
+    /* What exchange_open() found belongs on the warning too. */
+    findings_merge(&request->findings, &x->findings);
+    if (x->interface == INTERFACE_SABP)
+        check_service_areas(&request->findings, core->network, pdu);
     if (operation != OPERATION_WRITE)
         return;
     message_from_pdu(&request->message, pdu);
@@ -163,6 +193,13 @@ void exchange_note_outcome(struct exchange *x, const struct request *request)
     }
     if (!request->count)
         exchange_summarise(x, ": no cell is in the area");
+}
+
+void request_refuse(struct exchange *x, struct request *request)
+{
+    if (request->operation == OPERATION_WRITE)
+        check_message(request);
+    findings_merge(&x->findings, &request->findings);
 }
 
 void request_run(const struct core *core, struct exchange *x, struct request *request)

@@ -67,6 +67,8 @@ void exchange_unexpected(struct exchange *exchange, const struct decoded *in, ui
 void answer_start(struct ap_pdu *out, const struct decoded *in, enum ap_kind kind);
 void request_start(const struct core *core, const struct exchange *exchange,
                    const struct ap_pdu *pdu, enum operation operation, struct request *request);
+/* In place of request_run(), for one that reaches no cell: its findings are still noted. */
+void request_refuse(struct exchange *exchange, struct request *request);
 /* Submits it and notes the outcome in the exchange. */
 void request_run(const struct core *core, struct exchange *exchange, struct request *request);
 

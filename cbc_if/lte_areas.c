@@ -1,6 +1,7 @@
 /* Area lists, as SBc-AP and S1AP both use them: in requests, in results and in indications. */
 #include "cbc_if/exchange.h"
 
+#include "cbc_if/area_findings.h"
 #include "proto/s1ap.h"
 #include "proto/sbcap.h"
 
@@ -57,11 +58,15 @@ void lte_add_node_cells(struct request *request, const struct ap_pdu *pdu, struc
         for (size_t j = 0, added = 0; j < node->cell_count; j++) {
             if (!is_in(&node->cells[j]->config, area))
                 continue;
-            if (added++ == 0 && has_area(request, area))
+            if (added++ == 0 && has_area(request, area)) {
+                found_repeated_area(&request->findings, area);
                 break;
+            }
             request_add(request, node->cells[j], area);
         }
     }
+    if (request->count == 0)
+        check_s1ap_areas(&request->findings, request->network, pdu);
 }
 
 struct ap_value lte_results(const struct request *request)

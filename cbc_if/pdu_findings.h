@@ -1,4 +1,4 @@
-/* Findings that only the PDU shows, and not the message that it asks for. */
+/* Findings that only a write's IEs show, and not the message that it asks for. */
 #pragma once
 
 #include "proto/ap.h"

@@ -1,6 +1,7 @@
 /* The MME's side of SBc-AP's requests, TS 29.168 4.3.3. */
 #include "cbc_if/exchange.h"
 
+#include "cbc_if/area_findings.h"
 #include "proto/sbcap.h"
 
 struct choice {
@@ -26,7 +27,9 @@ static struct choice choose_nodes(const struct network *network, const struct ap
     struct choice choice = {.nodes = new_zeroed(network->node_count, sizeof(bool)),
                             .unknown_tais.items = new_zeroed(tais->count, sizeof *tais->items)};
     bool *seen = new_zeroed(network->index_count + 1, sizeof *seen);
-    if (ap_has(pdu, AP_ENB)) {
+    if (has_only_5gs_area(pdu)) {
+        choice.cause = SBCAP_NOT_SUPPORTED;
+    } else if (ap_has(pdu, AP_ENB)) {
         if (!choose_nodes_in(network, pdu->value[AP_ENB].number, choice.nodes, seen))
             choice.cause = SBCAP_PARAMETER_VALUE_INVALID;
     } else if (ap_has(pdu, AP_TAIS)) {
@@ -45,7 +48,8 @@ static struct choice choose_nodes(const struct network *network, const struct ap
     return choice;
 }
 
-/* 4.3.3D: the eNBs that were asked and answered, and had nothing to stop. */
+/* 4.3.3C, 4.3.3D: the eNBs that were asked, and scheduled or stopped nothing. One whose node is
+ * not connected is among them, as its S1 side would still answer. */
 static struct ap_value empty_enbs(const struct request *request, bool *chosen)
 {
     const struct network *network = request->network;
@@ -54,7 +58,7 @@ static struct ap_value empty_enbs(const struct request *request, bool *chosen)
         if (verdict_ok(request->items[i].verdict))
             chosen[request->items[i].cell->node->index] = false;
     for (size_t i = 0; i < network->node_count; i++)
-        if (chosen[i] && network->nodes[i]->session)
+        if (chosen[i])
             list.items[list.count++].area = cell_enb(&network->nodes[i]->cells[0]->config);
     return list;
 }
@@ -74,8 +78,7 @@ static void indicate(const struct core *core, struct exchange *x, const struct d
 {
     bool write = request->operation == OPERATION_WRITE;
     const struct ap_value cells = lte_results(request);
-    const struct ap_value enbs =
-        write ? (struct ap_value){.items = new_zeroed(1, 1)} : empty_enbs(request, chosen);
+    const struct ap_value enbs = empty_enbs(request, chosen);
     struct ap_value cells_left = cells, enbs_left = enbs;
     do {
         struct ap_pdu out;
@@ -115,9 +118,12 @@ static void carry_out(const struct core *core, struct exchange *x, const struct 
                   : ap_has(pdu, AP_ALL)                 ? OPERATION_RESET
                                                         : OPERATION_KILL,
                   &request);
+    check_sbcap_areas(&request.findings, core->network, pdu, choice.nodes);
     if (choice.cause == SBCAP_ACCEPTED) {
         lte_add_cells(&request, pdu, choice.nodes);
         request_run(core, x, &request);
+    } else {
+        request_refuse(x, &request);
     }
     if (request.verdicts[VERDICT_TOO_MANY] && !request.warning)
         choice.cause = SBCAP_MEMORY_EXCEEDED;

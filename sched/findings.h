@@ -13,14 +13,60 @@ enum severity {
 extern const char *const severity_names[SEVERITIES];
 
 enum finding_code {
-    /* From one request. */
-    FINDING_INVALID_PAGES,
+    /* From the identifier, warning type and timing of one request. */
+    FINDING_RESERVED_IDENTIFIER,
+    FINDING_RESERVED_TYPE,
+    FINDING_TYPE_MISMATCH,
+    FINDING_TYPE_NOT_ETWS,
     FINDING_CMAS_NOT_CONCURRENT,
     FINDING_ETWS_CONCURRENT,
+    FINDING_SECURITY_SENT,
+    FINDING_INVALID_COORDINATES,
+
+    /* From its content. */
+    FINDING_INVALID_PAGES,
+    FINDING_CONTENT_SIZE,
+    FINDING_NOTHING_TO_SHOW,
+    FINDING_RESERVED_DCS,
+    FINDING_LANGUAGE_MISSING,
+    FINDING_EMPTY_PAGE,
+    FINDING_PAGE_LENGTH,
+    FINDING_TEXT_BEYOND_LENGTH,
+    FINDING_PADDING_SHOWN,
+    FINDING_WRONG_PADDING,
+    FINDING_SPARE_BITS,
+    FINDING_PACKED_ACROSS_PAGES,
+    FINDING_SPLIT_CHARACTER,
+
+    /* From which IEs it has. */
     FINDING_NO_BROADCAST,
+    FINDING_NOTHING_TO_SEND,
     FINDING_HALF_OF_TEXT,
     FINDING_HALF_OF_PAGING,
+    FINDING_PAGING_WITHOUT_TYPE,
+    FINDING_SECURITY_WITHOUT_PRIMARY,
+    FINDING_UNUSED_IE,
+    FINDING_CONTENT_BITS,
+    FINDING_FORBIDDEN_VALUE,
+
+    /* From how its PDU is built. */
+    FINDING_UNDECODABLE,
+    FINDING_UNEXPECTED_MESSAGE,
+    FINDING_IE_MISSING,
+    FINDING_IE_REPEATED,
+    FINDING_IE_NOT_UNDERSTOOD,
     FINDING_IGNORED_IES,
+    FINDING_IES_OUT_OF_ORDER,
+    FINDING_WRONG_CRITICALITY,
+
+    /* From its areas. */
+    FINDING_AREA_UNKNOWN,
+    FINDING_AREA_NOT_SERVED,
+    FINDING_AREA_ELSEWHERE,
+    FINDING_AREA_REPEATED,
+    FINDING_INVALID_AREA,
+    FINDING_ONLY_5GS_AREA,
+    FINDING_MIXED_5GS_AREA,
 
     /* From what it came to in the cells. */
     FINDING_PERIOD_NOT_MET,
@@ -44,7 +90,8 @@ enum finding_code {
     FINDING_CODES
 };
 
-struct finding_kind {
+/* The order is the one in which a row of the table reads best. */
+struct finding_kind { // NOLINT(clang-analyzer-optin.performance.Padding)
     const char *name; /* the code that users see, and that the store keeps */
     enum severity severity;
     const char *clause;  /* unless the finding names its own */
@@ -71,6 +118,15 @@ void findings_add(struct findings *findings, enum finding_code code, const char 
     PRINTF(3);
 void findings_add_at(struct findings *findings, enum finding_code code, const char *clause,
                      const char *format, ...) PRINTF(4);
+
+#define DETAIL_SIZE 600
+
+/* A detail that is put together from parts. All zero is the empty one. */
+struct detail {
+    char text[DETAIL_SIZE];
+};
+void detail_append(struct detail *detail, const char *format, ...) PRINTF(2);
+
 /* Adds copies of those that `to` lacks. */
 void findings_merge(struct findings *to, const struct findings *from);
 /* NULL if it is not there. */

@@ -83,9 +83,14 @@ def sais(areas):
     return u16(len(areas) - 1) + b"".join(PLMN + u16(lac) + u16(sac) for lac, sac in areas)
 
 
+def warning_type(id):
+    """With a popup and an alert: the type that an ETWS identifier stands for, or else tsunami."""
+    return u16((id - 4352 if 4352 <= id <= 4356 else 1) << 9 | 0x180)
+
+
 def sabp_write(id, serial, areas, text=None, primary=True, period=5, count=0):
     content = pages(text) if text else b"\0"
-    extensions = [(18, IGNORE, b"\0"), (19, IGNORE, u16(0x0380))] if primary else []
+    extensions = [(18, IGNORE, b"\0"), (19, IGNORE, warning_type(id))] if primary else []
     return encode(0, [(6, REJECT, u16(id)), (7, REJECT, u16(serial)), (15, REJECT, sais(areas)),
                       (13, REJECT, u16(period - 1)), (9, REJECT, u16(count)), (4, REJECT, b"\1"),
                       (0, REJECT, u16(8 * len(content) - 1) + content)],
@@ -103,7 +108,7 @@ def sbcap_write(id, serial, text=None, primary=True, period=5, count=100, tacs=(
         ies.append((15, IGNORE, b"\x20" + u16(len(tacs) - 1) + tais))
     ies += [(10, REJECT, u16(period)), (7, REJECT, u16(count))]
     if primary:
-        ies.append((18, IGNORE, u16(0x0380)))
+        ies.append((18, IGNORE, warning_type(id)))
     if text:
         ies += [(3, IGNORE, b"\1"), (16, IGNORE, u16(len(pages(text)) - 1) + pages(text))]
     if not primary:
