@@ -11,7 +11,7 @@ _pwsctl() {
     --rat) words="umts lte" ;;
     --transport) words="auto kernel udp" ;;
     --category) words="normal high background" ;;
-    --state) words="up down locked active completed killed replaced removed refused" ;;
+    --state) words="up down locked active completed killed replaced removed refused forgotten" ;;
     --token-file | --ca-file | --text-file | --output | -o)
         mapfile -t COMPREPLY < <(compgen -f -- "$word")
         return
@@ -25,8 +25,8 @@ _pwsctl() {
             --cell --node --sai --lac --tai --ecgi --emergency-area --message-id --serial --type
             --no-alert --no-popup --text --text-file --period --broadcasts --category
             --no-concurrent --security --dcs --page --content --coordinates --dry-run --wait
-            --timeout --via --to --transport --old-serial --search --rat --state --limit
-            --seconds --output"
+            --timeout --strict --via --to --transport --old-serial --search --rat --state
+            --limit --seconds --output"
         ;;
     esac
     mapfile -t COMPREPLY < <(compgen -W "$words" -- "$word")

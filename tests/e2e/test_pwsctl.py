@@ -1,8 +1,10 @@
 """The command-line client."""
+import http.server
 import json
 import re
 import select
 import subprocess
+import threading
 
 import pytest
 
@@ -54,6 +56,33 @@ def test_as_a_cbc(lab, via, area, cells):
     (warning,) = lab.active()
     assert (warning["interface"], warning["text"], warning["cells_total"]) == (via, "Words", cells)
     assert [lab.pwsctl("kill", *common).returncode for _ in range(2)] == [0, 1]
+
+
+def test_report_shows_every_reason_for_a_miss(make_lab):
+    secure = {"kind": "secure", "verdict": "pass", "text_authenticated": 2,
+              "text_not_authenticated": 1}
+    report = {"verdict": "missed", "why": "an area has no cell", "findings": [], "total": 2,
+              "enbs_refused": [{"name": "enb", "mme": "127.0.0.1:1", "cause": "unknown\x1b"}],
+              "cells": [{"name": "a", "verdict": "missed", "phones": [secure],
+                         "sent": {"state": "active", "detail": "no room"}},
+                        {"name": "b", "verdict": "missed", "phones": [],
+                         "sent": {"state": "forgotten"}}]}
+
+    class Daemon(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.send_response(200)
+            self.end_headers()
+            self.wfile.write(json.dumps(report).encode())
+
+    lab = make_lab()
+    with http.server.HTTPServer(("127.0.0.1", lab.ports["admin"]), Daemon) as server:
+        threading.Thread(target=server.handle_request, daemon=True).start()
+        shown = lab.pwsctl("report", 1)
+    assert shown.returncode == 4
+    for line in [r"a .* missed +no room", r"a +secure .* pass +-", r"b .* missed +-",
+                 r"eNB enb was refused by MME 127.0.0.1:1: unknown\?", "text_authenticated +2",
+                 "text_not_authenticated +1", "why +an area has no cell"]:
+        assert re.search(f"^{line}$", shown.stdout, re.M), shown.stdout
 
 
 def test_watch(lab):

@@ -1,8 +1,10 @@
 """A daemon and its nodes in a folder of their own, on free loopback ports."""
+import copy
 import http.client
 import json
 import os
 import pathlib
+import re
 import signal
 import subprocess
 import time
@@ -40,6 +42,15 @@ def many_cells(count, rat):
                    for i in range(count))
 
 
+def move_ports(config, ports):
+    """An example configuration, listening on `ports` in place of the usual ones."""
+    for name, usual in {"sabp": 3452, "sbcap": 29168, "iub": 25471, "admin": 8080}.items():
+        config, count = re.subn(rf"(?m)^(listen = 127\.0\.0\.1):{usual}$", rf"\1:{ports[name]}",
+                                config)
+        assert count == 1, name
+    return config
+
+
 class Lab:
     def __init__(self, folder, cells=CELLS, settings="", host="127.0.0.1", build=BUILD):
         self.folder, self.host, self.build = pathlib.Path(folder), host, build
@@ -59,6 +70,18 @@ class Lab:
             "[daemon]\ncells = cells.csv\nstate_dir = state\n"
             + "".join(f"[{name}]\nlisten = {self.address(name)}\n" for name in self.ports)
             + settings)
+
+    def use_example(self, tree=ROOT):
+        """The configuration and cell list in a source tree's etc/, with this lab's ports."""
+        (self.folder / "cells.csv").write_bytes((tree / "etc/cells.csv").read_bytes())
+        self.config.write_text(move_ports((tree / "etc/pwsd.conf").read_text(), self.ports))
+        return self
+
+    def with_build(self, build):
+        """This same lab, but what it starts comes from another build."""
+        other = copy.copy(self)
+        other.build = build
+        return other
 
     def spawn(self, name, command, **options):
         with open(self.folder / f"{name}.log", "ab") as log:
@@ -154,6 +177,12 @@ class Lab:
 
     def sbcap(self, ppid=24):
         return links.sctp(self.ports["sbcap"], ppid, self.host)
+
+    def start_pwsctl(self, *arguments):
+        """Returns at once. The caller waits for it."""
+        return subprocess.Popen([self.build / "pwsctl", "--url", f"http://{self.address('admin')}",
+                                 *map(str, arguments)],
+                                stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
 
     def pwsctl(self, *arguments, **options):
         return subprocess.run([self.build / "pwsctl", "--url", f"http://{self.address('admin')}",

@@ -1,92 +1,15 @@
-/* A CBC of one request, on SABP or SBc-AP, toward this daemon or any other RNC or MME. */
-#include "tools/pwsctl/pwsctl.h"
+#include "tools/pwsctl/cbc.h"
 
 #include "lib/ap_buffer.h"
-#include "lib/link.h"
-#include "lib/loop.h"
 #include "proto/ap_message.h"
 #include "proto/sabp.h"
 #include "proto/sbcap.h"
+#include "tools/pwsctl/areas.h"
 
 #define ANSWER_US (10 * SECOND_US)
 #define CONNECT_US (3 * SECOND_US)
 #define INDICATION_US (500 * MS_US) /* an MME may send several, and never says which is last */
-
-struct cbc {
-    const struct ap_protocol *protocol;
-    struct octets request;
-    uint8_t procedure;
-    json_t *answers;
-    bool refused, scheduled;
-    struct timer timer;
-};
-
-static bool has_area(const json_t *value, enum area_kind kind, area_t wanted)
-{
-    area_t area;
-    return json_is_string(value) && area_parse(kind, json_string_value(value), &area) &&
-           area == wanted;
-}
-
-static bool is_selected(const json_t *cell, area_t id, const struct selector *s)
-{
-    uint32_t lac = area_code(id) >> 16;
-    const json_t *areas = json_object_get(cell, "emergency_areas");
-    if (s->kind <= SELECT_NODE)
-        return has_value(cell, s->kind == SELECT_CELL ? "name" : "node", s->name);
-    if (s->kind == SELECT_LAC)
-        return area_kind(id) == AREA_SAI &&
-               (s->area == lac || s->area == area_make(AREA_LAI, area_plmn(id), lac));
-    for (size_t i = 0; i < json_array_size(areas); i++)
-        if (has_area(json_array_get(areas, i), AREA_EMERGENCY, s->area))
-            return true;
-    return s->area == id || has_area(json_object_get(cell, "tai"), AREA_TAI, s->area);
-}
-
-/* For areas that the protocol cannot name, asks the daemon at --url which cells they are. */
-static struct ap_value look_up_cells(const struct invocation *in, const struct selection *area,
-                                     bool umts)
-{
-    json_t *reply = rest_all(in, (struct resource){"GET", .path = "/cells"}, "cells"), *cell;
-    const json_t *cells = json_object_get(reply, "cells");
-    struct ap_value list = {.items = new_zeroed(json_array_size(cells), sizeof *list.items)};
-    bool *matched = new_zeroed(area->count, sizeof *matched);
-    size_t index;
-    json_array_foreach (cells, index, cell) {
-        const char *text = json_string_value(json_object_get(cell, umts ? "sai" : "ecgi"));
-        area_t id;
-        bool selected = area->all;
-        if (!text || !area_parse(umts ? AREA_SAI : AREA_ECGI, text, &id))
-            continue;
-        for (size_t i = 0; i < area->count; i++)
-            if (is_selected(cell, id, &area->selectors[i]))
-                selected = matched[i] = true;
-        if (selected)
-            list.items[list.count++].area = id;
-    }
-    if (!list.count || memchr(matched, false, area->count))
-        die(EXIT_REFUSED, "a part of the area has no %s cell", umts ? "UMTS" : "LTE");
-    free(matched);
-    json_decref(reply);
-    return list;
-}
-
-static struct ap_value area_list(const struct invocation *in, const struct selection *area,
-                                 bool umts)
-{
-    bool direct = !umts || !area->all; /* in LTE, no list is every cell */
-    for (size_t i = 0; i < area->count; i++) {
-        enum selector_kind kind = area->selectors[i].kind;
-        direct &= kind == area->selectors->kind && (umts ? kind == SELECT_SAI : kind >= SELECT_TAI);
-    }
-    if (!direct)
-        return look_up_cells(in, area, umts);
-    struct ap_value list = {.items = new_zeroed(area->count, sizeof *list.items),
-                            .count = area->count};
-    for (size_t i = 0; i < area->count; i++)
-        list.items[i].area = area->selectors[i].area;
-    return list;
-}
+#define OWED_INDICATION_US (2 * SECOND_US)
 
 static void read_draft(struct invocation *in, bool kill, bool umts, struct draft *draft)
 {
@@ -108,32 +31,25 @@ static void read_draft(struct invocation *in, bool kill, bool umts, struct draft
         m->broadcasts = UINT16_MAX;
 }
 
-static void encode_request(struct cbc *cbc, struct invocation *in, bool kill,
-                           struct message *message)
+static void encode_request(struct cbc *cbc, const struct invocation *in)
 {
     bool umts = cbc->protocol == &sabp;
-    struct draft draft = {0};
     struct ap_pdu pdu;
-    uint32_t old_serial;
-    read_draft(in, kill, umts, &draft);
-    *message = (struct message){.id = draft.message.id, .serial = draft.message.serial};
-    cbc->procedure =
-        umts ? (kill ? SABP_KILL : SABP_WRITE_REPLACE) : (kill ? SBCAP_STOP : SBCAP_WRITE_REPLACE);
-    ap_start(&pdu, cbc->protocol, AP_INITIATING, cbc->procedure);
-    message_to_pdu(&draft.message, &pdu);
-    if (in->old_serial && !number_parse(in->old_serial, UINT16_MAX, &old_serial))
-        die(EXIT_USAGE, "--old-serial takes a number up to 65535");
-    if (in->old_serial || kill)
-        ap_set(&pdu, AP_OLD_SERIAL)->number = in->old_serial ? old_serial : message->serial;
+    uint8_t write = umts ? SABP_WRITE_REPLACE : SBCAP_WRITE_REPLACE;
+    uint8_t kill = umts ? SABP_KILL : SBCAP_STOP;
+    ap_start(&pdu, cbc->protocol, AP_INITIATING, cbc->kill ? kill : write);
+    message_to_pdu(&cbc->draft.message, &pdu);
+    if (in->old_serial || cbc->kill)
+        ap_set(&pdu, AP_OLD_SERIAL)->number = cbc->old_serial;
     ap_set(&pdu, AP_SEND_INDICATION);
-    struct ap_value areas = area_list(in, &draft.area, umts);
+    struct ap_value areas = area_as_list(in, &cbc->draft.area, umts);
     ap_set_list(&pdu, AP_AREAS, areas.items, areas.count);
     cbc->request = ap_encode_new(&pdu);
     if (!cbc->request.size)
         die(EXIT_USAGE, "%s cannot carry this: it takes up to 65535 areas%s", cbc->protocol->name,
             umts ? ", 1246 octets of content, and a period of 1 to 4096 s" : "");
+    coverage_start(&cbc->coverage, areas);
     free(areas.items);
-    free(draft.area.selectors);
 }
 
 static void on_up(struct link *link)
@@ -143,21 +59,41 @@ static void on_up(struct link *link)
     timer_in(&cbc->timer, ANSWER_US);
 }
 
+/* An MME also sends news of cells, and indications of other warnings. */
+static bool is_for_us(const struct cbc *cbc, const struct ap_pdu *pdu)
+{
+    if (cbc->protocol == &sabp)
+        return true;
+    if (pdu->procedure < SBCAP_WRITE_REPLACE_INDICATION)
+        return true;
+    return pdu->procedure == (cbc->kill ? SBCAP_STOP_INDICATION : SBCAP_WRITE_REPLACE_INDICATION) &&
+           pdu->value[AP_MESSAGE_ID].number == cbc->draft.message.id &&
+           pdu->value[AP_SERIAL].number == cbc->draft.message.serial;
+}
+
+/* How long to listen for more after this answer. */
+static int64_t patience_us(const struct cbc *cbc, const struct ap_pdu *pdu)
+{
+    if (cbc->protocol == &sabp || pdu->value[AP_CAUSE].number)
+        return 0;
+    bool owed = !cbc->kill && coverage_lacks(&cbc->coverage);
+    return pdu->kind == AP_SUCCESS || owed ? OWED_INDICATION_US : INDICATION_US;
+}
+
 static void on_message(struct link *link, struct octets message, uint32_t ppid)
 {
     struct cbc *cbc = link_owner(link);
     struct decoded *in = ap_decode_new(cbc->protocol, message);
     const struct ap_pdu *pdu = &in->pdu;
-    bool umts = cbc->protocol == &sabp;
-    if (umts || pdu->procedure < SBCAP_RESTART) { /* news of cells is not for us */
+    bool unreadable = in->status != AP_OK && pdu->procedure < SBCAP_RESTART;
+    if (unreadable || is_for_us(cbc, pdu)) {
         json_array_append_new(cbc->answers, describe_pdu(cbc->protocol, message));
         cbc->refused |=
             in->status != AP_OK || pdu->kind == AP_FAILURE || pdu->value[AP_CAUSE].number ||
             pdu->procedure == cbc->protocol->error_indication || ap_has(pdu, AP_UNKNOWN_TAIS);
-        cbc->scheduled |= ap_has(pdu, AP_COMPLETED) || ap_has(pdu, AP_CANCELLED);
-        timer_in(&cbc->timer, umts || pdu->value[AP_CAUSE].number ? 0
-                              : pdu->kind == AP_SUCCESS           ? 4 * INDICATION_US
-                                                                  : INDICATION_US);
+        if (in->status == AP_OK)
+            coverage_take(&cbc->coverage, pdu);
+        timer_in(&cbc->timer, patience_us(cbc, pdu));
     }
     free(in);
 }
@@ -198,55 +134,46 @@ static struct link_spec link_to(const struct invocation *in, struct cbc *cbc)
     return spec;
 }
 
-static void print_answer(const json_t *answer)
+void cbc_prepare(struct cbc *cbc, struct invocation *in, bool kill)
 {
-    static const char *const lists[] = {"completed", "cancelled", "failed", "unknown_tais",
-                                        "empty_enbs"};
-    printf("%s\n",
-           shown(answer, json_is_string(json_object_get(answer, "message")) ? "message" : "fault"));
-    print_fields(answer, "message_id serial old_serial cause diagnostics");
-    for (size_t i = 0; i < COUNT(lists); i++)
-        if (json_object_get(answer, lists[i]))
-            printf("%-18s %lld\n", lists[i], number_of(json_object_get(answer, lists[i]), "count"));
-    if (json_object_get(answer, "failed"))
-        print_table(json_object_get(json_object_get(answer, "failed"), "items"),
-                    "AREA=area CAUSE=cause");
+    *cbc = (struct cbc){.protocol = ap_protocol_named(in->via),
+                        .kill = kill,
+                        .answers = json_array(),
+                        .timer = {.fire = on_end}};
+    if (cbc->protocol != &sabp && cbc->protocol != &sbcap)
+        die(EXIT_USAGE, "--via takes sabp or sbcap");
+    cbc->spec = link_to(in, cbc);
+    read_draft(in, kill, cbc->protocol == &sabp, &cbc->draft);
+    cbc->old_serial = cbc->draft.message.serial;
+    if (in->old_serial && !number_parse(in->old_serial, UINT16_MAX, &cbc->old_serial))
+        die(EXIT_USAGE, "--old-serial takes a number up to 65535");
 }
 
-enum exit_code cbc_send(struct invocation *in, bool kill, struct message *message)
+void cbc_ask(struct cbc *cbc, const struct invocation *in)
 {
-    struct cbc cbc = {ap_protocol_named(in->via), .answers = json_array(),
-                      .timer = {.fire = on_end}};
-    if (cbc.protocol != &sabp && cbc.protocol != &sbcap)
-        die(EXIT_USAGE, "--via takes sabp or sbcap");
-    struct link_spec spec = link_to(in, &cbc);
-    encode_request(&cbc, in, kill, message);
-
     sigset_t mask;
     char address[ADDRESS_TEXT_SIZE];
+    encode_request(cbc, in);
     pthread_sigmask(SIG_BLOCK, NULL, &mask);
     loop_init();
     pthread_sigmask(SIG_SETMASK, &mask, NULL); /* Ctrl-C ends this program as it does any other */
-    struct dialer *dialer = dialer_open(&spec);
-    timer_in(&cbc.timer, CONNECT_US);
+    struct dialer *dialer = dialer_open(&cbc->spec);
+    timer_in(&cbc->timer, CONNECT_US);
     loop_run();
-    if (!json_array_size(cbc.answers))
-        die(EXIT_UNREACHABLE, "%s at %s: %s", spec.name,
-            address_format(spec.endpoint.addresses, address),
+    if (!json_array_size(cbc->answers))
+        die(EXIT_UNREACHABLE, "%s at %s: %s", cbc->spec.name,
+            address_format(cbc->spec.endpoint.addresses, address),
             dialer_error(dialer) ? dialer_error(dialer) : "no answer");
     dialer_close(dialer);
-    timer_stop(&cbc.timer);
+    timer_stop(&cbc->timer);
     transport_finish();
     loop_free();
+}
 
-    /* An MME that sends no indication leaves the cells unknown, and that is no refusal. */
-    bool indicated = json_array_size(cbc.answers) > 1;
-    for (size_t i = 0; !in->json && i < json_array_size(cbc.answers); i++)
-        print_answer(json_array_get(cbc.answers, i));
-    json_t *document = json_pack("{so}", "answers", cbc.answers);
-    if (in->json && !in->wait)
-        print_json(document);
-    json_decref(document);
-    free((void *)cbc.request.data);
-    return cbc.refused || (indicated && !cbc.scheduled) ? EXIT_REFUSED : EXIT_DONE;
+void cbc_free(struct cbc *cbc)
+{
+    coverage_free(&cbc->coverage);
+    json_decref(cbc->answers);
+    free((void *)cbc->request.data);
+    free(cbc->draft.area.selectors);
 }

@@ -5,44 +5,46 @@
 
 #define FIRST_ETWS_ID 4352 /* TS 23.041 9.4.1.2.2: then one for each warning type */
 
+static bool is_partial(const json_t *reply)
+{
+    return json_array_size(json_object_get(reply, "refused")) > 0;
+}
+
+static void print_change(const json_t *reply, const char *keys)
+{
+    print_fields(reply, keys);
+    print_remarks(stdout, reply);
+}
+
 static enum exit_code show_change(const struct invocation *in, json_t *reply, const char *keys)
 {
-    if (in->json) {
+    if (in->json)
         print_json(reply);
-    } else {
-        print_fields(reply, keys);
-        print_remarks(stdout, reply);
-    }
-    bool partial = json_array_size(json_object_get(reply, "refused"));
+    else
+        print_change(reply, keys);
+    enum exit_code code = weigh_findings(in, json_object_get(reply, "findings"),
+                                         is_partial(reply) ? EXIT_REFUSED : EXIT_DONE);
     json_decref(reply);
-    return partial ? EXIT_REFUSED : EXIT_DONE;
+    return code;
 }
 
-static enum exit_code await(struct invocation *in, json_int_t id, enum exit_code so_far)
+static enum exit_code write_warning(const struct invocation *in, struct resource target)
 {
-    char text[24];
-    snprintf(text, sizeof text, "%lld", id);
-    in->argument = text;
-    fflush(stdout);
-    enum exit_code code = run_report(in);
-    in->argument = NULL;
-    return code ? code : so_far;
-}
-
-static enum exit_code write_warning(struct invocation *in, struct resource target)
-{
+    static const char keys[] = "dry_run id repeated message_id serial page_count dcs results load "
+                               "worst_primary_ms worst_text_ms";
+    target.afresh = in->wait; /* or an earlier run's verdict would come back */
     json_t *reply = rest(in, target);
     json_int_t id = number_of(reply, "id");
-    if (id && in->wait && in->json) { /* one document: the report */
-        json_decref(reply);
-        return await(in, id, EXIT_DONE);
-    }
     if (!id && !in->json && json_array_size(json_object_get(reply, "pages")))
         print_table(json_object_get(reply, "pages"), "PAGE=text");
-    enum exit_code code = show_change(in, reply,
-                                      "dry_run id repeated message_id serial page_count dcs "
-                                      "results load worst_primary_ms worst_text_ms");
-    return id && in->wait ? await(in, id, code) : code;
+    if (!id || !in->wait)
+        return show_change(in, reply, keys);
+    if (!in->json)
+        print_change(reply, keys);
+    enum exit_code code =
+        await_delivery(in, (struct sending){id, reply, .refused = is_partial(reply)});
+    json_decref(reply);
+    return code;
 }
 
 static void default_identifier(json_t *body)
@@ -63,31 +65,15 @@ static void require_area(const struct invocation *in)
         die(EXIT_USAGE, "say where: --all, or --cell NAME and the like");
 }
 
-static json_int_t find_warning(const struct invocation *in, const struct message *message)
-{
-    json_t *reply = rest_all(in, (struct resource){"GET", .path = "/warnings"}, "warnings"),
-           *warning;
-    json_int_t id = 0;
-    size_t index;
-    json_array_foreach (json_object_get(reply, "warnings"), index, warning)
-        if (!id && number_of(warning, "message_id") == message->id &&
-            number_of(warning, "serial") == message->serial)
-            id = number_of(warning, "id");
-    json_decref(reply);
-    if (!id)
-        die(EXIT_REFUSED, "the daemon at --url has no such warning to wait for");
-    return id;
-}
-
 enum exit_code run_send(struct invocation *in)
 {
     require_area(in);
     default_identifier(in->body);
-    if (!in->via)
-        return write_warning(in, (struct resource){"POST", "/warnings", .body = in->body});
-    struct message message;
-    enum exit_code code = cbc_send(in, false, &message);
-    return in->wait ? await(in, find_warning(in, &message), code) : code;
+    if (in->via)
+        return send_via(in);
+    if (in->wait)
+        await_cells(in, NULL, await_daemon(in));
+    return write_warning(in, (struct resource){"POST", "/warnings", .body = in->body});
 }
 
 /* What the command line leaves out stays as it was. */
@@ -96,6 +82,8 @@ enum exit_code run_replace(struct invocation *in)
     static const char *const kept[] = {"warning_type", "alert",    "popup",      "period_s",
                                        "broadcasts",   "category", "concurrent", "coordinates",
                                        "dcs",          "content"};
+    if (in->wait)
+        await_cells(in, NULL, await_daemon(in));
     json_t *old = rest(in, (struct resource){"GET", "/warnings/%s", .name = in->argument});
     bool new_text = json_object_get(in->body, "text") || json_object_get(in->body, "pages") ||
                     json_object_get(in->body, "content");
@@ -119,7 +107,7 @@ enum exit_code run_kill(struct invocation *in)
             in, rest(in, (struct resource){"DELETE", "/warnings/%s", .name = in->argument}),
             "id state results");
     require_area(in);
-    return cbc_send(in, true, &(struct message){0});
+    return kill_via(in);
 }
 
 enum exit_code run_lock(struct invocation *in)

@@ -1,17 +1,25 @@
 /* Requests to the daemon, with libcurl. */
 #include <curl/curl.h>
+#include <sys/random.h>
 
 #include "lib/text_file.h"
 #include "tools/pwsctl/pwsctl.h"
 
 #define PAGE_SIZE "2000"
+#define REPLY_S 30
+#define TRY_S 10
+#define ASIDE_S 2 /* a warning is not held up for long by a question that nobody asked for */
 
 struct transfer {
     CURL *curl;
     void (*take)(void *user, struct octets data); /* for a successful reply, if set */
     void *user;
+    long timeout_s; /* 0 for none */
     char *data;
     size_t size, capacity;
+    CURLcode result;
+    long status;
+    struct problem problem; /* why there is no reply */
 };
 
 static long status_of(CURL *curl)
@@ -63,19 +71,36 @@ static char *url_of(const struct invocation *in, struct resource target)
     return url;
 }
 
-static void authorise(const struct invocation *in, CURL *curl)
+static bool authorise(const struct invocation *in, CURL *curl, struct problem *problem)
 {
-    struct problem problem;
     if (in->ca_file)
         curl_easy_setopt(curl, CURLOPT_CAINFO, in->ca_file);
     if (!in->token_file)
-        return;
-    char *token = file_read_line(in->token_file, &problem);
+        return true;
+    char *token = file_read_line(in->token_file, problem);
     if (!token)
-        die(EXIT_USAGE, "%s", problem.text);
+        return false;
     curl_easy_setopt(curl, CURLOPT_XOAUTH2_BEARER, token);
     curl_easy_setopt(curl, CURLOPT_HTTPAUTH, CURLAUTH_BEARER);
     free(token);
+    return true;
+}
+
+static struct curl_slist *headers_of(struct resource target)
+{
+    struct curl_slist *headers = NULL;
+    if (target.body)
+        headers = must(curl_slist_append(headers, "Content-Type: application/json"));
+    if (target.afresh) {
+        uint64_t key[2];
+        char line[64];
+        if (getrandom(key, sizeof key, 0) != sizeof key)
+            die(EXIT_UNREACHABLE, "the system gives no random numbers for an Idempotency-Key");
+        snprintf(line, sizeof line, "Idempotency-Key: %016jx%016jx", (uintmax_t)key[0],
+                 (uintmax_t)key[1]);
+        headers = must(curl_slist_append(headers, line));
+    }
+    return headers;
 }
 
 static _Noreturn void show_refusal(const struct invocation *in, const json_t *reply, long status)
@@ -89,12 +114,12 @@ static _Noreturn void show_refusal(const struct invocation *in, const json_t *re
     die(EXIT_REFUSED, "%s", json_string_value(json_object_get(reply, "detail")));
 }
 
-static json_t *perform(const struct invocation *in, struct resource target, struct transfer *t)
+/* Returns the reply's JSON, if any, and leaves in `t` how it went. */
+static json_t *attempt(const struct invocation *in, struct resource target, struct transfer *t)
 {
     char error[CURL_ERROR_SIZE] = "", *url = url_of(in, target);
     char *body = target.body ? json_dumps(target.body, JSON_COMPACT) : NULL;
-    struct curl_slist *headers =
-        body ? curl_slist_append(NULL, "Content-Type: application/json") : NULL;
+    struct curl_slist *headers = headers_of(target);
     CURL *curl = t->curl = must(curl_easy_init());
     curl_easy_setopt(curl, CURLOPT_URL, url);
     curl_easy_setopt(curl, CURLOPT_PROTOCOLS_STR, "http,https");
@@ -104,19 +129,18 @@ static json_t *perform(const struct invocation *in, struct resource target, stru
     curl_easy_setopt(curl, CURLOPT_HTTPHEADER, headers);
     curl_easy_setopt(curl, CURLOPT_ERRORBUFFER, error);
     curl_easy_setopt(curl, CURLOPT_CONNECTTIMEOUT, 5L);
-    curl_easy_setopt(curl, CURLOPT_TIMEOUT, t->take ? 0L : 30L);
+    curl_easy_setopt(curl, CURLOPT_TIMEOUT, t->timeout_s);
     curl_easy_setopt(curl, CURLOPT_WRITEFUNCTION, on_data);
     curl_easy_setopt(curl, CURLOPT_WRITEDATA, t);
     if (body)
         curl_easy_setopt(curl, CURLOPT_POSTFIELDS, body);
-    authorise(in, curl);
-    CURLcode result = curl_easy_perform(curl);
-    if (result != CURLE_OK)
-        die(EXIT_UNREACHABLE, "%s: %s", url, *error ? error : curl_easy_strerror(result));
-    long status = status_of(curl);
+    t->result = CURLE_LOGIN_DENIED;
+    if (authorise(in, curl, &t->problem)) {
+        t->result = curl_easy_perform(curl);
+        fail(&t->problem, "%s: %s", url, *error ? error : curl_easy_strerror(t->result));
+    }
+    t->status = status_of(curl);
     json_t *reply = t->size ? json_loadb(t->data, t->size, 0, NULL) : NULL;
-    if (status >= 300 || (!t->take && !json_is_object(reply)))
-        show_refusal(in, reply, status);
     curl_easy_cleanup(curl);
     curl_slist_free_all(headers);
     free(t->data);
@@ -125,9 +149,33 @@ static json_t *perform(const struct invocation *in, struct resource target, stru
     return reply;
 }
 
+static json_t *perform(const struct invocation *in, struct resource target, struct transfer *t)
+{
+    json_t *reply = attempt(in, target, t);
+    if (t->result != CURLE_OK)
+        die(t->result == CURLE_LOGIN_DENIED ? EXIT_USAGE : EXIT_UNREACHABLE, "%s", t->problem.text);
+    if (t->status >= 300 || (!t->take && !json_is_object(reply)))
+        show_refusal(in, reply, t->status);
+    return reply;
+}
+
 json_t *rest(const struct invocation *in, struct resource target)
 {
-    return perform(in, target, &(struct transfer){0});
+    return perform(in, target, &(struct transfer){.timeout_s = REPLY_S});
+}
+
+json_t *rest_try(const struct invocation *in, struct resource target, bool *absent)
+{
+    struct transfer t = {.timeout_s = in->wait || in->strict ? TRY_S : ASIDE_S};
+    json_t *reply = attempt(in, target, &t);
+    /* A forwarded port takes the connection, and drops it if nothing is behind it. */
+    if (absent)
+        *absent = t.result == CURLE_COULDNT_CONNECT || t.result == CURLE_OPERATION_TIMEDOUT ||
+                  t.result == CURLE_GOT_NOTHING || t.result == CURLE_RECV_ERROR;
+    if (t.result == CURLE_OK && t.status < 300 && json_is_object(reply))
+        return reply;
+    json_decref(reply);
+    return NULL;
 }
 
 json_t *rest_all(const struct invocation *in, struct resource target, const char *list)

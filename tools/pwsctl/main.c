@@ -5,6 +5,9 @@
 #include "lib/text_file.h"
 #include "tools/pwsctl/pwsctl.h"
 
+#define DEFAULT_TIMEOUT_S 60
+#define TIMEOUT_MAX_S 86400
+
 static const char usage[] =
     "Usage: pwsctl [OPTION]... COMMAND [ARGUMENT]\n\n"
     "  status | peers | reload\n"
@@ -25,9 +28,11 @@ static const char usage[] =
     "  --url URL          default $PWSD_URL, or http://127.0.0.1:8080\n"
     "  --token-file FILE  default $PWSD_TOKEN_FILE\n"
     "  --ca-file FILE     the certificate to trust for https\n"
+    "  --strict           send, replace, kill, show, report, history: fail on a finding\n"
     "  --json, --help, --version\n\n"
     "Exit status: 0 done, 1 refused in whole or part, 2 wrong usage, 3 unreachable,\n"
-    "4 a phone was missed or late, 5 delivery is not confirmed.\n";
+    "4 a phone was missed or late, 5 delivery is not confirmed,\n"
+    "6 with --strict, a finding of severity error or warning.\n";
 
 /* Each command takes the options of some groups. */
 enum group {
@@ -40,7 +45,8 @@ enum group {
     FILTER = 64,
     STATE = 128,
     CAPTURE = 256,
-    LIMIT = 512
+    LIMIT = 512,
+    STRICT = 1024
 };
 enum action {
     FIELD,
@@ -93,7 +99,8 @@ static const struct setting {
     {"coordinates", WARNING, FIELD, "coordinates", 0},
     {"dry-run", WARNING, FIELD_TRUE, "dry_run", 0},
     {"wait", WAIT, FLAG, AT(wait)},
-    {"timeout", WAIT, TEXT, AT(timeout_s)},
+    {"timeout", WAIT, TEXT, AT(timeout)},
+    {"strict", STRICT, FLAG, AT(strict)},
     {"via", CBC, TEXT, AT(via)},
     {"to", CBC, TEXT, AT(to)},
     {"transport", CBC, TEXT, AT(transport)},
@@ -116,31 +123,43 @@ static const struct command_row {
     {"cells", run_cells, FILTER | STATE, NONE},
     {"nodes", run_nodes, FILTER | STATE, NONE},
     {"peers", run_peers, 0, NONE},
-    {"send", run_send, AREA | WARNING | IDENTITY | CBC | WAIT, NONE},
+    {"send", run_send, AREA | WARNING | IDENTITY | CBC | WAIT | STRICT, NONE},
     {"list", run_list, STATE, NONE},
-    {"show", run_show, STATE, REQUIRED},
-    {"replace", run_replace, AREA | WARNING | IDENTITY | WAIT, REQUIRED},
-    {"kill", run_kill, AREA | IDENTITY | CBC, OPTIONAL},
+    {"show", run_show, STATE | STRICT, REQUIRED},
+    {"replace", run_replace, AREA | WARNING | IDENTITY | WAIT | STRICT, REQUIRED},
+    {"kill", run_kill, AREA | IDENTITY | CBC | STRICT, OPTIONAL},
     {"watch", run_watch, 0, NONE},
-    {"report", run_report, WAIT, REQUIRED},
+    {"report", run_report, WAIT | STRICT, REQUIRED},
     {"capture", run_capture, CAPTURE, OPTIONAL},
-    {"history", run_history, LIMIT, NONE},
+    {"history", run_history, LIMIT | STRICT, NONE},
     {"lock", run_lock, 0, REQUIRED},
     {"unlock", run_unlock, 0, REQUIRED},
     {"reset", run_reset, AREA, NONE},
     {"reload", run_reload, 0, NONE},
 };
 
-void die(enum exit_code code, const char *format, ...)
+static void say(const char *ending, const char *format, va_list arguments)
 {
     char text[1024];
+    vsnprintf(text, sizeof text, format, arguments);
+    fflush(stdout);
+    fprintf(stderr, "pwsctl: %s%s\n", printable(text), ending);
+}
+
+void complain(const char *format, ...)
+{
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
+    say("", format, arguments);
     va_end(arguments);
-    fflush(stdout);
-    fprintf(stderr, "pwsctl: %s%s\n", printable(text),
-            code == EXIT_USAGE ? " (see pwsctl --help)" : "");
+}
+
+void die(enum exit_code code, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    say(code == EXIT_USAGE ? " (see pwsctl --help)" : "", format, arguments);
+    va_end(arguments);
     _Exit((int)code);
 }
 
@@ -232,6 +251,7 @@ int main(int argc, char **argv)
 {
     struct invocation in = {.body = json_object(),
                             .query = json_object(),
+                            .timeout_s = DEFAULT_TIMEOUT_S,
                             .url = getenv("PWSD_URL"),
                             .token_file = getenv("PWSD_TOKEN_FILE")};
     bool given[COUNT(settings)] = {0};
@@ -249,6 +269,8 @@ int main(int argc, char **argv)
             die(EXIT_USAGE, "%s does not take --%s", row->name, settings[i].name);
     if (!in.via && (in.to || in.transport || in.old_serial))
         die(EXIT_USAGE, "--to, --transport and --old-serial need --via");
+    if (in.wait && in.timeout && !number_parse(in.timeout, TIMEOUT_MAX_S, &in.timeout_s))
+        die(EXIT_USAGE, "--timeout takes seconds");
     enum exit_code code = row->run(&in);
     json_decref(in.body);
     json_decref(in.query);

@@ -61,7 +61,7 @@ static size_t width_of(const char *text, size_t most, int *octets)
     return width;
 }
 
-void print_table(const json_t *rows, const char *columns)
+static void put_table(const json_t *rows, const char *columns, bool with_findings)
 {
     char *copy = must(strdup(columns)), *rest = copy, *headings[COLUMNS_MAX], *keys[COLUMNS_MAX];
     size_t widths[COLUMNS_MAX], count = 0;
@@ -86,8 +86,21 @@ void print_table(const json_t *rows, const char *columns)
                    last ? 0 : (int)(widths[i] - width + 2), "");
         }
         putchar('\n');
+        if (line && with_findings)
+            print_findings(stdout, "  ",
+                           json_object_get(json_array_get(rows, line - 1), "findings"));
     }
     free(copy);
+}
+
+void print_table(const json_t *rows, const char *columns)
+{
+    put_table(rows, columns, false);
+}
+
+void print_table_with_findings(const json_t *rows, const char *columns)
+{
+    put_table(rows, columns, true);
 }
 
 void print_fields(const json_t *object, const char *keys)
@@ -101,16 +114,14 @@ void print_fields(const json_t *object, const char *keys)
 
 void print_remarks(FILE *out, const json_t *reply)
 {
-    const json_t *refused = json_object_get(reply, "refused"),
-                 *findings = json_object_get(reply, "findings");
+    const json_t *refused = json_object_get(reply, "refused");
     for (size_t i = 0; i < MIN(json_array_size(refused), REFUSALS_SHOWN); i++) {
         fprintf(out, "refused in %s: ", shown(json_array_get(refused, i), "name"));
         fprintf(out, "%s\n", shown(json_array_get(refused, i), "detail"));
     }
     if (json_array_size(refused) > REFUSALS_SHOWN)
         fprintf(out, "and in more cells: %s\n", shown(reply, "results"));
-    for (size_t i = 0; i < json_array_size(findings); i++)
-        fprintf(out, "finding: %s\n", shown(json_array_get(findings, i), "detail"));
+    print_findings(out, "", json_object_get(reply, "findings"));
     if (json_is_false(json_object_get(reply, "stored")))
         fputs("not stored: this will not survive a restart of the daemon\n", out);
 }

@@ -2,12 +2,8 @@
 #include "tools/pwsctl/pwsctl.h"
 
 #include <errno.h>
-#include <unistd.h>
 
 #include "lib/loop.h"
-
-#define POLL_US (200 * MS_US)
-#define CELLS_IN_FULL 12 /* a report on more lists only those that did not pass */
 
 static enum exit_code show_rows(const struct invocation *in, json_t *reply, const char *list,
                                 const char *columns)
@@ -56,9 +52,23 @@ enum exit_code run_list(struct invocation *in)
 
 enum exit_code run_history(struct invocation *in)
 {
-    return show_rows(
-        in, rest(in, (struct resource){"GET", "/history", .query = in->query}), "requests",
-        "NUMBER=number TIME=time VIA=interface PEER=peer WARNING=warning_id SUMMARY=summary");
+    struct resource target = {"GET", "/history", .query = in->query};
+    /* One page would let an older request's finding through. */
+    bool whole = in->strict && !json_object_get(in->query, "limit");
+    json_t *reply = whole ? rest_all(in, target, "requests") : rest(in, target);
+    json_t *requests = json_object_get(reply, "requests"), *findings = json_array(), *request;
+    size_t index;
+    if (in->json)
+        print_json(reply);
+    else
+        print_table_with_findings(requests, "NUMBER=number TIME=time VIA=interface PEER=peer "
+                                            "WARNING=warning_id SUMMARY=summary");
+    json_array_foreach (requests, index, request)
+        json_array_extend(findings, json_object_get(request, "findings"));
+    enum exit_code code = weigh_findings(in, findings, EXIT_DONE);
+    json_decref(findings);
+    json_decref(reply);
+    return code;
 }
 
 enum exit_code run_status(struct invocation *in)
@@ -84,84 +94,10 @@ enum exit_code run_show(struct invocation *in)
         print_remarks(stdout, reply);
         putchar('\n');
     }
-    return show_rows(in, reply, "cells",
-                     "CELL=name RAT=rat STATE=state BROADCASTS=broadcasts "
-                     "FIRST_PAGE_MS=first_page_ms FIRST_TEXT_MS=first_text_ms REASON=detail");
-}
-
-static void wait_for_phones(const struct invocation *in)
-{
-    uint32_t timeout_s = 60;
-    if (in->timeout_s && !number_parse(in->timeout_s, 86400, &timeout_s))
-        die(EXIT_USAGE, "--timeout takes seconds");
-    json_t *query = json_pack("{ss}", "limit", "0");
-    bool terminal = isatty(STDERR_FILENO), pending = true;
-    json_int_t said = -1;
-    for (int64_t until_us = monotonic_us() + timeout_s * SECOND_US;
-         pending && monotonic_us() < until_us;) {
-        usleep(POLL_US);
-        json_t *r = rest(
-            in, (struct resource){"GET", "/warnings/%s/delivery", in->argument, .query = query});
-        json_int_t alerted = number_of(r, "phones_alerted"), read = number_of(r, "text_received");
-        if (alerted + read != said)
-            fprintf(stderr, "alerted %lld of %lld phones, text in %lld of %lld%c", alerted,
-                    number_of(r, "phones_total"), read, number_of(r, "text_total"),
-                    terminal ? '\r' : '\n');
-        said = alerted + read;
-        pending = has_value(r, "verdict", "pending");
-        json_decref(r);
-    }
-    if (terminal)
-        fputc('\n', stderr);
-    json_decref(query);
-}
-
-/* One row for each kind of phone in a cell, or for the cell if it has none. */
-static json_t *rows_of(const json_t *cells)
-{
-    json_t *rows = json_array(), *cell;
-    size_t index;
-    json_array_foreach (cells, index, cell) {
-        json_t *phones = json_object_get(cell, "phones"), *sent = json_object_get(cell, "sent");
-        bool fine = has_value(cell, "verdict", "pass") || has_value(cell, "verdict", "no_phones");
-        for (size_t i = 0; i < MAX(json_array_size(phones), 1) &&
-                           (!fine || json_array_size(cells) <= CELLS_IN_FULL);
-             i++) {
-            json_t *row = json_copy(sent);
-            json_object_set(row, "verdict", json_object_get(cell, "verdict"));
-            json_object_update(row, json_array_get(phones, i));
-            json_array_append_new(rows, row);
-        }
-    }
-    return rows;
-}
-
-enum exit_code run_report(struct invocation *in)
-{
-    if (in->wait)
-        wait_for_phones(in);
-    json_t *r = rest_all(
-        in, (struct resource){"GET", "/warnings/%s/delivery", .name = in->argument}, "cells");
-    json_t *rows = rows_of(json_object_get(r, "cells"));
-    if (in->json) {
-        print_json(r);
-    } else {
-        if (json_array_size(rows))
-            print_table(rows, "CELL=name PHONES=kind TOTAL=phones_total ALERTED=phones_alerted "
-                              "MEDIAN_MS=median_primary_ms "
-                              "WORST_MS=worst_primary_ms TEXT=text_received "
-                              "TEXT_WORST_MS=worst_text_ms VERDICT=verdict WHY=why|detail");
-        putchar('\n');
-        print_fields(r, "sent phones_total phones_alerted median_primary_ms worst_primary_ms "
-                        "limit_ms text_total text_received "
-                        "median_text_ms worst_text_ms text_heard note verdict");
-    }
-    enum exit_code code = has_value(r, "verdict", "pass") ? EXIT_DONE
-                          : has_value(r, "verdict", "missed") || has_value(r, "verdict", "late")
-                              ? EXIT_MISSED
-                              : EXIT_UNCONFIRMED;
-    json_decref(rows);
-    json_decref(r);
+    enum exit_code code = weigh_findings(in, json_object_get(reply, "findings"), EXIT_DONE);
+    show_rows(in, reply, "cells",
+              "CELL=name RAT=rat STATE=state BROADCASTS=broadcasts "
+              "FIRST_PAGE_MS=first_page_ms FIRST_TEXT_MS=first_text_ms REASON=detail");
     return code;
 }
 
@@ -222,6 +158,8 @@ static void print_event(const struct watch *w, json_t *data)
                 printf(" %s%s%s", i > 2 ? keys[i] : "", i > 2 ? "=" : "", shown(data, keys[i]));
     }
     putchar('\n');
+    if (!w->json)
+        print_findings(stdout, "  ", json_object_get(data, "findings"));
     fflush(stdout);
 }
 

@@ -1,0 +1,22 @@
+/* The areas that a request named, set against those that its answers say it reached. An MME accepts
+ * a warning for areas that do not exist, so only this comparison shows them. */
+#pragma once
+
+#include <jansson.h>
+
+#include "proto/ap.h"
+
+struct coverage {
+    enum area_kind kind; /* of the areas named; AREA_NONE for every cell */
+    json_t *unreached;   /* its keys are the areas named that no answer has listed */
+    bool reported;   /* an RNC's answer or an MME's indication has come; if not, none is known */
+    bool any_cell;   /* some cell did as it was asked */
+    bool other_kind; /* cells were listed, but not under the kind of area that was named */
+    size_t empty_enbs;
+};
+
+void coverage_start(struct coverage *coverage, struct ap_value areas);
+void coverage_take(struct coverage *coverage, const struct ap_pdu *answer);
+/* Whether the answers so far leave out an area that was named. */
+bool coverage_lacks(const struct coverage *coverage);
+void coverage_free(struct coverage *coverage);

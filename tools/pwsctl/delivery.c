@@ -1,0 +1,185 @@
+/* The delivery report: waiting for it, showing it, and the exit status that it earns. */
+#include "tools/pwsctl/pwsctl.h"
+
+#include <unistd.h>
+
+#include "lib/loop.h"
+
+#define POLL_US (200 * MS_US)
+#define CELLS_IN_FULL 12 /* a report on more lists only those that did not pass */
+
+static void wait_for_phones(const struct invocation *in, const char *id)
+{
+    json_t *query = json_pack("{ss}", "limit", "0");
+    bool terminal = isatty(STDERR_FILENO), pending = true;
+    json_int_t said = -1;
+    fflush(stdout);
+    for (int64_t until_us = monotonic_us() + in->timeout_s * SECOND_US;
+         pending && monotonic_us() < until_us;) {
+        usleep(POLL_US);
+        json_t *r = rest(in, (struct resource){"GET", "/warnings/%s/delivery", id, .query = query});
+        json_int_t alerted = number_of(r, "phones_alerted"), read = number_of(r, "text_received");
+        if (alerted + read != said)
+            fprintf(stderr, "alerted %lld of %lld phones, text in %lld of %lld%c", alerted,
+                    number_of(r, "phones_total"), read, number_of(r, "text_total"),
+                    terminal ? '\r' : '\n');
+        said = alerted + read;
+        pending = has_value(r, "verdict", "pending");
+        json_decref(r);
+    }
+    if (terminal)
+        fputc('\n', stderr);
+    json_decref(query);
+}
+
+static json_t *fetch_report(const struct invocation *in, const char *id)
+{
+    if (in->wait)
+        wait_for_phones(in, id);
+    return rest_all(in, (struct resource){"GET", "/warnings/%s/delivery", .name = id}, "cells");
+}
+
+static bool any_has(const json_t *rows, const char *key, const json_t *value)
+{
+    for (size_t i = 0; i < json_array_size(rows); i++)
+        if (json_equal(json_object_get(json_array_get(rows, i), key), value))
+            return true;
+    return false;
+}
+
+/* One row for each kind of phone, after one for the cell itself if those do not tell its story. */
+static void add_rows(json_t *rows, const json_t *cell)
+{
+    json_t *phones = json_object_get(cell, "phones"), *verdict = json_object_get(cell, "verdict");
+    json_t *detail = json_object_get(json_object_get(cell, "sent"), "detail"), *kind;
+    json_t *name = json_object_get(cell, "name");
+    size_t index;
+    if (!any_has(phones, "verdict", verdict) || (detail && !any_has(phones, "why", detail)))
+        json_array_append_new(
+            rows, json_pack("{sO* sO* sO*}", "name", name, "verdict", verdict, "why", detail));
+    json_array_foreach (phones, index, kind) {
+        json_t *row = json_copy(kind);
+        json_object_set(row, "name", name);
+        json_array_append_new(rows, row);
+    }
+}
+
+static void print_cells(const json_t *cells)
+{
+    json_t *rows = json_array(), *cell;
+    size_t index;
+    json_array_foreach (cells, index, cell) {
+        bool fine = has_value(cell, "verdict", "pass") || has_value(cell, "verdict", "no_phones");
+        if (!fine || json_array_size(cells) <= CELLS_IN_FULL)
+            add_rows(rows, cell);
+    }
+    if (json_array_size(rows))
+        print_table(rows, "CELL=name PHONES=kind TOTAL=phones_total ALERTED=phones_alerted "
+                          "MEDIAN_MS=median_primary_ms WORST_MS=worst_primary_ms "
+                          "TEXT=text_received TEXT_WORST_MS=worst_text_ms VERDICT=verdict WHY=why");
+    json_decref(rows);
+}
+
+/* Over all cells, of a count that only some kinds of phone have. */
+static void print_sum(const json_t *cells, const char *key)
+{
+    json_int_t sum = 0;
+    bool present = false;
+    for (size_t i = 0; i < json_array_size(cells); i++) {
+        const json_t *phones = json_object_get(json_array_get(cells, i), "phones");
+        for (size_t j = 0; j < json_array_size(phones); j++) {
+            present |= json_object_get(json_array_get(phones, j), key) != NULL;
+            sum += number_of(json_array_get(phones, j), key);
+        }
+    }
+    if (present)
+        printf("%-18s %lld\n", key, sum);
+}
+
+static void print_refused_enbs(const json_t *enbs)
+{
+    for (size_t i = 0; i < json_array_size(enbs); i++) {
+        const json_t *enb = json_array_get(enbs, i);
+        printf("eNB %s", shown(enb, "name"));
+        printf(" was refused by MME %s", shown(enb, "mme"));
+        printf(": %s\n", shown(enb, "cause"));
+    }
+}
+
+static void print_report(const json_t *report, const json_t *findings)
+{
+    const json_t *cells = json_object_get(report, "cells");
+    print_cells(cells);
+    putchar('\n');
+    print_refused_enbs(json_object_get(report, "enbs_refused"));
+    print_findings(stdout, "", findings);
+    print_fields(report, "sent phones_total phones_alerted median_primary_ms worst_primary_ms "
+                         "limit_ms text_total text_received");
+    print_sum(cells, "text_authenticated");
+    print_sum(cells, "text_not_authenticated");
+    print_fields(report, "median_text_ms worst_text_ms text_heard note why verdict");
+}
+
+static enum exit_code code_of(const json_t *report)
+{
+    if (has_value(report, "verdict", "pass"))
+        return EXIT_DONE;
+    if (has_value(report, "verdict", "missed") || has_value(report, "verdict", "late"))
+        return EXIT_MISSED;
+    return EXIT_UNCONFIRMED;
+}
+
+enum exit_code run_report(struct invocation *in)
+{
+    if (in->wait)
+        await_daemon(in);
+    json_t *report = fetch_report(in, in->argument);
+    const json_t *findings = json_object_get(report, "findings");
+    if (in->json)
+        print_json(report);
+    else
+        print_report(report, findings);
+    enum exit_code code = weigh_findings(in, findings, code_of(report));
+    json_decref(report);
+    return code;
+}
+
+/* JSON output is one document, so the report takes in what only the request's reply says. */
+static void add_reply(json_t *report, const json_t *reply)
+{
+    static const char *const keys[] = {"results", "refused", "stored", "answers", "unreached"};
+    for (size_t i = 0; i < COUNT(keys); i++)
+        if (json_object_get(reply, keys[i]))
+            json_object_set(report, keys[i], json_object_get(reply, keys[i]));
+    json_t *findings = json_object_get(report, "findings");
+    json_t *others = other_findings(json_object_get(reply, "findings"), findings);
+    json_array_extend(findings, others);
+    json_decref(others);
+}
+
+static enum exit_code code_after_sending(const struct invocation *in, struct sending sending,
+                                         enum exit_code code)
+{
+    /* --strict can turn "not confirmed" into "findings", which must not hide a refusal. */
+    bool milder = code == EXIT_DONE || (code == EXIT_UNCONFIRMED && in->strict);
+    return sending.unmatched || (sending.refused && milder) ? EXIT_REFUSED : code;
+}
+
+enum exit_code await_delivery(const struct invocation *in, struct sending sending)
+{
+    char id[24];
+    snprintf(id, sizeof id, "%lld", sending.warning_id);
+    json_t *report = fetch_report(in, id);
+    json_t *unshown = other_findings(json_object_get(report, "findings"),
+                                     json_object_get(sending.reply, "findings"));
+    add_reply(report, sending.reply);
+    if (in->json)
+        print_json(report);
+    else
+        print_report(report, unshown);
+    enum exit_code code = weigh_findings(in, json_object_get(report, "findings"),
+                                         code_after_sending(in, sending, code_of(report)));
+    json_decref(unshown);
+    json_decref(report);
+    return code;
+}
