@@ -1,6 +1,7 @@
 // The form. The daemon counts the pages, so that the count is the one that would go on the air.
 import { call, Refusal } from "./api.js";
 import { byId, element, field, fill, number } from "./dom.js";
+import { findingElements } from "./findings.js";
 
 const FIRST_ETWS_ID = 4352;
 const TYPING_MS = 250;
@@ -22,12 +23,12 @@ function body() {
 
 /** @param {string} headline @param {string} className @param {any} reply */
 function showOutcome(headline, className, reply) {
-  /** @type {{name: string, detail: string}[][]} */
-  const [refused, findings] = [reply.refused || [], reply.findings || []];
+  /** @type {{name: string, detail: string}[]} */
+  const refused = reply.refused || [];
   fill(byId("outcome"), [
     element("p", className, headline),
     ...refused.slice(0, 5).map((cell) => element("p", "trouble", `${cell.name}: ${cell.detail}`)),
-    ...findings.map((finding) => element("p", "finding", finding.detail)),
+    ...findingElements("p", reply.findings),
   ]);
 }
 

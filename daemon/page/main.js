@@ -3,7 +3,9 @@
 import { call, Refusal, request, useToken } from "./api.js";
 import { startCompose } from "./compose.js";
 import { button, byId, element, field, fill, fillTable, number, state } from "./dom.js";
-import { drawCurve, drawTimeline } from "./plots.js";
+import { findingElements } from "./findings.js";
+import { drawTimeline } from "./plots.js";
+import { showReport } from "./report.js";
 
 const REFRESH_MS = 1000;
 const PAGE_CELLS = 25;
@@ -52,7 +54,8 @@ async function showRequests() {
   const requests = (await call("GET", "history?limit=20")).requests;
   fill(byId("requests"), requests.map((r) => element("li", "",
     element("span", "note", `${r.time.slice(11, 19)} UTC ${r.interface} `),
-    element("span", r.trouble ? "trouble" : "", r.summary))));
+    element("span", r.trouble ? "trouble" : "", r.summary),
+    ...findingElements("p", r.findings))));
 }
 
 async function showCells() {
@@ -71,30 +74,6 @@ async function showCells() {
     total ? `${number(chosen.offset + 1)}–${number(chosen.offset + cells.length)} of ${number(total)}` : "none";
   field("previous").disabled = chosen.offset === 0;
   field("next").disabled = chosen.offset + PAGE_CELLS >= total;
-}
-
-/** @param {any} warning @returns {Promise<string>} a cell that it went to */
-async function showReport(warning) {
-  const path = `warnings/${warning.id}/delivery`;
-  const r = await call("GET", `${path}?limit=1`);
-  /** @type {any[]} */
-  const missed = r.cells_by_verdict.missed ? (await call("GET", `${path}?verdict=missed&limit=5`)).cells : [];
-  byId("report-title").textContent = `Delivery of warning ${warning.id}`;
-  fill(byId("verdict"), [state(r.verdict)]);
-  byId("report-summary").textContent = [
-    `Sent in ${number(r.sent.cells)} of ${number(r.total)} cells.`,
-    r.phones_total ? `Phones report ${number(r.phones_alerted)} of ${number(r.phones_total)} alerted` : "",
-    r.worst_primary_ms === null ? "" : `by ${number(r.worst_primary_ms)} ms`,
-    r.text_total ? `and ${number(r.text_received)} of ${number(r.text_total)} with the text` : "",
-  ].filter(Boolean).join(" ") + (r.phones_total ? "." : "");
-  drawCurve(r);
-  /** @param {any} cell @returns {string} */
-  const why = (cell) => cell.sent.detail || cell.phones.find((/** @type {any} */ p) => p.why).why;
-  fill(byId("remarks"), [
-    ...(r.note ? [element("li", "note", r.note)] : []),
-    ...warning.findings.map((/** @type {any} */ finding) => element("li", "finding", finding.detail)),
-    ...missed.map((cell) => element("li", "trouble", `${cell.name}: ${why(cell)}`))]);
-  return r.cells[0].name;
 }
 
 /** @param {string} cell @param {any} warning */
@@ -120,7 +99,7 @@ async function showWarnings() {
       w.state === "active" ? button("kill", () => act(() => call("DELETE", `warnings/${w.id}`))) : ""]),
     warnings.findIndex((w) => warning && w.id === warning.id));
   shownWarning = warning ? warning.id : 0;
-  const first = warning ? await showReport(warning) : "";
+  const first = warning ? await showReport(warning.id) : "";
   byId("report").hidden = !warning;
   await showTimeline(chosen.cell || first, warning);
 }

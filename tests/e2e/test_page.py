@@ -7,7 +7,7 @@ from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.select import Select
 
-from lab import programs
+from lab import aper, programs
 
 
 class Browser:
@@ -95,6 +95,59 @@ def test_users_text_stays_text(make_lab, browser):
     browser.sees("remarks", "<img src=x>: only test phones")
     browser.sees("air-title", "<img src=x>")
     assert browser.count("main img, main b, main script") == 0
+
+
+def test_findings_are_shown_with_requests_reports_and_outcomes(lab, browser):
+    lab.send(message_id=50, dcs=15, content="00")
+    browser.open(lab)
+    for part in ("requests", "remarks"):
+        browser.sees(part, "error invalid_pages TS 23.041 9.4.2.2.5")
+        assert browser.count(f"#{part} .severity-error") >= 1
+
+    with lab.sbcap() as cbc:
+        cbc.ask(aper.sbcap_write(4370, 1, "Flood"))
+    browser.sees("requests", "warning cmas_not_concurrent TS 23.041 9.3.32")
+    assert browser.count("#requests .severity-warning") >= 1
+
+    Select(browser["area-kind"]).select_by_value("all")
+    browser["text"].send_keys("Too much for the channel. " * 50)
+    browser["period"].clear()
+    browser["period"].send_keys("1\n")
+    browser.sees("outcome", "error period_not_met TS 23.041")
+    assert browser.count("#outcome .severity-error") >= 1
+    browser.picture("findings")
+
+
+def test_every_reason_for_a_miss_is_shown(lab, browser):
+    """The reports are the daemon's, with the rarer reasons put in on their way to the page."""
+    lab.send(warning_type="tsunami")
+    browser.open(lab)
+    browser.sees("verdict", "pass")
+    secure = {"kind": "secure", "verdict": "pass", "text_authenticated": 2,
+              "text_not_authenticated": 1}
+    cells = [{"name": "a", "sent": {"state": "active", "detail": "no room"}, "phones": [secure]},
+             {"name": "b", "sent": {"state": "forgotten"}, "phones": []}]
+
+    def alter_reports(**fields):
+        browser.driver.execute_script("""
+            const fields = arguments[0];
+            window.realFetch = window.realFetch || window.fetch;
+            window.fetch = async (url, options) => {
+              const response = await window.realFetch.call(window, url, options);
+              if (!url.includes("/delivery")) return response;
+              return new Response(JSON.stringify({...await response.json(), ...fields}));
+            };""", fields)
+
+    alter_reports(verdict="missed", cells=cells, cells_by_verdict={"missed": 2},
+                  enbs_refused=[{"name": "<b>enb", "mme": "127.0.0.1:1", "cause": "unknown PLMN"}])
+    for remark in ["a: no room", "b: missed, and the warning is forgotten there",
+                   "eNB <b>enb was refused by MME 127.0.0.1:1: unknown PLMN",
+                   "a, secure: text authenticated in 2 phones, not in 1"]:
+        browser.sees("remarks", remark)
+    alter_reports(verdict="missed", cells=[], why="the area has no cell")
+    browser.sees("remarks", "the area has no cell")
+    programs.until(lambda: not browser["air"].is_displayed())
+    assert not browser["alarm"].is_displayed() and browser.count("main b") == 0
 
 
 def test_it_asks_for_a_token(make_lab, browser):
