@@ -1,4 +1,5 @@
 """What a lab's own CI relies on: the exit status of pwsctl, and the findings beside it."""
+import contextlib
 import http.server
 import json
 import os
@@ -34,6 +35,30 @@ def finish(process):
     return subprocess.CompletedProcess(process.args, process.returncode, stdout, stderr)
 
 
+@contextlib.contextmanager
+def relay_to(lab):
+    """A proxy that passes on no headers. Yields its URL, and the paths that it has been asked."""
+    asked = []
+
+    class Relay(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            asked.append(self.path)
+            body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+            reply = lab.http(self.command, self.path, body or None)
+            self.send_response(reply.status)
+            self.end_headers()
+            self.wfile.write(json.dumps(reply.body).encode())
+
+        do_POST = do_GET
+
+    with http.server.HTTPServer(("127.0.0.1", 0), Relay) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}", asked
+        finally:
+            server.shutdown()
+
+
 class Terminal:
     """A shell beside a copy of etc/, into which the README's example is pasted."""
 
@@ -61,10 +86,15 @@ class Terminal:
             lambda: re.search(rb"\[status (\d+)\]", screen.read_bytes()[start:]), 90)
         return int(found[1]), found.string.decode()
 
-    def example_passes(self, warning_id):
-        status, screen = self.paste(self.example)
-        assert status == 0 and re.search(r"^verdict +pass$", screen, re.M), screen
-        assert re.search(rf"^id +{warning_id}$", screen, re.M), screen
+    def run_example(self, at_once=True):
+        """Returns the exit status, and the warning's id and verdict."""
+        lines = self.example.splitlines(keepends=True)
+        if not at_once:
+            self.paste(lines.pop(0) + lines.pop(0))
+            programs.until(lambda: re.search(r"cells_up +6", self.lab.pwsctl("status").stdout))
+        status, screen = self.paste("".join(lines))
+        print(screen)  # shown if the test fails
+        return status, *re.findall(r"^(?:id|verdict) +(\w+)$", screen, re.M)
 
     def stop_programs(self):
         self.paste("kill $(jobs -p); wait\n")
@@ -82,19 +112,16 @@ def terminal(make_lab):
 
 
 def test_the_readme_pasted_at_once_and_then_again(terminal):
-    terminal.example_passes(1)
-    terminal.example_passes(2)
+    assert terminal.run_example() == (0, "1", "pass")
+    assert terminal.run_example() == (0, "2", "pass")
 
 
-def test_the_readme_again_after_both_programs_were_stopped(terminal):
-    # The first run is typed line by line, so that only the second is on trial.
-    daemon, nodes, send = terminal.example.splitlines(keepends=True)
-    terminal.paste(daemon + nodes)
-    programs.until(lambda: re.search(r"cells_up +6", terminal.lab.pwsctl("status").stdout))
-    assert terminal.paste(send)[0] == 0
+@pytest.mark.parametrize("at_once", [True, False], ids=["pasted", "typed"])
+def test_the_readme_again_after_both_programs_were_stopped(terminal, at_once):
+    assert terminal.run_example(at_once) == (0, "1", "pass")
     terminal.stop_programs()
     time.sleep(6)  # past the 4 s limit, if times were counted from the first run
-    terminal.example_passes(2)
+    assert terminal.run_example(at_once) == (0, "2", "pass")
 
 
 @pytest.mark.parametrize("interface", ["rest", "sabp", "sbcap"])
@@ -142,22 +169,18 @@ def test_wait_is_not_held_up_by_cells_that_are_locked_or_elsewhere(make_lab):
     lab.start_nodes("--node", "pws-enb")
     lab.wait_for_cells(3)
     lab.pwsctl("lock", "l2")
-    asked = []
-
-    class Relay(http.server.BaseHTTPRequestHandler):
-        def do_GET(self):
-            asked.append(self.path)
-            self.send_response(200)
-            self.end_headers()
-            self.wfile.write(json.dumps(lab.get(self.path)).encode())
-
-    with http.server.HTTPServer(("127.0.0.1", 0), Relay) as relay:
-        threading.Thread(target=relay.serve_forever, daemon=True).start()
+    with relay_to(lab) as (url, asked):
         for area in (["--all"], ["--tai", "001-01-1"]):
             lab.pwsctl("send", *area, "--type", "tsunami", *via(lab, "sbcap"), "--wait",
-                       "--timeout", 0, "--url", f"http://127.0.0.1:{relay.server_port}")
-        relay.shutdown()
+                       "--timeout", 0, "--url", url)
     assert len([path for path in asked if "state=down" in path]) == 2  # one look for each
+
+
+def test_a_repeat_is_no_pass_even_if_the_key_was_lost_on_the_way(lab):
+    with relay_to(lab) as (url, _):
+        command = ["send", "--cell", "l1", *TSUNAMI, "--wait", "--url", url]
+        first, second = lab.pwsctl(*command), lab.pwsctl(*command)
+    assert (first.returncode, second.returncode) == (0, 1) and "a repeat" in second.stderr
 
 
 def test_wait_gives_up_on_a_daemon_that_never_comes(make_lab):

@@ -39,6 +39,11 @@ static enum exit_code write_warning(const struct invocation *in, struct resource
         print_table(json_object_get(reply, "pages"), "PAGE=text");
     if (!id || !in->wait)
         return show_change(in, reply, keys);
+    if (json_is_true(json_object_get(reply, "repeated"))) {
+        show_change(in, reply, keys);
+        complain("nothing was sent: the daemon took this for a repeat of warning %lld", id);
+        return EXIT_REFUSED;
+    }
     if (!in->json)
         print_change(reply, keys);
     enum exit_code code =
