@@ -30,7 +30,7 @@ UNIT_TESTS = $(patsubst tests/unit/%.c,%,$(wildcard tests/unit/test_*.c))
 FUZZERS = $(patsubst tests/fuzz/%.c,%,$(wildcard tests/fuzz/fuzz_*.c))
 RIG = $(call objects,$(call sources,tests/rig))
 
-.PHONY: all demo test test-system conformance lint fuzz stories faults bench install uninstall deb clean
+.PHONY: all demo test test-release test-system conformance lint fuzz stories faults bench install uninstall deb clean
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -47,6 +47,11 @@ test:
 	@$(SANITIZED) all $(UNIT_TESTS:%=$(BUILD)/sanitized/%)
 	@set -e; for test in $(UNIT_TESTS); do $(BUILD)/sanitized/$$test; done
 	PWS_BUILD=$(BUILD)/sanitized $(PYTHON) -m pytest tests/e2e
+
+test-release:
+	@scripts/packages build release
+	@$(SANITIZED) all
+	PWS_BUILD=$(BUILD)/sanitized PWS_RELEASES=$(BUILD)/release $(PYTHON) -m pytest tests/release
 
 test-system:
 	@scripts/packages build test deb system
