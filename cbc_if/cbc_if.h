@@ -3,7 +3,8 @@
 
 #include <sys/queue.h>
 
-#include "cbc_if/exchange.h"
+#include "cbc_if/indications.h"
+#include "cbc_if/reloads.h"
 #include "lib/config.h"
 #include "lib/loop.h"
 
@@ -18,6 +19,7 @@ struct peer {
     struct link *link;     /* NULL while it is down */
     struct dialer *dialer; /* if it is we who connect */
     bool ready;            /* S1AP: set up */
+    const char *refusal;   /* S1AP: the cause with which the MME last refused the eNB, or NULL */
     int64_t since_unix_us;
     uint64_t received, sent;
 };
@@ -40,6 +42,9 @@ struct cbc_if {
     struct timer tell_timer;
 
     struct mmes mmes;
+
+    struct reloads reloads;
+    struct timer reload_timer;
 };
 
 /* `config` must outlive it. */
@@ -60,14 +65,14 @@ struct peer *enb_peer(const struct node *node, size_t mme);
 void peer_up(struct peer *peer, struct link *link);
 /* An exchange that starts now; `request` is empty for what we send unasked. */
 struct exchange peer_exchange(struct peer *peer, struct octets request);
-/* Records it, and sends its answers once what it changed is stored. */
-void peer_conclude(struct peer *peer, struct exchange *exchange);
-/* Tells the peer which of the node's cells are on the air and which have failed. */
-void peer_tell_state(struct peer *peer, const struct node *node);
-void peer_indicate(struct peer *peer, struct cell *const *cells, size_t count);
+/* Records it, and sends its answers once what it changed is stored. Returns its history number. */
+uint64_t peer_conclude(struct peer *peer, struct exchange *exchange);
+/* The same, for one that says that these cells have restarted without their warnings. */
+void peer_conclude_restart(struct peer *peer, struct exchange *exchange, struct cell *const *cells,
+                           size_t count);
+void peer_indicate(struct peer *peer, const struct indication *indication);
 
 void sabp_tell(struct cbc_if *cbc, struct cell *const *cells, size_t count);
 void sabp_tell_close(struct cbc_if *cbc);
-void enb_tell(struct node *node, struct cell *const *cells, size_t count);
-/* Whether the node's cells changed while no CBC was connected on SBc-AP. */
-bool *enb_untold(struct node *node);
+/* Sends each MME that has set up the eNB what it is owed. */
+void enb_tell(struct node *node);

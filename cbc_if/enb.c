@@ -11,25 +11,27 @@ struct association {
     struct s1_state state;
     struct timer timer;
     bool setting_up;
-    bool untold; /* cells changed while it was down */
     int64_t wait_until_us;
 };
 
 struct enb {
-    bool untold_on_sbcap;
     uint64_t setup_hash; /* of what S1 SETUP REQUEST says */
     size_t count;
     struct association associations[];
 };
 
-bool *enb_untold(struct node *node)
-{
-    return &node->enb->untold_on_sbcap;
-}
-
 struct peer *enb_peer(const struct node *node, size_t mme)
 {
     return node->enb && mme < node->enb->count ? &node->enb->associations[mme].peer : NULL;
+}
+
+static void set_ready(struct association *a, bool ready)
+{
+    struct node *node = a->state.node;
+    a->peer.ready = ready;
+    node->without_mme = true;
+    for (size_t i = 0; i < node->enb->count; i++)
+        node->without_mme &= !node->enb->associations[i].peer.ready;
 }
 
 static void on_timer(void *user)
@@ -60,6 +62,7 @@ static void on_message(struct link *link, struct octets message, uint32_t ppid)
     struct exchange x = peer_exchange(&a->peer, message);
     s1ap_handle(&a->peer.cbc->core, &x, &a->state);
     peer_conclude(&a->peer, &x);
+    a->peer.refusal = a->state.cause;
     if (a->state.refused) {
         a->state.refused = a->setting_up = false;
         a->wait_until_us = monotonic_us() + a->state.wait_s * SECOND_US;
@@ -67,11 +70,9 @@ static void on_message(struct link *link, struct octets message, uint32_t ppid)
     }
     if (!a->state.set_up || a->peer.ready)
         return;
-    a->peer.ready = true;
+    set_ready(a, true);
     timer_stop(&a->timer);
-    if (a->untold)
-        peer_tell_state(&a->peer, a->state.node);
-    a->untold = false;
+    enb_tell(a->state.node);
 }
 
 static void on_down(struct link *link, const char *why)
@@ -80,17 +81,17 @@ static void on_down(struct link *link, const char *why)
     log_about(LOG_WARNING, (struct subject){.peer = a->peer.name}, "s1ap down: %s", why);
     timer_stop(&a->timer);
     a->peer.link = NULL;
-    a->peer.ready = a->state.set_up = a->setting_up = false;
+    a->state.set_up = a->setting_up = false;
+    set_ready(a, false);
 }
 
-void enb_tell(struct node *node, struct cell *const *cells, size_t count)
+void enb_tell(struct node *node)
 {
-    for (struct association *a = node->enb->associations;
-         a < node->enb->associations + node->enb->count; a++) {
-        if (a->peer.ready)
-            peer_indicate(&a->peer, cells, count);
-        else
-            a->untold = true;
+    struct indication indication;
+    for (size_t i = 0; i < node->enb->count; i++) {
+        struct peer *peer = &node->enb->associations[i].peer;
+        while (peer->ready && indication_take(&indication, node, AUDIENCE_MME(i)))
+            peer_indicate(peer, &indication);
     }
 }
 
@@ -108,6 +109,7 @@ static void enb_open(struct cbc_if *cbc, struct node *node)
     struct enb *enb = node->enb =
         new_zeroed(1, sizeof *enb + cbc->mmes.count * sizeof(struct association));
     enb->count = cbc->mmes.count;
+    node->without_mme = enb->count > 0;
     for (size_t i = 0; i < enb->count; i++) {
         struct association *a = &enb->associations[i];
         char mme[ADDRESS_TEXT_SIZE];
@@ -150,7 +152,7 @@ void cbc_if_nodes_changed(struct cbc_if *cbc)
         uint64_t hash = cbc->mmes.count ? setup_hash(node) : 0;
         for (size_t j = 0; j < node->enb->count && hash != node->enb->setup_hash; j++) {
             struct association *a = &node->enb->associations[j];
-            a->peer.ready = false;
+            set_ready(a, false);
             if (a->peer.link)
                 link_close(a->peer.link, "the eNB's configuration changed");
         }

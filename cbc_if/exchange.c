@@ -191,6 +191,12 @@ void exchange_note_outcome(struct exchange *x, const struct request *request)
                            verdict_names[verdict]);
         separator = ", ";
     }
+    size_t texts_refused = 0;
+    for (size_t i = 0; i < request->count; i++)
+        texts_refused += request->items[i].text_refusal != VERDICT_DONE;
+    x->trouble |= texts_refused > 0;
+    if (texts_refused)
+        exchange_summarise(x, "; %zu took the primary notification alone", texts_refused);
     if (!request->count)
         exchange_summarise(x, ": no cell is in the area");
 }

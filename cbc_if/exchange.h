@@ -29,7 +29,10 @@ struct core {
     void (*submit)(void *user, struct request *request);
     /* Calls `done` on the loop, in order, once every change so far is on disk or cannot be. */
     void (*when_stored)(void *user, void (*done)(void *argument), void *argument);
-    void (*record)(void *user, const struct exchange *exchange);
+    /* Adds it to the history, and returns its number there. */
+    uint64_t (*record)(void *user, const struct exchange *exchange);
+    /* Adds to a history entry what has come to light since. */
+    void (*amend)(void *user, uint64_t number, const struct findings *findings);
     size_t indication_cells;
 };
 
@@ -42,11 +45,10 @@ struct s1_state {
     bool set_up;
     bool refused; /* an S1 SETUP FAILURE has just come */
     unsigned wait_s;
+    const char *cause; /* of the last S1 SETUP FAILURE, until a setup succeeds */
 };
 void s1ap_handle(const struct core *core, struct exchange *exchange, struct s1_state *state);
 void s1ap_setup_request(struct exchange *exchange, const struct node *node);
-/* PWS RESTART or FAILURE INDICATION for cells of one node, on SBc-AP or S1AP. */
-void lte_indicate(struct exchange *exchange, struct cell *const *cells, size_t count, bool restart);
 
 /* Encodes the PDU as the next answer. False if it lacks a mandatory IE. */
 bool exchange_answer(struct exchange *exchange, struct ap_pdu *pdu);

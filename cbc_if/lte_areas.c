@@ -1,11 +1,7 @@
-/* Area lists, as SBc-AP and S1AP both use them: in requests, in results and in indications. */
+/* Area lists, as SBc-AP and S1AP both use them: in requests and in results. */
 #include "cbc_if/exchange.h"
 
 #include "cbc_if/area_findings.h"
-#include "proto/s1ap.h"
-#include "proto/sbcap.h"
-
-#define INDICATED_EMERGENCY_AREAS_MAX 256
 
 void lte_add_cells(struct request *request, const struct ap_pdu *pdu, const bool *chosen)
 {
@@ -82,42 +78,4 @@ struct ap_value lte_results(const struct request *request)
             };
     }
     return list;
-}
-
-static void add_once(struct ap_value *list, size_t most, area_t area)
-{
-    for (size_t i = 0; i < list->count; i++)
-        if (list->items[i].area == area)
-            return;
-    if (list->count < most)
-        list->items[list->count++] = (struct ap_item){.area = area};
-}
-
-/* TS 36.413 8.12.3, 8.12.4; TS 29.168 4.3.3E, 4.3.3F */
-void lte_indicate(struct exchange *x, struct cell *const *cells, size_t count, bool restart)
-{
-    struct ap_item ids[NODE_CELLS_MAX], tai_items[NODE_CELLS_MAX],
-        area_items[INDICATED_EMERGENCY_AREAS_MAX];
-    struct ap_value tais = {.items = tai_items}, areas = {.items = area_items};
-    for (size_t i = 0; i < count; i++) {
-        const struct cell_config *cell = &cells[i]->config;
-        ids[i] = (struct ap_item){.area = cell->id};
-        add_once(&tais, COUNT(tai_items), cell->tai);
-        for (uint32_t j = 0; j < cell->emergency_area_count; j++)
-            add_once(&areas, COUNT(area_items),
-                     area_make(AREA_EMERGENCY, 0, cell->emergency_areas[j]));
-    }
-    struct ap_pdu out;
-    if (x->interface == INTERFACE_S1AP)
-        ap_start(&out, &s1ap, AP_INITIATING, restart ? S1AP_RESTART : S1AP_FAILURE);
-    else
-        ap_start(&out, &sbcap, AP_INITIATING, restart ? SBCAP_RESTART : SBCAP_FAILURE);
-    ap_set(&out, AP_ENB)->number = cell_enb(&cells[0]->config);
-    ap_set_list(&out, AP_AREAS, ids, count);
-    ap_set_list(&out, AP_TAIS, tais.items, tais.count);
-    ap_set_list(&out, AP_EMERGENCY_AREAS, areas.items, areas.count);
-    exchange_answer(x, &out);
-    exchange_summarise(x, "%s for %zu cells of %s",
-                       ap_message(out.protocol, out.kind, out.procedure)->name, count,
-                       cells[0]->config.node);
 }

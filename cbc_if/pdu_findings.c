@@ -62,7 +62,6 @@ static void check_lte_halves(struct findings *findings, const struct ap_pdu *pdu
                              const struct message *m)
 {
     bool dcs = ap_has(pdu, AP_DCS), content = ap_has(pdu, AP_CONTENT);
-    bool coordinates = ap_has(pdu, AP_COORDINATES);
     if (content && !dcs)
         findings_add(findings, FINDING_HALF_OF_TEXT,
                      "The Warning Message Contents come without a Data Coding Scheme, so an eNB "
@@ -77,13 +76,15 @@ static void check_lte_halves(struct findings *findings, const struct ap_pdu *pdu
         findings_add(findings, FINDING_NOTHING_TO_SEND,
                      "The request has neither a Warning Type nor Warning Message Contents, so "
                      "there is nothing to broadcast.");
-    else if (!content && (dcs || coordinates))
+    else if (!content && dcs)
         findings_add(findings, FINDING_UNUSED_IE,
-                     "Without Warning Message Contents an eNB has no use for the %s%s%s. Only the "
-                     "primary notification goes out.",
-                     dcs ? "Data Coding Scheme" : "", dcs && coordinates ? " or the " : "",
-                     coordinates ? "Warning Area Coordinates" : "");
+                     "Without Warning Message Contents an eNB has no use for the Data Coding "
+                     "Scheme. Only the primary notification goes out.");
 
+    if (ap_has(pdu, AP_COORDINATES) && m->has_primary && !m->has_text)
+        findings_add(findings, FINDING_COORDINATES_DROPPED,
+                     "SIB10 has no place for the Warning Area Coordinates, so every phone in the "
+                     "cells is alerted, wherever it is.");
     if (ap_has(pdu, AP_SECURITY) && !m->has_primary)
         findings_add(findings, FINDING_SECURITY_WITHOUT_PRIMARY,
                      "The Warning Security Information belongs to a primary notification, and the "

@@ -37,36 +37,60 @@ static void send_answers(void *argument)
     free(pending);
 }
 
-void peer_conclude(struct peer *peer, struct exchange *x)
+uint64_t peer_conclude(struct peer *peer, struct exchange *x)
 {
     const struct core *core = &peer->cbc->core;
     struct pending *pending = NEW(struct pending);
     *pending = (struct pending){peer->link, *x};
     peer->sent += x->answer_count;
     link_hold(peer->link);
-    core->record(core->user, x);
+    uint64_t number = core->record(core->user, x);
     /* Queries wait their turn too, so that answers keep the order of their requests. */
     core->when_stored(core->user, send_answers, pending);
+    return number;
 }
 
-void peer_indicate(struct peer *peer, struct cell *const *cells, size_t count)
+static void check_reloads(void *user)
+{
+    struct cbc_if *cbc = user;
+    int64_t next_us = reloads_check(&cbc->reloads, &cbc->core, monotonic_us());
+    if (next_us != NEVER)
+        timer_at(&cbc->reload_timer, next_us);
+}
+
+void peer_conclude_restart(struct peer *peer, struct exchange *x, struct cell *const *cells,
+                           size_t count)
+{
+    struct cbc_if *cbc = peer->cbc;
+    reloads_expect(&cbc->reloads, x, peer_conclude(peer, x), cells, count);
+    if (!timer_pending(&cbc->reload_timer))
+        check_reloads(cbc);
+}
+
+void peer_indicate(struct peer *peer, const struct indication *indication)
 {
     struct exchange x = peer_exchange(peer, (struct octets){0});
-    lte_indicate(&x, cells, count, cells[0]->on_air);
-    peer_conclude(peer, &x);
+    indication_encode(&x, indication);
+    if (indication->restart)
+        peer_conclude_restart(peer, &x, indication->cells, indication->count);
+    else
+        peer_conclude(peer, &x);
 }
 
-void peer_tell_state(struct peer *peer, const struct node *node)
+static struct peer *sbcap_peer_from(struct peer *peer)
 {
-    for (int on_air = 0; on_air < 2; on_air++) {
-        struct cell *cells[NODE_CELLS_MAX];
-        size_t count = 0;
-        for (size_t i = 0; i < node->cell_count; i++)
-            if (node->cells[i]->on_air == on_air)
-                cells[count++] = node->cells[i];
-        if (count)
-            peer_indicate(peer, cells, count);
-    }
+    while (peer && peer->interface != INTERFACE_SBCAP)
+        peer = LIST_NEXT(peer, siblings);
+    return peer;
+}
+
+static void sbcap_tell(struct cbc_if *cbc, const struct node *node)
+{
+    struct peer *first = sbcap_peer_from(LIST_FIRST(&cbc->cbcs));
+    struct indication indication;
+    while (first && indication_take(&indication, node, AUDIENCE_SBCAP))
+        for (struct peer *peer = first; peer; peer = sbcap_peer_from(LIST_NEXT(peer, siblings)))
+            peer_indicate(peer, &indication);
 }
 
 static struct peer *accept_peer(struct link *link, enum interface interface)
@@ -88,15 +112,9 @@ static void on_sabp_up(struct link *link)
 
 static void on_sbcap_up(struct link *link)
 {
-    struct peer *peer = accept_peer(link, INTERFACE_SBCAP);
-    const struct network *network = peer->cbc->core.network;
-    for (size_t i = 0; i < network->node_count; i++) {
-        struct node *node = network->nodes[i];
-        if (node->enb && *enb_untold(node)) {
-            *enb_untold(node) = false;
-            peer_tell_state(peer, node);
-        }
-    }
+    struct cbc_if *cbc = accept_peer(link, INTERFACE_SBCAP)->cbc;
+    for (size_t i = 0; i < cbc->core.network->node_count; i++)
+        sbcap_tell(cbc, cbc->core.network->nodes[i]);
 }
 
 static void on_message(struct link *link, struct octets message, uint32_t ppid)
@@ -149,6 +167,8 @@ bool cbc_if_open(struct cbc_if *cbc, const struct config *config, enum transport
     cbc->cbc_peer.cbc = cbc;
     address_format(cbc->cbc.addresses, cbc->cbc_peer.name);
     cbc->mmes = config->mmes;
+    STAILQ_INIT(&cbc->reloads);
+    cbc->reload_timer = (struct timer){.fire = check_reloads, .user = cbc};
     cbc_if_nodes_changed(cbc);
     return listen_for(cbc, on_tcp, &config->sabp, &cbc->sabp, problem) &&
            listen_for(cbc, on_sctp, &config->sbcap, &cbc->sbcap, problem);
@@ -159,6 +179,8 @@ void cbc_if_close(struct cbc_if *cbc)
     listener_close(cbc->sabp);
     listener_close(cbc->sbcap);
     sabp_tell_close(cbc);
+    timer_stop(&cbc->reload_timer);
+    reloads_free(&cbc->reloads);
     for (size_t i = 0; i < cbc->core.network->node_count; i++)
         cbc_if_node_leaving(cbc, cbc->core.network->nodes[i]);
 }
@@ -172,14 +194,7 @@ void cbc_if_cells_changed(struct cbc_if *cbc, struct cell *const *cells, size_t 
     }
     if (!node->enb)
         return;
-    bool told = false;
-    struct peer *peer;
-    LIST_FOREACH (peer, &cbc->cbcs, siblings) {
-        if (peer->interface == INTERFACE_SBCAP) {
-            peer_indicate(peer, cells, count);
-            told = true;
-        }
-    }
-    *enb_untold(node) |= !told;
-    enb_tell(node, cells, count);
+    indications_owe(cells, count);
+    sbcap_tell(cbc, node);
+    enb_tell(node);
 }

@@ -4,6 +4,7 @@
 #include <ctype.h>
 
 #include "proto/s1ap.h"
+#include "sched/related.h"
 
 #define DEFAULT_WAIT_S 5
 
@@ -43,6 +44,7 @@ static void take_setup_outcome(struct exchange *x, const struct decoded *in, str
     const struct ap_pdu *pdu = &in->pdu;
     state->set_up = pdu->kind == AP_SUCCESS && in->status == AP_OK;
     x->trouble = state->refused = !state->set_up;
+    state->cause = NULL;
     if (state->set_up && pdu->faults.count)
         exchange_error(x, in, S1AP_ABSTRACT_SYNTAX_NOTIFY);
     if (state->set_up)
@@ -51,7 +53,24 @@ static void take_setup_outcome(struct exchange *x, const struct decoded *in, str
                         ? s1ap_time_to_wait_s(pdu->value[AP_TIME_TO_WAIT].number)
                         : DEFAULT_WAIT_S;
     uint64_t cause = ap_has(pdu, AP_CAUSE) ? pdu->value[AP_CAUSE].number : s1ap.causes[in->status];
-    exchange_summarise(x, ": %s; trying again in %u s", ap_cause_name(&s1ap, cause), state->wait_s);
+    state->cause = ap_cause_name(&s1ap, cause);
+    exchange_summarise(x, ": %s; trying again in %u s", state->cause, state->wait_s);
+}
+
+/* No copy can come for an eNB that no MME has accepted, so the first copy speaks for its cells. */
+static void add_unreached_cells(struct request *request, const struct ap_pdu *pdu)
+{
+    const struct network *network = request->network;
+    size_t reached = request->count;
+    if (!reached || related_to_join(request))
+        return;
+    bool *chosen = new_zeroed(network->node_count, sizeof *chosen);
+    for (size_t i = 0; i < network->node_count; i++)
+        chosen[i] = network->nodes[i]->without_mme;
+    lte_add_cells(request, pdu, chosen);
+    for (size_t i = reached; i < request->count; i++)
+        request->items[i].unreached = true;
+    free(chosen);
 }
 
 static void write_or_kill(const struct core *core, struct exchange *x, const struct decoded *in,
@@ -65,6 +84,8 @@ static void write_or_kill(const struct core *core, struct exchange *x, const str
                                              : OPERATION_KILL,
                   &request);
     lte_add_node_cells(&request, &in->pdu, node);
+    if (write)
+        add_unreached_cells(&request, &in->pdu);
     request_run(core, x, &request);
 
     struct ap_value cells = lte_results(&request);

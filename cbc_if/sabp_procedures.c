@@ -55,9 +55,10 @@ static void carry_out(const struct core *core, struct exchange *x, const struct 
          item++) {
         if (item->same_as != NO_ITEM) /* an area listed twice is served, and answered, once */
             continue;
-        if (verdict_ok(item->verdict))
+        /* TS 23.041 9.2.2: a replace whose kill succeeded and whose write failed is in both. */
+        if (verdict_ok(item->verdict) || item->old_stopped)
             done[done_count++] = success_item(item, row->operation);
-        else
+        if (!verdict_ok(item->verdict))
             failed[failed_count++] =
                 (struct ap_item){.area = item->area, .number = causes[item->verdict]};
     }

@@ -33,23 +33,73 @@ static void add(struct untold *untold, area_t area)
     untold->areas[untold->count++] = area;
 }
 
-static void send_list(struct peer *peer, enum sabp_procedure procedure, bool data_kept,
-                      struct ap_item *items, size_t count)
+static struct cell *cell_of(const struct cbc_if *cbc, area_t area)
 {
-    for (size_t at = 0; at < count; at += AP_LIST_MAX) {
-        struct exchange x = peer_exchange(peer, (struct octets){0});
-        struct ap_pdu out;
-        ap_start(&out, &sabp, AP_INITIATING, (uint8_t)procedure);
-        ap_set_list(&out, AP_AREAS, items + at, MIN(count - at, AP_LIST_MAX));
-        ap_set(&out, AP_RECOVERY)->number = data_kept;
-        exchange_answer(&x, &out);
-        exchange_summarise(&x, "%s for %zu areas",
-                           procedure == SABP_FAILURE ? "FAILURE"
-                           : data_kept               ? "RESTART, data available,"
-                                                     : "RESTART, data lost,",
-                           out.value[AP_AREAS].count);
-        peer_conclude(peer, &x);
+    size_t found;
+    const struct index_row *row = network_area(cbc->core.network, area, &found);
+    return found ? row->cell : NULL;
+}
+
+static struct exchange encode(struct peer *peer, enum sabp_procedure procedure, bool data_kept,
+                              struct ap_item *items, size_t count)
+{
+    struct exchange x = peer_exchange(peer, (struct octets){0});
+    struct ap_pdu out;
+    ap_start(&out, &sabp, AP_INITIATING, (uint8_t)procedure);
+    ap_set_list(&out, AP_AREAS, items, count);
+    ap_set(&out, AP_RECOVERY)->number = data_kept;
+    exchange_answer(&x, &out);
+    exchange_summarise(&x, "%s for %zu areas",
+                       procedure == SABP_FAILURE ? "FAILURE"
+                       : data_kept               ? "RESTART, data available,"
+                                                 : "RESTART, data lost,",
+                       count);
+    return x;
+}
+
+/* Of an area that is back already, only the RESTART is still true. */
+static void tell_failed(struct cbc_if *cbc)
+{
+    struct ap_item *items = new_zeroed(cbc->failed.count, sizeof *items);
+    size_t count = 0;
+    for (size_t i = 0; i < cbc->failed.count; i++) {
+        struct cell *cell = cell_of(cbc, cbc->failed.areas[i]);
+        if (!cell || !cell->on_air)
+            items[count++].area = cbc->failed.areas[i];
+        if (cell && !cell->on_air)
+            cell->failure_told_us = monotonic_us();
     }
+    for (size_t at = 0; at < count; at += AP_LIST_MAX) {
+        struct exchange x =
+            encode(&cbc->cbc_peer, SABP_FAILURE, false, items + at, MIN(count - at, AP_LIST_MAX));
+        peer_conclude(&cbc->cbc_peer, &x);
+    }
+    free(items);
+}
+
+static void tell_restarted(struct cbc_if *cbc, bool data_kept)
+{
+    struct ap_item *items = new_zeroed(cbc->restarted.count, sizeof *items);
+    struct cell **cells = new_zeroed(cbc->restarted.count, sizeof(struct cell *));
+    size_t count = 0;
+    for (size_t i = 0; i < cbc->restarted.count; i++) {
+        struct cell *cell = cell_of(cbc, cbc->restarted.areas[i]);
+        if (!cell || !cell->on_air || cell->data_kept != data_kept)
+            continue;
+        cell->data_kept = true; /* now the CBC knows what it has */
+        items[count].area = cell->config.id;
+        cells[count++] = cell;
+    }
+    for (size_t at = 0; at < count; at += AP_LIST_MAX) {
+        size_t listed = MIN(count - at, AP_LIST_MAX);
+        struct exchange x = encode(&cbc->cbc_peer, SABP_RESTART, data_kept, items + at, listed);
+        if (data_kept)
+            peer_conclude(&cbc->cbc_peer, &x);
+        else
+            peer_conclude_restart(&cbc->cbc_peer, &x, cells + at, listed);
+    }
+    free(cells);
+    free(items);
 }
 
 static void on_up(struct link *link)
@@ -58,24 +108,9 @@ static void on_up(struct link *link)
     peer_up(&cbc->cbc_peer, link);
     drop_repeats(&cbc->failed);
     drop_repeats(&cbc->restarted);
-    struct ap_item *items = new_zeroed(MAX(cbc->failed.count, cbc->restarted.count), sizeof *items);
-    for (size_t i = 0; i < cbc->failed.count; i++)
-        items[i].area = cbc->failed.areas[i];
-    send_list(&cbc->cbc_peer, SABP_FAILURE, false, items, cbc->failed.count);
-
-    for (int kept = 1; kept >= 0; kept--) {
-        size_t count = 0, found;
-        for (size_t i = 0; i < cbc->restarted.count; i++) {
-            const struct index_row *row =
-                network_area(cbc->core.network, cbc->restarted.areas[i], &found);
-            if (found && row->cell->on_air && row->cell->data_kept == kept) {
-                items[count++].area = row->area;
-                row->cell->data_kept = true; /* now the CBC knows what it has */
-            }
-        }
-        send_list(&cbc->cbc_peer, SABP_RESTART, kept, items, count);
-    }
-    free(items);
+    tell_failed(cbc);
+    tell_restarted(cbc, true);
+    tell_restarted(cbc, false);
     cbc->failed.count = cbc->restarted.count = 0;
     link_finish(link);
 }

@@ -108,6 +108,20 @@ static void respond(struct exchange *x, const struct decoded *in, uint32_t cause
         exchange_summarise(x, ": refused, %s", ap_cause_name(&sbcap, cause));
 }
 
+/* 4.3.3E.2 */
+static void check_reload(struct exchange *x, const struct request *request,
+                         const struct ap_pdu *pdu)
+{
+    if (!request->is_reload || ap_has(pdu, AP_ENB))
+        return;
+    findings_add(&x->findings, FINDING_RELOAD_WITHOUT_ENB,
+                 "This reloads identifier %u with serial number 0x%04X after a restart, but lacks "
+                 "the Global eNB ID (IE 28) of the PWS Restart Indication. An MME needs it to pass "
+                 "the reload to that eNB alone.",
+                 request->message.id, request->message.serial);
+    findings_merge(&request->warning->findings, &x->findings);
+}
+
 static void carry_out(const struct core *core, struct exchange *x, const struct decoded *in)
 {
     const struct ap_pdu *pdu = &in->pdu;
@@ -122,6 +136,7 @@ static void carry_out(const struct core *core, struct exchange *x, const struct 
     if (choice.cause == SBCAP_ACCEPTED) {
         lte_add_cells(&request, pdu, choice.nodes);
         request_run(core, x, &request);
+        check_reload(x, &request, pdu);
     } else {
         request_refuse(x, &request);
     }

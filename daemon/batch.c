@@ -2,41 +2,92 @@
 
 #include <stdio.h>
 
+#include "daemon/value_tags.h"
 #include "lib/log.h"
 #include "lib/loop.h"
 
 #define PROGRESS_OCTETS 7
+#define OWN_REQUEST_OCTETS 15
 
 /* One cell's part of the progress. */
 struct progress {
-    uint8_t state, verdict;
-    bool lte, has_primary, has_text, paged;
+    uint8_t state, verdict, flags;
     uint32_t sent;
 };
 
-enum { FLAG_LTE = 1, FLAG_PRIMARY = 2, FLAG_TEXT = 4, FLAG_PAGED = 8 };
+enum {
+    FLAG_LTE = 1,
+    FLAG_PRIMARY = 2,
+    FLAG_TEXT = 4,
+    FLAG_PAGED = 8,
+    FLAG_LOST_TEXT = 16,
+    FLAG_ETWS = 32, /* format 1 never has it, and went by the message alone */
+    FLAG_KEY_RELEASED = 64,
+    FLAG_AWAITS_RELOAD = 128,
+};
+
+struct own_request {
+    uint32_t index;
+    uint8_t interface;
+    struct timing timing;
+};
+
+static void put_four(uint8_t *out, uint32_t value)
+{
+    value = htobe32(value);
+    memcpy(out, &value, sizeof value);
+}
+
+static uint32_t get_four(const uint8_t *in)
+{
+    uint32_t value;
+    memcpy(&value, in, sizeof value);
+    return be32toh(value);
+}
 
 static void progress_put(uint8_t *out, const struct target *t)
 {
-    uint32_t sent = htobe32(t->sent);
     out[0] = t->state;
     out[1] = t->verdict;
     out[2] = (uint8_t)((t->cell->config.rat == RAT_LTE) * FLAG_LTE | t->has_primary * FLAG_PRIMARY |
-                       t->has_text * FLAG_TEXT | t->paged * FLAG_PAGED);
-    memcpy(out + 3, &sent, sizeof sent);
+                       t->has_text * FLAG_TEXT | t->paged * FLAG_PAGED |
+                       t->lost_text * FLAG_LOST_TEXT | t->is_etws * FLAG_ETWS |
+                       t->key_released * FLAG_KEY_RELEASED | t->awaits_reload * FLAG_AWAITS_RELOAD);
+    put_four(out + 3, t->sent);
 }
 
 static struct progress progress_get(const uint8_t *in)
 {
-    uint32_t sent;
-    memcpy(&sent, in + 3, sizeof sent);
-    return (struct progress){in[0],
-                             in[1],
-                             in[2] & FLAG_LTE,
-                             in[2] & FLAG_PRIMARY,
-                             in[2] & FLAG_TEXT,
-                             in[2] & FLAG_PAGED,
-                             be32toh(sent)};
+    return (struct progress){in[0], in[1], in[2], get_four(in + 3)};
+}
+
+static struct octets pack_own_requests(const struct warning *w)
+{
+    const struct timing usual = message_timing(&w->payload->message);
+    size_t size = 0, capacity = 0;
+    uint8_t *packed = NULL;
+    for (size_t i = 0; i < w->count; i++) {
+        const struct timing *own = &w->targets[i].timing;
+        if (w->targets[i].interface == w->interface && own->period_s == usual.period_s &&
+            own->broadcasts == usual.broadcasts && own->category == usual.category &&
+            own->concurrent == usual.concurrent)
+            continue;
+        packed = grow(packed, &capacity, size + OWN_REQUEST_OCTETS, 1);
+        put_four(packed + size, (uint32_t)i);
+        put_four(packed + size + 4, own->period_s);
+        put_four(packed + size + 8, own->broadcasts);
+        packed[size + 12] = w->targets[i].interface;
+        packed[size + 13] = own->category;
+        packed[size + 14] = own->concurrent;
+        size += OWN_REQUEST_OCTETS;
+    }
+    return (struct octets){packed, size};
+}
+
+static struct own_request own_request_get(const uint8_t *in)
+{
+    return (struct own_request){
+        get_four(in), in[12], {get_four(in + 4), get_four(in + 8), in[13], in[14] != 0}};
 }
 
 static struct octets pack_names(const struct warning *warning)
@@ -65,11 +116,13 @@ static void take(struct stored_warning *stored, const struct warning *w, bool wh
     *stored = (struct stored_warning){
         .id = w->id,
         .fingerprint = w->fingerprint,
+        .key_digest = w->key_digest,
         .arrival_unix_us = w->arrival_unix_us,
         .ended_unix_us = w->ended_us ? w->arrival_unix_us + w->ended_us - w->arrival_us : 0,
         .interface = w->interface,
         .ended_by = w->ended_by,
-        .progress = {progress, w->count * PROGRESS_OCTETS}};
+        .progress = {progress, w->count * PROGRESS_OCTETS},
+        .own_requests = pack_own_requests(w)};
     findings_merge(&stored->findings, &w->findings);
     if (!whole)
         return;
@@ -88,11 +141,36 @@ void batch_take_warnings(struct batch *batch, struct network *network)
     }
 }
 
+void batch_take_value_tags(struct batch *batch, struct network *network)
+{
+    if (batch->whole || network->value_tags_changed)
+        batch->value_tags = value_tags_pack(network);
+    network->value_tags_changed = false;
+}
+
 void batch_add_record(struct batch *b, struct record *record)
 {
     b->records =
         grow(b->records, &b->record_capacity, b->record_count + 1, sizeof(struct record *));
     b->records[b->record_count++] = record;
+}
+
+static bool timing_is_sound(struct timing timing, bool has_text)
+{
+    return timing.category < CATEGORIES && timing.period_s <= PERIOD_MAX_S &&
+           (!has_text || timing.period_s || timing.broadcasts == 1);
+}
+
+static bool own_requests_are_sound(const struct stored_warning *s)
+{
+    size_t at = 0;
+    for (; at + OWN_REQUEST_OCTETS <= s->own_requests.size; at += OWN_REQUEST_OCTETS) {
+        struct own_request own = own_request_get(s->own_requests.data + at);
+        if (own.index >= s->progress.size / PROGRESS_OCTETS || own.interface >= INTERFACES ||
+            !timing_is_sound(own.timing, s->message.has_text))
+            return false;
+    }
+    return at == s->own_requests.size;
 }
 
 bool stored_warning_is_sound(const struct stored_warning *s)
@@ -101,10 +179,9 @@ bool stored_warning_is_sound(const struct stored_warning *s)
     if (!s->id || s->interface >= INTERFACES || s->ended_by == TARGET_ACTIVE ||
         s->ended_by >= TARGET_STATES || m->category >= CATEGORIES ||
         m->content.size > LTE_CONTENT_MAX || m->coordinates.size > COORDINATES_MAX ||
-        m->period_s > PERIOD_MAX_S ||
-        (m->has_text && (!m->content.size || (!m->period_s && m->broadcasts != 1))) ||
-        s->arrival_unix_us < 0 || s->arrival_unix_us > NEVER / 2 || s->ended_unix_us < 0 ||
-        s->ended_unix_us > NEVER / 2)
+        (m->has_text && !m->content.size) || !timing_is_sound(message_timing(m), m->has_text) ||
+        !own_requests_are_sound(s) || s->arrival_unix_us < 0 || s->arrival_unix_us > NEVER / 2 ||
+        s->ended_unix_us < 0 || s->ended_unix_us > NEVER / 2)
         return false;
     size_t at = 0, name_at = 0;
     for (; at + PROGRESS_OCTETS <= s->progress.size && name_at < s->cells.size;
@@ -113,10 +190,19 @@ bool stored_warning_is_sound(const struct stored_warning *s)
         size_t length = strnlen((const char *)s->cells.data + name_at, s->cells.size - name_at);
         name_at += length + 1;
         if (length >= NAME_SIZE || p.state >= TARGET_STATES || p.verdict >= VERDICTS ||
-            p.has_primary > m->has_primary || p.has_text > m->has_text)
+            (p.flags & FLAG_PRIMARY && !m->has_primary) || (p.flags & FLAG_TEXT && !m->has_text))
             return false;
     }
     return at == s->progress.size && name_at == s->cells.size;
+}
+
+static void log_not_resumed(const struct warning *warning, const struct target *target,
+                            const char *part)
+{
+    target->cell->data_kept = false;
+    log_about(LOG_WARNING, (struct subject){.cell = target->cell->config.name},
+              "%swarning %ju is not resumed: %s", part, (uintmax_t)warning->id,
+              verdict_texts[target->verdict]);
 }
 
 /* Starts it again with what is left of its count, if it still fits the cell. */
@@ -124,46 +210,79 @@ static void resume(struct warning *warning, uint32_t index)
 {
     struct target *target = &warning->targets[index];
     struct cell *cell = target->cell;
-    uint32_t broadcasts = warning->payload->message.broadcasts;
+    uint32_t broadcasts = target->timing.broadcasts;
     bool text_left = target->has_text && (!broadcasts || target->sent < broadcasts);
     struct entry entry = {0};
     enum verdict verdict = cell->held == ~0U ? VERDICT_TOO_MANY : VERDICT_DONE;
     if (!verdict && target->has_text)
-        verdict = cell_measure(cell, warning->payload, &entry);
-    if (!verdict && text_left && !cell_has_room(cell, warning->payload, &entry, 0))
+        verdict = cell_measure(cell, warning->payload, target, &entry);
+    if (!verdict && text_left && !cell_has_room(cell, &entry, 0))
         verdict = VERDICT_NO_CAPACITY;
-    target->verdict = (uint8_t)verdict;
     if (verdict) {
-        cell->data_kept = false;
-        log_about(LOG_WARNING, (struct subject){.cell = cell->config.name},
-                  "warning %ju is not resumed: %s", (uintmax_t)warning->id, verdict_texts[verdict]);
-    } else if (text_left || target->has_primary) {
-        cell_start(cell, warning, index, entry);
-    } else {
-        target->state = TARGET_COMPLETED;
+        bool alone = verdict != VERDICT_TOO_MANY && primary_goes_alone(cell, target);
+        target->verdict = (uint8_t)verdict;
+        log_not_resumed(warning, target, alone ? "the text of " : "");
+        if (!alone)
+            return;
+        target->has_text = false;
+        target->lost_text = true;
     }
+    if (text_left || target->has_primary)
+        cell_start(cell, warning, index, entry);
+    else
+        target->state = TARGET_COMPLETED;
 }
 
-static void restore_target(struct warning *warning, const char *name, struct progress p)
+static void add_target(struct warning *warning, const char *name, struct progress p)
 {
-    struct cell_config gone = {.rat = p.lte ? RAT_LTE : RAT_UMTS};
+    const struct message *m = &warning->payload->message;
+    struct cell_config gone = {.rat = p.flags & FLAG_LTE ? RAT_LTE : RAT_UMTS};
     struct cell *cell = network_cell(warning->network, name);
     snprintf(gone.name, sizeof gone.name, "%s", name);
     cell = cell && cell->config.rat == gone.rat ? cell_ref(cell) : cell_new(&gone);
     uint32_t index = warning_add_target(warning, cell, warning->arrival_us);
     struct target *target = &warning->targets[index];
     target->verdict = p.verdict;
-    target->has_primary = p.has_primary;
-    target->has_text = p.has_text;
-    target->paged = p.paged;
+    target->interface = (uint8_t)warning->interface;
+    target->timing = message_timing(m);
+    target->has_primary = p.flags & FLAG_PRIMARY;
+    target->has_text = p.flags & FLAG_TEXT;
+    target->paged = p.flags & FLAG_PAGED;
+    target->lost_text = p.flags & FLAG_LOST_TEXT;
+    target->is_etws = p.flags & FLAG_ETWS || message_is_etws(m);
+    target->key_released = p.flags & FLAG_KEY_RELEASED;
     target->sent = p.sent;
+    cell_unref(cell);
+}
+
+static void restore_state(struct warning *warning, uint32_t index, struct progress p)
+{
+    struct target *target = &warning->targets[index];
+    /* A cell that has the warning comes to await a reload when its restart is indicated. */
+    if (p.state == TARGET_FORGOTTEN || p.state == TARGET_REFUSED)
+        target_await_reload(warning, target, p.flags & FLAG_AWAITS_RELOAD);
     if (p.state != TARGET_ACTIVE)
         target->state = p.state;
-    else if (cell->node)
+    else if (target->cell->node)
         resume(warning, index);
     else
         target_set_state(warning, target, TARGET_REMOVED);
-    cell_unref(cell);
+}
+
+static void restore_targets(struct warning *w, const struct stored_warning *stored)
+{
+    size_t count = stored->progress.size / PROGRESS_OCTETS;
+    const char *name = (const char *)stored->cells.data;
+    w->targets = grow(NULL, &w->capacity, count, sizeof *w->targets);
+    for (size_t i = 0; i < count; i++, name += strlen(name) + 1)
+        add_target(w, name, progress_get(stored->progress.data + i * PROGRESS_OCTETS));
+    for (size_t at = 0; at < stored->own_requests.size; at += OWN_REQUEST_OCTETS) {
+        struct own_request own = own_request_get(stored->own_requests.data + at);
+        w->targets[own.index].interface = own.interface;
+        w->targets[own.index].timing = own.timing;
+    }
+    for (size_t i = 0; i < count; i++)
+        restore_state(w, (uint32_t)i, progress_get(stored->progress.data + i * PROGRESS_OCTETS));
 }
 
 /* From monotonic to wall time, such that `last_unix_us` is past even if the clock was set back. */
@@ -179,6 +298,7 @@ static void restore(const struct stored_warning *stored, struct network *network
     struct warning *w = warning_new(network, &stored->message);
     w->id = stored->id;
     w->fingerprint = stored->fingerprint;
+    w->key_digest = stored->key_digest;
     w->interface = stored->interface;
     findings_merge(&w->findings, &stored->findings);
     w->ended_by = stored->ended_by;
@@ -187,11 +307,7 @@ static void restore(const struct stored_warning *stored, struct network *network
     w->ended_us = stored->ended_unix_us ? stored->ended_unix_us - offset_us : 0;
     w->restored = true;
     memcpy(w->peer, stored->peer, PEER_SIZE);
-    w->targets =
-        grow(NULL, &w->capacity, stored->progress.size / PROGRESS_OCTETS, sizeof *w->targets);
-    const char *name = (const char *)stored->cells.data;
-    for (size_t at = 0; at < stored->progress.size; at += PROGRESS_OCTETS, name += strlen(name) + 1)
-        restore_target(w, name, progress_get(stored->progress.data + at));
+    restore_targets(w, stored);
     warning_register(w);
     w->targets_added = false;
     w->announced_active = w->active;
@@ -200,6 +316,8 @@ static void restore(const struct stored_warning *stored, struct network *network
 void batch_restore(const struct batch *batch, struct network *network, struct history *history)
 {
     network->last_warning_id = batch->last_warning_id;
+    if (batch->has_run)
+        value_tags_restore(network, batch->value_tags);
     for (size_t i = 0; i < batch->warning_count; i++)
         restore(&batch->warnings[i], network);
     for (size_t i = 0; i < batch->record_count; i++) {
@@ -216,11 +334,13 @@ void batch_clear(struct batch *batch)
         findings_free(&batch->warnings[i].findings);
         free((void *)batch->warnings[i].cells.data);
         free((void *)batch->warnings[i].progress.data);
+        free((void *)batch->warnings[i].own_requests.data);
     }
     for (size_t i = 0; i < batch->record_count; i++)
         record_unref(batch->records[i]);
     free(batch->warnings);
     free(batch->forgotten);
     free(batch->records);
+    free((void *)batch->value_tags.data);
     *batch = (struct batch){0};
 }

@@ -9,7 +9,9 @@
 void daemon_submit(struct daemon *d, struct request *request)
 {
     iub_submit(&d->nodes.iub, request);
-    if (request->warning)
+    /* S1AP's copies, one for each eNB, are all part of the handover. A reload is not. */
+    if (request->warning &&
+        (!request->joined || (request->interface == INTERFACE_S1AP && !request->is_reload)))
         request->warning->handover_us = monotonic_us() - request->warning->arrival_us;
     if (request->operation <= OPERATION_RESET && !request->dry_run)
         store_note_change(&d->store);
@@ -24,7 +26,13 @@ static void announce_finding(struct daemon *d, struct subject subject, const str
               severity_names[kind->severity], f->clause, f->detail);
 }
 
-void daemon_record(struct daemon *d, const struct exchange *exchange)
+static struct subject subject_of(const struct exchange *x)
+{
+    return (struct subject){x->peer, .has_message = x->has_message, .message_id = x->message_id,
+                            .serial = x->serial};
+}
+
+uint64_t daemon_record(struct daemon *d, const struct exchange *exchange)
 {
     struct record *record = record_new(exchange);
     struct exchange *x = &record->exchange;
@@ -34,14 +42,28 @@ void daemon_record(struct daemon *d, const struct exchange *exchange)
     bool asked = x->request.size || x->interface == INTERFACE_REST;
     d->requests[x->interface][x->trouble] += asked;
 
-    struct subject subject = {x->peer, .has_message = x->has_message, .message_id = x->message_id,
-                              .serial = x->serial};
+    struct subject subject = subject_of(x);
     log_about(x->trouble ? LOG_WARNING
               : asked    ? LOG_NOTICE
                          : LOG_INFO,
               subject, "%s %s", interface_names[x->interface], x->summary);
     for (size_t i = 0; i < x->findings.count; i++)
         announce_finding(d, subject, &x->findings.items[i]);
+    return record->number;
+}
+
+/* The entry may have left the history, but the log and the metrics still get the findings. */
+static void amend(void *daemon, uint64_t number, const struct findings *findings)
+{
+    struct daemon *d = daemon;
+    struct record *record = history_amend(&d->history, number, findings);
+    for (size_t i = 0; i < findings->count; i++)
+        announce_finding(d, record ? subject_of(&record->exchange) : (struct subject){0},
+                         &findings->items[i]);
+    if (!record)
+        return;
+    store_rewrite(&d->store, record);
+    events_add(&d->events, "finding", report_record(record));
 }
 
 bool daemon_is_scheduling(const struct daemon *d)
@@ -54,9 +76,9 @@ static void submit(void *daemon, struct request *request)
     daemon_submit(daemon, request);
 }
 
-static void record(void *daemon, const struct exchange *exchange)
+static uint64_t record(void *daemon, const struct exchange *exchange)
 {
-    daemon_record(daemon, exchange);
+    return daemon_record(daemon, exchange);
 }
 
 static void when_stored(void *daemon, void (*done)(void *argument), void *argument)
@@ -155,6 +177,7 @@ static void configure(struct daemon *d, struct config *config)
     log_set_level(config_log_level(config));
     config_advise(config, log_advice);
     d->nodes.iub.lead_us = config->lead_ms * MS_US;
+    d->network.forgets = config->after_restart == AFTER_RESTART_FORGET;
     d->cbc.core.indication_cells = config->indication_cells;
     iub_configure(&d->nodes.iub,
                   (struct network_config){config->profiles, config->profile_count, config->cells,
@@ -170,7 +193,7 @@ bool daemon_open(struct daemon *d, struct config *config, struct problem *proble
     d->config = config;
     d->transport = config->transport;
     d->started_unix_us = unix_us();
-    d->cbc.core = (struct core){&d->network, d, submit, when_stored, record, 0};
+    d->cbc.core = (struct core){&d->network, d, submit, when_stored, record, amend, 0};
     d->housekeeping = (struct timer){.fire = keep_house, .user = d};
     events_init(&d->events);
     air_log_init(&d->air_log, (size_t)config->air_log_mib << 20);

@@ -32,8 +32,9 @@ bool daemon_open(struct daemon *daemon, struct config *config, struct problem *p
 void daemon_close(struct daemon *daemon);
 
 void daemon_submit(struct daemon *daemon, struct request *request);
-/* Logs a request and its answers, and adds them to the history and the event stream. */
-void daemon_record(struct daemon *daemon, const struct exchange *exchange);
+/* Logs a request and its answers, and adds them to the history and the event stream. Returns
+ * the entry's number. */
+uint64_t daemon_record(struct daemon *daemon, const struct exchange *exchange);
 /* From any thread: whether the nodes have been looked after lately. */
 bool daemon_is_scheduling(const struct daemon *daemon);
 

@@ -33,7 +33,11 @@ static const char *const migrations[] = {
     "  message_id, serial, warning_id, findings, summary, pdus);"
     "CREATE TABLE counters (name TEXT PRIMARY KEY, value);",
 
-    FINDINGS_FROM_BITS("progress") FINDINGS_FROM_BITS("history"),
+    FINDINGS_FROM_BITS("progress") FINDINGS_FROM_BITS(
+        "history") "ALTER TABLE warnings ADD COLUMN key_digest INTEGER NOT NULL DEFAULT 0;"
+                   "ALTER TABLE progress ADD COLUMN own_requests BLOB;"
+                   "CREATE TABLE value_tags (id INTEGER PRIMARY KEY CHECK (id = 1), cells BLOB NOT "
+                   "NULL);",
 };
 
 /* One row on its way in or out: each call takes the next parameter, or gives the next column. So
@@ -150,6 +154,7 @@ static void warning_row(struct row *row, struct stored_warning *w)
     m->content = row_octets(row, m->content);
     m->coordinates = row_octets(row, m->coordinates);
     w->cells = row_octets(row, w->cells);
+    NUMBER(row, w->key_digest);
 }
 
 static void progress_row(struct row *row, struct stored_warning *w)
@@ -159,6 +164,7 @@ static void progress_row(struct row *row, struct stored_warning *w)
     row_findings(row, &w->findings);
     NUMBER(row, w->ended_by);
     w->progress = row_octets(row, w->progress);
+    w->own_requests = row_octets(row, w->own_requests);
 }
 
 static void history_row(struct row *row, uint64_t *number, struct exchange *x,
@@ -275,6 +281,10 @@ static void load(struct work *work, struct batch *batch)
     note(work, whole ? SQLITE_OK : SQLITE_CORRUPT);
     batch->last_warning_id =
         (uint64_t)query(work, "SELECT value FROM counters WHERE name = 'warning'");
+    batch->has_run = query(work, "SELECT count(*) FROM counters");
+    for (struct row row = prepare(work, "SELECT cells FROM value_tags LIMIT 1", false);
+         step(work, &row);)
+        batch->value_tags = octets_copy(row_octets(&row, batch->value_tags));
     const char *warnings = "SELECT w.*, p.* FROM warnings w LEFT JOIN progress p ON w.id = p.id "
                            "ORDER BY arrival_unix_us, w.id";
     for (struct row row = prepare(work, warnings, false); step(work, &row);) {
@@ -284,6 +294,7 @@ static void load(struct work *work, struct batch *batch)
         w->message = message_copy(&w->message);
         w->cells = octets_copy(w->cells);
         w->progress = octets_copy(w->progress);
+        w->own_requests = octets_copy(w->own_requests);
         note(work, stored_warning_is_sound(w) ? SQLITE_OK : SQLITE_CORRUPT);
     }
     for (struct row row = prepare(work, "SELECT * FROM history ORDER BY number", false);
@@ -378,11 +389,11 @@ static void write_warning(struct work *work, struct stored_warning w)
 {
     if (w.cells.size) {
         struct row row = prepare(
-            work, "REPLACE INTO warnings VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)", true);
+            work, "REPLACE INTO warnings VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)", true);
         warning_row(&row, &w);
         step(work, &row);
     }
-    struct row row = prepare(work, "REPLACE INTO progress VALUES (?,?,?,?,?)", true);
+    struct row row = prepare(work, "REPLACE INTO progress VALUES (?,?,?,?,?,?)", true);
     progress_row(&row, &w);
     step(work, &row);
 }
@@ -394,6 +405,13 @@ static void write_record(struct work *work, const struct record *record)
     struct octets packed = record->packed;
     struct row row = prepare(work, "REPLACE INTO history VALUES (?,?,?,?,?,?,?,?,?,?,?)", true);
     history_row(&row, &number, &x, &packed);
+    step(work, &row);
+}
+
+static void write_value_tags(struct work *work, struct octets packed)
+{
+    struct row row = prepare(work, "REPLACE INTO value_tags VALUES (1, ?)", true);
+    row_octets(&row, packed);
     step(work, &row);
 }
 
@@ -412,6 +430,8 @@ bool database_write(struct database *d, const struct batch *batch, struct proble
         write_warning(&work, batch->warnings[i]);
     for (size_t i = 0; i < batch->record_count; i++)
         write_record(&work, batch->records[i]);
+    if (batch->value_tags.size)
+        write_value_tags(&work, batch->value_tags);
     execute_with(&work, "REPLACE INTO counters VALUES ('warning', ?)", batch->last_warning_id);
     execute(&work, "COMMIT");
     if (work.result)

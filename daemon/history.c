@@ -97,6 +97,19 @@ struct record *history_get(const struct history *history, uint64_t number)
     return kept ? history->ring[number % HISTORY_RECORDS] : NULL;
 }
 
+struct record *history_amend(struct history *history, uint64_t number,
+                             const struct findings *findings)
+{
+    struct record *old = history_get(history, number);
+    if (!old)
+        return NULL;
+    struct record *record = must(record_unpack(&old->exchange, old->packed));
+    record->number = number;
+    findings_merge(&record->exchange.findings, findings);
+    record_unref(old);
+    return history->ring[number % HISTORY_RECORDS] = record;
+}
+
 void history_free(struct history *history)
 {
     while (history->first < history->next)

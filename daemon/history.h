@@ -32,4 +32,7 @@ void record_unref(struct record *record);
 void history_add(struct history *history, struct record *record);
 /* NULL if it is no longer, or not yet, there. */
 struct record *history_get(const struct history *history, uint64_t number);
+/* Puts a copy with these further findings in the record's place, and returns that, or NULL. */
+struct record *history_amend(struct history *history, uint64_t number,
+                             const struct findings *findings);
 void history_free(struct history *history);

@@ -63,7 +63,7 @@ json_t *report_target(const struct target *t)
         "state", waiting ? "suspended" : target_state_names[t->state], "broadcasts",
         (json_int_t)t->sent, "first_page_ms", ms_after(t->first_page_us, t->arrival_us),
         "first_text_ms", ms_after(t->first_text_us, t->arrival_us));
-    if (waiting || t->state == TARGET_REFUSED) {
+    if (waiting || t->verdict) {
         enum verdict verdict = waiting ? VERDICT_CELL_DOWN : t->verdict;
         SET(json, "reason", json_string(verdict_names[verdict]));
         SET(json, "detail", json_string(verdict_texts[verdict]));

@@ -36,11 +36,13 @@ static void start_commit(struct store *s)
         return;
     struct batch *next = &s->next;
     batch_take_warnings(next, s->network);
+    batch_take_value_tags(next, s->network);
     next->first_record = s->history->first;
     for (uint64_t n = MAX(s->next_record, s->history->first); n < s->history->next; n++)
         batch_add_record(next, record_ref(history_get(s->history, n)));
     s->next_record = s->history->next;
-    if (!next->whole && !next->warning_count && !next->record_count && !next->forgotten_count) {
+    if (!next->whole && !next->warning_count && !next->record_count && !next->forgotten_count &&
+        !next->value_tags.size) {
         settle(s, s->changes);
         return;
     }
@@ -161,6 +163,12 @@ void store_forget(struct store *s, uint64_t warning_id)
     b->forgotten =
         grow(b->forgotten, &b->forgotten_capacity, b->forgotten_count + 1, sizeof warning_id);
     b->forgotten[b->forgotten_count++] = warning_id;
+}
+
+void store_rewrite(struct store *s, struct record *record)
+{
+    if (s->enabled && record->number < s->next_record)
+        batch_add_record(&s->next, record_ref(record));
 }
 
 void store_drain(struct store *s)

@@ -40,6 +40,8 @@ void store_note_change(struct store *store);
 /* Calls `done`, in order, once every change so far is on disk or cannot be. */
 void store_when_done(struct store *store, void (*done)(void *argument), void *argument);
 void store_forget(struct store *store, uint64_t warning_id);
+/* The history entry has been amended. */
+void store_rewrite(struct store *store, struct record *record);
 /* After the loop has ended: waits for what is pending, and for one last commit. */
 void store_drain(struct store *store);
 void store_close(struct store *store);

@@ -93,14 +93,15 @@ static void describe_umts(Iub__Umts *umts, const struct profile *p)
     umts->utran_paging_frames = profile_utran_cycle_frames(p);
     umts->np = p->np;
     umts->pch_lanes = p->sccpch.pch;
-    umts->fach_lanes = p->sccpch.fach;
+    umts->fach_lanes = profile_fach_lanes(p);
+    umts->ctch_lanes = p->sccpch.ctch;
     umts->fach_measurement_k = p->fach_measurement_k;
     umts->common_h_rntis = p->hs_common ? p->common_h_rntis : 0;
     umts->hs_paging = p->hs_paging != 0;
     umts->hs_drx_cycle = p->hs_drx_cycle;
     umts->hs_drx_burst = p->hs_drx_burst;
     umts->rel8 = p->procedure == PROCEDURE_REL8;
-    umts->cbs_drx_level2 = p->ctch_schedule != 0;
+    umts->cbs_drx_level2 = profile_has_schedule(p);
 }
 
 void session_send_setup(struct session *s)
@@ -196,11 +197,12 @@ static void take_population(struct session *s, struct cell *cell, const Iub__Cel
         const Iub__Phones *phones = state->phones[i];
         kinds[i] = (struct phone_kind){.count = MIN(phones->count, 1U << 20),
                                        .primary = phones->primary,
-                                       .text = phones->text};
+                                       .text = phones->text,
+                                       .audience = phones->audience};
         memcpy(kinds[i].name, phones->kind, strnlen(phones->kind, KIND_SIZE - 1));
         printable(kinds[i].name);
     }
-    cell->population = population_share(s->iub->network, kinds, count);
+    cell->population = population_share(s->iub->network, kinds, count, state->strict_phones);
 }
 
 static void take_ues(struct session *s, struct cell *cell, const Iub__CellState *state)

@@ -65,7 +65,7 @@ static struct service *service_of(const struct config *config, const struct sect
 static void *named_record(struct parser *parser, const char *name)
 {
     static const struct phones_config phones_default = {
-        .imsi = UNSET, .etws = 1, .authenticated = 1};
+        .imsi = UNSET, .etws = 1, .authenticated = 1, .ignore_pages_s = 60};
     static const struct node_config node_default = {.frame_offset = UNSET};
     const void *const defaults[] = {&profile_default, &phones_default, &node_default};
     const struct section *section = parser->section;

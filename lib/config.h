@@ -51,7 +51,7 @@ struct phones_config {
     uint32_t imsi; /* UNSET: one phone for every listening phase */
     uint32_t etws, security, authenticated, test_phone, cbs_always;
     struct words trusted_plmns;
-    uint32_t connect_after_s;
+    uint32_t ignore_pages_s, connect_after_s;
     struct words reselect; /* "SECONDS CELL" */
 };
 
@@ -62,13 +62,14 @@ struct node_config {
     int32_t drift_ppm;
 };
 
+enum after_restart { AFTER_RESTART_RESUME, AFTER_RESTART_FORGET };
 enum built_in_phones { PHONES_ALL, PHONES_IDLE, PHONES_NONE };
 
 struct config {
     char *path;
 
     char *cells_path, *cells_encoding, *state_dir;
-    uint32_t log_level, air_log_mib;
+    uint32_t log_level, air_log_mib, after_restart;
     uint32_t transport;
     struct service sabp, sbcap, iub, admin;
     struct endpoint cbc;

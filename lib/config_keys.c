@@ -60,6 +60,7 @@ const struct section sections[] = {
         {"cells_encoding", KEY_TEXT, CONFIG(cells_encoding)},
         {"state_dir", KEY_PATH, CONFIG(state_dir), AT_START},
         {"log_level", KEY_CHOICE, CONFIG(log_level), CHOICES("error", "warning", "info", "debug")},
+        {"after_restart", KEY_CHOICE, CONFIG(after_restart), CHOICES("resume", "forget")},
         {"air_log_mib", KEY_NUMBER, CONFIG(air_log_mib), 1, 4096, AT_START})},
     {"sctp", SECTION_SINGLE, KEYS(
         {"transport", KEY_CHOICE, CONFIG(transport), CHOICES("auto", "kernel", "udp"), AT_START})},
@@ -130,6 +131,7 @@ const struct section sections[] = {
         {"etws", KEY_YES_NO, PHONES(etws)},
         {"security", KEY_YES_NO, PHONES(security)},
         {"trusted_plmns", KEY_WORDS, PHONES(trusted_plmns), .check = check_plmn},
+        {"ignore_pages_s", KEY_NUMBER, PHONES(ignore_pages_s), 0, 86400},
         {"authenticated", KEY_YES_NO, PHONES(authenticated)},
         {"test_phone", KEY_YES_NO, PHONES(test_phone)},
         {"cbs", KEY_CHOICE, PHONES(cbs_always), CHOICES("when_paged", "always")},

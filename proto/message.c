@@ -14,6 +14,18 @@ bool message_id_is_cmas(uint16_t id)
     return id >= 4370 && id <= 4411;
 }
 
+bool message_id_is_operators(uint16_t id)
+{
+    return id >= 0xa000 && id <= 0xafff;
+}
+
+bool message_is_test(const struct message *message)
+{
+    if (message->has_primary)
+        return message->warning_type >> WARNING_TYPE_SHIFT == WARNING_TEST;
+    return message->id == MESSAGE_ID_ETWS_TEST;
+}
+
 bool message_is_etws(const struct message *message)
 {
     return message->has_primary || message_id_is_etws(message->id);
@@ -44,14 +56,30 @@ void message_free(struct message *copy)
     free((void *)copy->coordinates.data);
 }
 
-bool message_equal(const struct message *a, const struct message *b)
+bool message_same_reference(const struct message *a, const struct message *b)
 {
-    return a->id == b->id && a->serial == b->serial && a->has_primary == b->has_primary &&
-           a->has_security == b->has_security && a->warning_type == b->warning_type &&
-           memcmp(a->security, b->security, SECURITY_OCTETS) == 0 && a->has_text == b->has_text &&
-           a->concurrent == b->concurrent && a->dcs == b->dcs && a->category == b->category &&
-           a->period_s == b->period_s && a->broadcasts == b->broadcasts &&
+    return a->id == b->id && a->serial == b->serial;
+}
+
+bool message_same_primary(const struct message *a, const struct message *b)
+{
+    return a->has_primary && b->has_primary && message_same_reference(a, b) &&
+           a->warning_type == b->warning_type;
+}
+
+bool message_same_text(const struct message *a, const struct message *b)
+{
+    return a->has_text && b->has_text && message_same_reference(a, b) && a->dcs == b->dcs &&
            octets_equal(a->content, b->content) && octets_equal(a->coordinates, b->coordinates);
+}
+
+bool message_same_content(const struct message *a, const struct message *b)
+{
+    bool primaries = (!a->has_primary && !b->has_primary) || message_same_primary(a, b);
+    bool texts = (!a->has_text && !b->has_text) || message_same_text(a, b);
+    bool security = a->has_security == b->has_security &&
+                    (!a->has_security || memcmp(a->security, b->security, SECURITY_OCTETS) == 0);
+    return message_same_reference(a, b) && primaries && texts && security;
 }
 
 bool message_same_key(const struct message *a, const struct message *b)
@@ -62,4 +90,9 @@ bool message_same_key(const struct message *a, const struct message *b)
 uint64_t text_digest(uint8_t dcs, struct octets content)
 {
     return hash_octets(hash_octets(HASH_START, &dcs, 1), content.data, content.size);
+}
+
+uint64_t coordinates_digest(struct octets coordinates)
+{
+    return coordinates.size ? hash_octets(HASH_START, coordinates.data, coordinates.size) : 0;
 }

@@ -18,6 +18,9 @@ extern const char *const warning_type_names[WARNING_TYPES];
 /* 9.4.1.2.1: the low four bits of a serial number count updates of one message. */
 #define SERIAL_UPDATE_MASK 0xfU
 
+/* 9.4.1.2.2 */
+enum { MESSAGE_ID_ETWS_TEST = 4355, MESSAGE_ID_GEOFENCING_TRIGGER = 4400 };
+
 /* 9.3.7 */
 enum category { CATEGORY_NORMAL, CATEGORY_HIGH, CATEGORY_BACKGROUND, CATEGORIES };
 extern const char *const category_names[CATEGORIES];
@@ -48,14 +51,26 @@ struct message {
 /* 9.4.1.2.2 */
 bool message_id_is_etws(uint16_t id);
 bool message_id_is_cmas(uint16_t id);
-/* Whether LTE carries it in SIB10 and SIB11, as opposed to SIB12. */
+bool message_id_is_operators(uint16_t id);
+/* Whether it has an ETWS identifier or a warning type. */
 bool message_is_etws(const struct message *message);
+/* Whether it is meant for test phones alone (8.1). */
+bool message_is_test(const struct message *message);
 struct primary message_primary(const struct message *message, bool with_security);
 /* A message with octets of its own. */
 struct message message_copy(const struct message *message);
 void message_free(struct message *copy);
-bool message_equal(const struct message *a, const struct message *b);
+/* Whether phones could not tell their primary notifications, or their texts, apart. False unless
+ * both have that half. */
+bool message_same_primary(const struct message *a, const struct message *b);
+bool message_same_text(const struct message *a, const struct message *b);
+/* Whether they differ at most in when and how often they are broadcast. */
+bool message_same_content(const struct message *a, const struct message *b);
+/* Whether they have one identifier and one serial number. */
+bool message_same_reference(const struct message *a, const struct message *b);
 /* Whether they differ at most in their update numbers (TS 25.419 8.2.2). */
 bool message_same_key(const struct message *a, const struct message *b);
 /* What a phone reports to prove which text it got. */
 uint64_t text_digest(uint8_t dcs, struct octets content);
+/* Likewise for its coordinates; 0 for none. */
+uint64_t coordinates_digest(struct octets coordinates);

@@ -36,18 +36,40 @@ uint32_t profile_nb(const struct profile *p)
     return p->paging_cycle_ms / 10 * 4 >> p->nb_log2;
 }
 
-uint32_t profile_fach_blocks(const struct profile *p)
+uint32_t profile_fach_lanes(const struct profile *p)
 {
-    uint32_t paging_bits = p->sccpch.pch & p->sccpch.fach ? PCH_BLOCK_BITS : 0;
+    return p->sccpch.fach | p->sccpch.ctch;
+}
+
+static uint32_t fach_blocks(const struct profile *p, uint32_t fach_lanes)
+{
+    uint32_t paging_bits = p->sccpch.pch & fach_lanes ? PCH_BLOCK_BITS : 0;
     return MIN(2, (p->sccpch_bits - paging_bits) / FACH_BLOCK_BITS);
 }
 
-bool profile_ctch_yields(const struct profile *p)
+uint32_t profile_fach_blocks(const struct profile *p)
+{
+    return fach_blocks(p, profile_fach_lanes(p));
+}
+
+/* Whether PCH and FACH can leave no room for a CTCH block in a frame. */
+static bool ctch_yields(const struct profile *p, uint32_t fach_lanes)
 {
     uint32_t bits = FACH_BLOCK_BITS;
     bits += p->sccpch.ctch & p->sccpch.pch ? PCH_BLOCK_BITS : 0;
-    bits += p->sccpch.ctch & p->sccpch.fach ? profile_fach_blocks(p) * FACH_BLOCK_BITS : 0;
+    bits += p->sccpch.ctch & fach_lanes ? fach_blocks(p, fach_lanes) * FACH_BLOCK_BITS : 0;
     return bits > p->sccpch_bits;
+}
+
+bool profile_has_schedule(const struct profile *p)
+{
+    return p->ctch_schedule && !ctch_yields(p, profile_fach_lanes(p));
+}
+
+uint32_t profile_paging_conflict_frames(const struct profile *p)
+{
+    bool elsewhere = p->ctch != CTCH_ABSENT && p->sccpch.pch & ~p->sccpch.ctch;
+    return elsewhere ? MIN(p->paging_cycle_ms / 10, profile_utran_cycle_frames(p)) : 0;
 }
 
 int profile_si_offset_ms(const struct profile *p, unsigned position)
@@ -70,7 +92,8 @@ static const char *umts_conflict(const struct profile *p)
         return "ctch_k must be below ctch_n";
     if (p->ctch != CTCH_ABSENT && !p->sccpch.ctch)
         return "sccpch has no ctch; add one, or set ctch = absent";
-    if (p->ctch_schedule && profile_ctch_yields(p))
+    /* Where it is only the FACH that we add that leaves no room, the profile stays valid. */
+    if (p->ctch_schedule && ctch_yields(p, p->sccpch.fach))
         return "ctch_schedule needs a larger sccpch_bits: paging would push out announced blocks";
     if (p->hs_drx_cycle && !p->hs_common)
         return "hs_drx_cycle needs hs_common = yes";

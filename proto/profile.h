@@ -62,10 +62,16 @@ uint32_t profile_utran_cycle_frames(const struct profile *profile);
 uint32_t profile_cycle_frames(const struct profile *profile, enum rat rat);
 /* LTE: paging occasions in one cycle. */
 uint32_t profile_nb(const struct profile *profile);
-/* Blocks of CCCH or BCCH that fit in a frame on every S-CCPCH that has a FACH for them. */
+/* The S-CCPCHs that get a FACH for CCCH and BCCH. A CELL_FACH UE may choose any S-CCPCH with a
+ * FACH (TS 25.331 8.5.19), so that of the CTCH has one too. */
+uint32_t profile_fach_lanes(const struct profile *profile);
+/* Blocks of CCCH or BCCH that fit in a frame on every one of them. */
 uint32_t profile_fach_blocks(const struct profile *profile);
-/* Whether PCH and FACH can leave no room for a CTCH block in a frame. */
-bool profile_ctch_yields(const struct profile *profile);
+/* Whether BMC Schedule messages are asked for, and no block that they announce can be pushed out.
+ */
+bool profile_has_schedule(const struct profile *profile);
+/* The shortest DRX cycle of the UEs that are paged away from the CTCH's S-CCPCH; 0 for none. */
+uint32_t profile_paging_conflict_frames(const struct profile *profile);
 /* LTE: ms from the start of its period to the first usable subframe of SI window `position`
  * (from 0), or -1 if it has none. */
 int profile_si_offset_ms(const struct profile *profile, unsigned position);

@@ -166,22 +166,31 @@ static void drop(struct octets *from, size_t size)
         *from = (struct octets){from->data + size, from->size - size};
 }
 
-/* Gives each segment up to `share` octets of coordinates, and as much text as then fits. */
-static bool cut_with_share(struct si_cut *cut, const struct message *m, size_t max_octets,
-                           size_t share)
+/* A phone may take a segment without text for a broken one, so an octet is kept for each
+ * later segment that the coordinates need. */
+static size_t text_offered(struct octets text, struct octets coordinates, size_t share)
 {
-    struct lte_si si = {.sib = message_is_etws(m) ? SIB11 : SIB12};
+    size_t segments = share ? howmany(coordinates.size, share) : 0;
+    return segments > 1 && text.size > 0 ? MAX(text.size, segments) - (segments - 1) : text.size;
+}
+
+/* Gives each segment up to `share` octets of coordinates, and as much text as then fits. */
+static bool cut_with_share(struct si_cut *cut, const struct message *m, enum sib sib,
+                           size_t max_octets, size_t share)
+{
+    struct lte_si si = {.sib = sib};
     struct lte_segment *s = &si.segment;
     struct octets text = m->content, coordinates = share ? m->coordinates : (struct octets){0};
     for (cut->count = 0; cut->count < SI_SEGMENTS_MAX;) {
         /* Condition Segment1: the coding scheme is in segment 0 and in no other. */
-        *s = (struct lte_segment){.message_id = m->id,
-                                  .serial = m->serial,
-                                  .number = (uint8_t)cut->count,
-                                  .has_dcs = cut->count == 0,
-                                  .dcs = m->dcs,
-                                  .size = MIN(text.size, max_octets - share),
-                                  .coordinates_size = MIN(coordinates.size, share)};
+        *s = (struct lte_segment){
+            .message_id = m->id,
+            .serial = m->serial,
+            .number = (uint8_t)cut->count,
+            .has_dcs = cut->count == 0,
+            .dcs = m->dcs,
+            .size = MIN(text_offered(text, coordinates, share), max_octets - share),
+            .coordinates_size = MIN(coordinates.size, share)};
         take(s->data, text, s->size);
         take(s->coordinates, coordinates, s->coordinates_size);
         for (;; s->size--) {
@@ -204,14 +213,14 @@ static bool cut_with_share(struct si_cut *cut, const struct message *m, size_t m
     return false;
 }
 
-bool lte_cut(struct si_cut *cut, const struct message *m, size_t max_octets)
+bool lte_cut(struct si_cut *cut, const struct message *m, enum sib sib, size_t max_octets)
 {
-    size_t coordinates = message_is_etws(m) ? 0 : m->coordinates.size;
+    size_t coordinates = sib == SIB12 ? m->coordinates.size : 0;
     if (coordinates == 0)
-        return cut_with_share(cut, m, max_octets, 0);
+        return cut_with_share(cut, m, sib, max_octets, 0);
     /* Spread the coordinates evenly over the fewest segments that hold everything. */
     for (size_t n = howmany(m->content.size + coordinates, max_octets); n <= SI_SEGMENTS_MAX; n++)
-        if (cut_with_share(cut, m, max_octets, howmany(coordinates, n)) && cut->count <= n)
+        if (cut_with_share(cut, m, sib, max_octets, howmany(coordinates, n)) && cut->count <= n)
             return true;
     return false;
 }

@@ -61,5 +61,6 @@ struct si_cut {
     uint8_t data[SI_SEGMENTS_MAX][SI_MAX_OCTETS];
 };
 
-/* Fills each message up to `max_octets`. False if 64 segments are not enough. */
-bool lte_cut(struct si_cut *cut, const struct message *message, size_t max_octets);
+/* Fills each message up to `max_octets`. False if 64 segments are not enough. Only SIB12 carries
+ * the coordinates. */
+bool lte_cut(struct si_cut *cut, const struct message *message, enum sib sib, size_t max_octets);

@@ -110,6 +110,15 @@ static void combinations(struct per *p, const bool has[CHANNELS], uint32_t most_
         per_bits(p, allowed[i % COUNT(allowed)], 5);
 }
 
+/* 10.3.6.49 */
+static void pich_info(struct per *p, struct rrc_sib5 *sib5, uint32_t code)
+{
+    per_fixed(p, 0, 1); /* FDD */
+    per_fixed(p, code, 8);
+    sib5->np = 18U << per_bits(p, sib5->np ? (uint32_t)__builtin_ctz(sib5->np / 18) : 0, 2);
+    per_fixed(p, 0, 1); /* no STTD */
+}
+
 /* 10.3.6.72 */
 static void sccpch(struct per *p, struct rrc_sib5 *sib5, uint32_t index)
 {
@@ -140,11 +149,63 @@ static void sccpch(struct per *p, struct rrc_sib5 *sib5, uint32_t index)
         if (id >= formats[PCH].id && id <= formats[CTCH].id)
             *masks[id - formats[PCH].id] |= 1U << index;
     }
-    if (pich) {
-        per_fixed(p, 0, 1); /* FDD */
-        per_fixed(p, 4 + index, 8);
-        sib5->np = 18U << per_bits(p, sib5->np ? (uint32_t)__builtin_ctz(sib5->np / 18) : 0, 2);
-        per_fixed(p, 0, 1); /* no STTD */
+    if (pich)
+        pich_info(p, sib5, 4 + index);
+}
+
+static void hs_dsch_common_information(struct per *p, struct rrc_sib5 *sib5)
+{
+    enum { FIRST_COMMON_H_RNTI = 0xfff0, BCCH_H_RNTI = 0xfffa };
+    per_fixed(p, 0, 1);   /* no mapping for SRB1 */
+    per_int(p, 5, 1, 15); /* CCCH is logical channel 5, */
+    per_fixed(p, 0, 3);   /* in queue 0 */
+    per_fixed(p, 0, 2);   /* one reordering queue, without a reset timer: */
+    per_fixed(p, 0, 3);   /* queue 0, */
+    per_fixed(p, 4, 4);   /* T1 50 ms, */
+    per_fixed(p, 4, 3);   /* a window of 16 */
+    per_fixed(p, 0, 3);   /* one HS-SCCH under the primary scrambling code, */
+    per_fixed(p, 7, 7);   /* between the PICHs and the S-CCPCHs */
+    per_int(p, 1, 1, 8);  /* HARQ processes */
+    per_fixed(p, 0, 1);   /* implicit memory partitioning */
+    sib5->common_h_rntis = per_int(p, sib5->common_h_rntis, 1, 4);
+    for (uint32_t i = 0; i < sib5->common_h_rntis; i++)
+        per_fixed(p, FIRST_COMMON_H_RNTI + i, 16);
+    per_fixed(p, BCCH_H_RNTI, 16);
+}
+
+static void hs_dsch_paging_information(struct per *p, struct rrc_sib5 *sib5)
+{
+    per_fixed(p, 0, 5); /* the primary scrambling code; one PICH */
+    pich_info(p, sib5, 4 + SCCPCH_MAX);
+    per_int(p, 15, 1, 15); /* its HS-PDSCH code */
+    per_int(p, 1, 1, 5);   /* transmissions of PCCH */
+    per_fixed(p, 0, 6);    /* one transport block size, the smallest */
+}
+
+static void hs_dsch_drx_information(struct per *p, struct rrc_sib5 *sib5)
+{
+    uint32_t cycle = p->out ? (uint32_t)__builtin_ctz(sib5->hs_drx_cycle / 4) : 0;
+    uint32_t burst = p->out ? (uint32_t)__builtin_ctz(sib5->hs_drx_burst) : 0;
+    per_fixed(p, 0, 2); /* T321 100 ms */
+    sib5->hs_drx_cycle = 4U << per_bits(p, cycle, 2);
+    sib5->hs_drx_burst = 1U << per_int(p, burst, 0, 7);
+    per_fixed(p, 0, 1); /* HS-DSCH data does not interrupt DRX */
+}
+
+/* The extensions of Release 7 and 8, at the end of a chain of empty ones. */
+static void hs_dsch_extensions(struct per *p, struct rrc_sib5 *sib5)
+{
+    per_fixed(p, 0x55, 8); /* v4b0, v590, v650 and v680: each has only the next */
+    per_fixed(p, 0x10, 5); /* v690 likewise */
+    bool drx = per_flag(p, sib5->hs_drx_cycle > 0);
+    per_fixed(p, 0x20, 6); /* v770 has only its FDD part */
+    sib5->hs_paging = per_flag(p, sib5->hs_paging);
+    hs_dsch_common_information(p, sib5);
+    if (sib5->hs_paging)
+        hs_dsch_paging_information(p, sib5);
+    if (drx) {
+        per_fixed(p, 1, 4); /* v860 is the last, and has only FDD's DRX information */
+        hs_dsch_drx_information(p, sib5);
     }
 }
 
@@ -152,16 +213,20 @@ void rrc_sib5(struct per *p, struct rrc_sib5 *sib5)
 {
     per_fixed(p, 0, 1); /* no P-CCPCH info */
     bool level1 = per_flag(p, sib5->ctch_indicator);
-    per_fixed(p, 0, 2);  /* no extensions; no SIB6 */
+    bool extended = per_flag(p, sib5->common_h_rntis > 0);
+    per_fixed(p, 0, 1);  /* no SIB6 */
     per_fixed(p, 5, 4);  /* PICH -5 dB */
     per_fixed(p, 0, 1);  /* FDD */
     per_fixed(p, 27, 5); /* AICH +5 dB */
     prach(p);
     sib5->sccpch.count = per_int(p, sib5->sccpch.count, 1, 16);
+    p->failed |= sib5->sccpch.count > SCCPCH_MAX;
     for (uint32_t i = 0; i < sib5->sccpch.count; i++)
         sccpch(p, sib5, i);
     if (level1) {
         sib5->ctch_n = per_int(p, sib5->ctch_n, 1, 256);
         sib5->ctch_k = per_int(p, sib5->ctch_k, 0, 255);
     }
+    if (extended)
+        hs_dsch_extensions(p, sib5);
 }

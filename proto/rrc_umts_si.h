@@ -1,4 +1,4 @@
-/* The UTRA system information that switches the CTCH on and off: the MIB and SIB5 (TS 25.331
+/* The UTRA system information that tells a UE where warnings are sent: the MIB and SIB5 (TS 25.331
  * 10.2.48.8.1, 10.2.48.8.8). Each function writes or reads according to `p`. Everything not in
  * these structures has a fixed value. */
 #pragma once
@@ -23,6 +23,9 @@ struct rrc_sib5 {
     uint32_t np;
     bool ctch_indicator;
     uint32_t ctch_n, ctch_k; /* CBS DRX level 1 information */
+    uint32_t common_h_rntis; /* 0: no HS-DSCH common system information, and none of the rest */
+    bool hs_paging;
+    uint32_t hs_drx_cycle, hs_drx_burst; /* frames; a cycle of 0 for no DRX in CELL_FACH */
 };
 
 void rrc_mib(struct per *p, struct rrc_mib *mib);

@@ -25,23 +25,41 @@ typedef uint32_t slots_t;
 /* One warning in one cell. */
 struct entry {
     struct warning *warning;
-    struct payload *primary; /* referenced. UMTS text may borrow an earlier warning's */
     uint32_t target;
     uint32_t order; /* higher is newer */
 
     uint8_t cycles_left, cycles_done;
     frame_t cycle_start;           /* NEVER between cycles */
     frame_t first_page, last_page; /* NEVER before the first */
-    frame_t woken;                 /* start of the last whole cycle, or NEVER */
+    /* From when all phones that its first whole cycle wakes are ready for text, or NEVER. */
+    frame_t text_from;
 
     frame_t due; /* NEVER while the text waits for paging */
-    uint32_t sent;
+    /* The end of the broadcast after which every phone has had its chance, or NEVER. */
+    frame_t served;
+    struct unserved { /* UMTS: the paging occasions that have met a block of every broadcast */
+        uint16_t first, count; /* frames of the DRX cycle */
+        uint8_t tries;         /* broadcasts so far */
+    } unserved;
+    uint32_t sent, broadcasts; /* 0 broadcasts: until killed */
     uint32_t period_frames;
     uint16_t blocks;          /* CTCH block sets or SI windows in one broadcast */
     uint16_t schedule_blocks; /* of the BMC Schedule message before it */
     uint8_t category;
-    bool once, urgent;
+    bool is_etws;
+    bool urgent; /* its first broadcast goes ahead of the queue */
 };
+
+static inline struct payload *entry_payload(const struct entry *entry)
+{
+    return entry->warning->payload;
+}
+
+/* LTE: the SIB that carries its text. */
+static inline enum sib entry_sib(const struct entry *entry)
+{
+    return entry->is_etws ? SIB11 : SIB12;
+}
 
 /* A channel that sends whole texts in turn: CTCH, SIB11 or SIB12. */
 struct carousel {
@@ -59,6 +77,14 @@ struct ue {
     slots_t served;
 };
 
+/* What a UMTS cell's MIB and SIB5 last said. Phones remember it, so it outlasts every restart. */
+struct value_tags {
+    uint32_t digest; /* of SIB5 with its CTCH on; 0 before the cell has been on the air */
+    uint8_t mib_tag; /* 1 to 8. SIB5's steps with it, from 1 to 4 */
+    bool ctch_on;
+    bool must_announce; /* some phones may go by another SIB5 */
+};
+
 struct umts_air {
     int8_t paging; /* whose cycle is running */
     /* What the last frame's indicators promised for this one. */
@@ -66,6 +92,7 @@ struct umts_air {
     int8_t announced_slot;
 
     slots_t ccch_owed;
+    slots_t ccch_first; /* those of them whose paging cycle is ending */
     int8_t ccch, ccch_last;
     uint8_t ccch_sn, hs_ccch_sn;
     bool dcch_work;
@@ -73,13 +100,14 @@ struct umts_air {
 
     struct carousel ctch;
     uint8_t ctch_sn;
-    bool ctch_on, described, described_as_old;
+    bool described, described_as_old;
     uint32_t described_order;
     frame_t ctch_from;
 
-    uint8_t mib_tag, sib5_tag;
+    struct value_tags tags;
+    bool without_hs; /* SIB5 leaves out HS-DSCH, for phones that could not decode that */
     frame_t si_due, tag_until;
-    bool maybe_off; /* to some phones, after a loss */
+    frame_t paging_from; /* pages before this may miss phones that still go by an old SIB5 */
 };
 
 struct lte_air {
@@ -108,7 +136,7 @@ struct air {
 struct radio {
     struct profile profile;
     uint32_t cycle_frames[2]; /* by enum rat */
-    uint32_t fach_blocks;
+    uint32_t fach_lanes, fach_blocks;
     uint8_t pich[PICH_MAX_OCTETS];
     size_t pich_size;
     int si_offset_ms[WARNING_SIBS];
@@ -137,7 +165,7 @@ static inline void pass_send(struct pass *pass, struct lane lane, struct octets 
 
 /* What differs between the radio types. */
 struct rat_ops {
-    /* Forgets everything in flight: the cell starts, or starts again. */
+    /* Forgets everything in flight. air->frame is still the one at which the cell stopped. */
     void (*reset)(struct pass *pass);
     /* The next frame from air->frame on in which anything happens, or NEVER. */
     frame_t (*next)(const struct pass *pass);
@@ -164,6 +192,8 @@ void paging_request(struct pass *pass, int slot, unsigned cycles);
 bool paging_step(struct pass *pass, int slot);
 /* The cycle in progress does not count, and text that waits for it waits longer. */
 void paging_interrupt(struct pass *pass, int slot);
+/* The texts that wait until the phones have another slot's primary, of their identifier. */
+slots_t paging_holds_back(const struct pass *pass);
 
 /* carousel.c */
 struct grid {
@@ -174,8 +204,8 @@ struct grid {
 int carousel_pick(struct pass *pass, struct carousel *carousel, slots_t slots, struct grid grid);
 /* `first` is the frame of the text's first block. */
 void carousel_begin(struct pass *pass, struct carousel *carousel, int slot, frame_t first);
-/* A block was sent; ends the broadcast after its last. */
-void carousel_advance(struct pass *pass, struct carousel *carousel);
+/* A block was sent. Ends the broadcast after its last, and returns whether it did. */
+bool carousel_advance(struct pass *pass, struct carousel *carousel);
 /* Drops the broadcast in flight, if any. It stays due. */
 void carousel_clear(struct carousel *carousel);
 /* Whether every period can be met if `candidate` joins `slots`. */
@@ -184,12 +214,20 @@ bool carousel_admits(const struct entry *entries, slots_t slots, const struct en
 /* The share of the channel that is promised, 0 to 1. */
 double carousel_load(const struct entry *entries, slots_t slots, struct grid grid);
 
+/* umts_si.c, for umts.c and umts_ctch.c */
+/* The cell comes on the air: new value tags, if its SIB5 differs from the last. */
+void si_start(struct pass *pass);
+/* The next frame in which si_step() has work, or NEVER. */
+frame_t si_next(const struct pass *pass);
+void si_step(struct pass *pass);
+
+/* umts_conflict.c: after a broadcast that began at `started`, moves the next so that it reaches
+ * the phones that were away for their paging. */
+void conflict_avoid(struct pass *pass, int slot, frame_t started);
+
 /* umts_ctch.c and umts_dcch.c, for umts.c */
 struct grid ctch_grid(const struct profile *profile);
-/* Frames for which a UE woken by paging surely reads CBS. */
-frame_t ctch_window_frames(const struct profile *profile);
 frame_t ctch_next(const struct pass *pass);
-void ctch_switch(struct pass *pass);
 frame_t ctch_unheard(struct pass *pass, frame_t first, frame_t last, bool text);
 void ctch_step(struct pass *pass, uint32_t bits_used);
 void ctch_withdraw(struct pass *pass, int slot);

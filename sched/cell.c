@@ -5,8 +5,6 @@
 #include "sched/network.h"
 
 #define RECENT_FRAMES ((frame_t)8 * SECOND_FRAMES) /* longer than a report can take */
-/* Phones in Japan forget a primary after an hour (TS 23.041 8.2), and would alert again. */
-#define REMEMBERED_FRAMES ((frame_t)55 * 60 * SECOND_FRAMES)
 
 struct cell *cell_new(const struct cell_config *config)
 {
@@ -43,19 +41,37 @@ struct pass cell_pass(struct cell *cell)
     return (struct pass){cell, cell->radio, &cell->air, cell->entries, cell->ues, NULL};
 }
 
-struct grid cell_grid(const struct cell *cell, const struct message *message)
+slots_t cell_find(const struct cell *cell, uint16_t id, uint16_t serial, bool any_update)
 {
-    const struct profile *p = &cell->radio->profile;
-    if (cell->config.rat == RAT_UMTS)
-        return ctch_grid(p);
-    return si_grid(p, message_is_etws(message) ? SIB11 : SIB12);
+    slots_t found = 0;
+    FOR_EACH_SLOT (slot, cell->held) {
+        const struct message *m = entry_message(&cell->entries[slot]);
+        if (m->id == id && ((m->serial ^ serial) & ~(any_update ? SERIAL_UPDATE_MASK : 0)) == 0)
+            found |= SLOT(slot);
+    }
+    return found;
 }
 
-slots_t cell_text_channel(const struct cell *cell, const struct message *message)
+slots_t cell_find_warning(const struct cell *cell, const struct warning *warning)
+{
+    slots_t found = 0;
+    FOR_EACH_SLOT (slot, cell->held)
+        if (cell->entries[slot].warning == warning)
+            found |= SLOT(slot);
+    return found;
+}
+
+struct grid cell_grid(const struct cell *cell, const struct entry *entry)
+{
+    const struct profile *p = &cell->radio->profile;
+    return cell->config.rat == RAT_UMTS ? ctch_grid(p) : si_grid(p, entry_sib(entry));
+}
+
+slots_t cell_text_channel(const struct cell *cell, const struct entry *entry)
 {
     slots_t slots = cell->air.text;
     FOR_EACH_SLOT (slot, cell->config.rat == RAT_LTE ? slots : 0)
-        if (message_is_etws(entry_message(&cell->entries[slot])) != message_is_etws(message))
+        if (cell->entries[slot].is_etws != entry->is_etws)
             slots &= ~SLOT(slot);
     return slots;
 }
@@ -64,26 +80,28 @@ double cell_load(const struct cell *cell)
 {
     double load = 0;
     for (slots_t left = cell->air.text; left;) {
-        const struct message *message = entry_message(&cell->entries[__builtin_ctz(left)]);
-        slots_t slots = cell_text_channel(cell, message);
-        double channel = carousel_load(cell->entries, slots, cell_grid(cell, message));
+        const struct entry *entry = &cell->entries[__builtin_ctz(left)];
+        slots_t slots = cell_text_channel(cell, entry);
+        double channel = carousel_load(cell->entries, slots, cell_grid(cell, entry));
         load = MAX(load, channel);
         left &= ~slots;
     }
     return load;
 }
 
-enum verdict cell_measure(const struct cell *cell, struct payload *payload, struct entry *entry)
+enum verdict cell_measure(const struct cell *cell, struct payload *payload,
+                          const struct target *target, struct entry *entry)
 {
-    const struct message *m = &payload->message;
+    const struct timing *timing = &target->timing;
     const struct profile *p = &cell->radio->profile;
-    entry->period_frames = m->period_s * SECOND_FRAMES;
-    entry->once = m->broadcasts == 1;
-    entry->category = (uint8_t)m->category;
-    entry->urgent = m->category == CATEGORY_HIGH || message_is_etws(m);
+    entry->period_frames = timing->period_s * SECOND_FRAMES;
+    entry->broadcasts = timing->broadcasts;
+    entry->category = timing->category;
+    entry->is_etws = target->is_etws;
+    entry->urgent = timing->category == CATEGORY_HIGH || target->is_etws;
     entry->schedule_blocks = 0;
     if (cell->config.rat == RAT_LTE) {
-        const struct si_cut *cut = payload_cut(payload, p->si_max_octets);
+        const struct si_cut *cut = payload_cut(payload, entry_sib(entry), p->si_max_octets);
         entry->blocks = cut ? (uint16_t)cut->count : 0;
         entry->category = CATEGORY_NORMAL; /* S1AP has no categories */
         return cut ? VERDICT_DONE : VERDICT_TOO_LONG;
@@ -92,72 +110,16 @@ enum verdict cell_measure(const struct cell *cell, struct payload *payload, stru
         return VERDICT_NO_CTCH;
     entry->blocks = (uint16_t)rlc_pdu_count(payload->cbs.size, FACH_PDU_OCTETS);
     /* A background message may be cut off, so no Schedule message promises it. */
-    if (p->ctch_schedule && m->category != CATEGORY_BACKGROUND)
+    if (profile_has_schedule(p) && timing->category != CATEGORY_BACKGROUND)
         entry->schedule_blocks =
             (uint16_t)rlc_pdu_count(payload->schedule[0].size, FACH_PDU_OCTETS);
     return payload->cbs.size ? VERDICT_DONE : VERDICT_TOO_LONG;
 }
 
-bool cell_has_room(const struct cell *cell, const struct payload *payload,
-                   const struct entry *entry, slots_t leaving)
+bool cell_has_room(const struct cell *cell, const struct entry *entry, slots_t leaving)
 {
-    return carousel_admits(cell->entries, cell_text_channel(cell, &payload->message) & ~leaving,
-                           entry, cell_grid(cell, &payload->message));
-}
-
-static struct remembered *remembered(struct cell *cell, uint16_t message_id)
-{
-    for (struct remembered *r = cell->primaries; r < cell->primaries + PRIMARIES_REMEMBERED; r++)
-        if (r->payload && r->payload->message.id == message_id)
-            return r;
-    return NULL;
-}
-
-static void remember(struct cell *cell, struct payload *payload)
-{
-    struct remembered *old = remembered(cell, payload->message.id);
-    old = old ? old : &cell->primaries[PRIMARIES_REMEMBERED - 1];
-    payload_unref(old->payload);
-    memmove(cell->primaries + 1, cell->primaries, (size_t)(old - cell->primaries) * sizeof *old);
-    cell->primaries[0] = (struct remembered){payload_ref(payload), NEVER};
-}
-
-/* If the entry is text that pages with the killed primary, it goes on without. */
-static bool give_back_primary(struct entry *entry, const struct message *killed)
-{
-    const struct message *m = entry->primary ? &entry->primary->message : NULL;
-    if (!m || entry_target(entry)->has_primary || (killed && !message_same_key(m, killed)))
-        return false;
-    payload_unref(entry->primary);
-    entry->primary = NULL;
-    entry->cycle_start = entry->first_page = entry->last_page = NEVER;
-    entry_target(entry)->paged &= entry->sent > 0;
-    return true;
-}
-
-void cell_forget_primary(struct cell *cell, const struct message *killed)
-{
-    for (struct remembered *r = cell->primaries; r < cell->primaries + PRIMARIES_REMEMBERED; r++) {
-        if (r->payload && (!killed || r->payload->message.id == killed->id)) {
-            payload_unref(r->payload);
-            r->payload = NULL;
-        }
-    }
-    for (size_t i = 0; i < cell->recent_count; i++)
-        give_back_primary(&cell->recents[i].entry, killed);
-    struct pass pass = cell_pass(cell);
-    FOR_EACH_SLOT (slot, cell->held) {
-        struct entry *entry = &cell->entries[slot];
-        if (!give_back_primary(entry, killed))
-            continue;
-        pass_ops(&pass)->stop_paging(&pass, (int)slot);
-        pass_ops(&pass)->carousel(&cell->air, (int)slot)->idle_until = 0;
-        cell->air.paging &= ~SLOT(slot);
-        entry->due = entry->due == NEVER ? cell->air.frame : entry->due;
-        entry->cycles_done = 1;
-        cell->replan = true;
-        cell_stop(cell, SLOT(slot) & ~cell->air.text, TARGET_COMPLETED);
-    }
+    return carousel_admits(cell->entries, cell_text_channel(cell, entry) & ~leaving, entry,
+                           cell_grid(cell, entry));
 }
 
 int cell_place(struct cell *cell, const struct entry *entry)
@@ -178,51 +140,33 @@ void cell_begin(struct cell *cell, int slot)
     struct pass pass = cell_pass(cell);
     struct air *air = &cell->air;
     struct entry *entry = &cell->entries[slot];
-    const struct profile *p = &cell->radio->profile;
-    bool awake = entry->woken != NEVER && air->frame + cell->radio->cycle_frames[RAT_UMTS] <
-                                              entry->woken + ctch_window_frames(p);
-    bool pages = cell->config.rat == RAT_LTE || (entry->primary && !awake);
+    bool pages = cell->config.rat == RAT_LTE || air->primary & SLOT(slot);
     entry->cycle_start = entry->first_page = entry->last_page = NEVER;
-    if (awake) { /* it relies on that cycle as if it were its own */
-        entry->first_page = entry->woken;
-        entry->last_page = entry->woken + cell->radio->cycle_frames[RAT_UMTS] - 1;
-    }
+    entry->text_from = entry->served = NEVER;
+    entry->unserved.tries = 0;
     entry->cycles_left = 0;
     entry->cycles_done = !pages;
     entry->due = pages ? NEVER : air->frame;
     air->unsent |= air->text & SLOT(slot);
     if (pages)
-        paging_request(&pass, slot, p->paging_cycles);
+        paging_request(&pass, slot, cell->radio->profile.paging_cycles);
     pass_ops(&pass)->started(&pass, slot);
     cell->replan = true;
 }
 
 void cell_start(struct cell *cell, struct warning *warning, uint32_t index, struct entry entry)
 {
-    struct target *target = &warning->targets[index];
-    const struct message *m = &warning->payload->message;
+    const struct target *target = &warning->targets[index];
     entry.warning = warning;
     entry.target = index;
     entry.order = ++cell->last_order;
     entry.sent = target->sent;
-    entry.woken = NEVER;
-    if (target->has_primary) {
-        entry.primary = payload_ref(warning->payload);
-        if (cell->config.rat == RAT_UMTS)
-            remember(cell, warning->payload);
-    } else {
-        const struct remembered *r = remembered(cell, m->id);
-        if (r && (r->woken == NEVER || cell->air.frame < r->woken + REMEMBERED_FRAMES)) {
-            entry.primary = payload_ref(r->payload);
-            entry.woken = r->woken;
-        }
-    }
-    target->paged = entry_is_paged(cell, &entry);
+    entry.is_etws = target->is_etws;
     warning->holds++;
     int slot = cell_place(cell, &entry); /* admission has made sure of a free slot */
     if (target->has_primary)
         cell->air.primary |= SLOT(slot);
-    if (target->has_text && (!m->broadcasts || entry.sent < m->broadcasts))
+    if (target->has_text && (!entry.broadcasts || entry.sent < entry.broadcasts))
         cell->air.text |= SLOT(slot);
     if (cell->on_air)
         cell_begin(cell, slot);
@@ -230,7 +174,6 @@ void cell_start(struct cell *cell, struct warning *warning, uint32_t index, stru
 
 static void release(struct entry *entry)
 {
-    payload_unref(entry->primary);
     entry->warning->holds--;
     entry->warning->network->changed = true;
 }
@@ -291,9 +234,38 @@ void cell_stop_text(struct cell *cell, slots_t slots)
     FOR_EACH_SLOT (slot, slots & cell->air.primary) {
         withdraw_text(cell, (int)slot);
         entry_target(&cell->entries[slot])->has_text = false;
+        entry_target(&cell->entries[slot])->lost_text = true;
         warning_touch(cell->entries[slot].warning);
     }
     cell_stop(cell, slots & ~cell->air.primary, TARGET_REPLACED);
+}
+
+void cell_release(struct cell *cell, const struct warning *warning)
+{
+    size_t kept = 0;
+    cell_stop(cell, cell_find_warning(cell, warning), TARGET_COMPLETED);
+    for (size_t i = 0; i < cell->recent_count; i++) {
+        if (cell->recents[i].entry.warning == warning)
+            release(&cell->recents[i].entry);
+        else
+            cell->recents[kept++] = cell->recents[i];
+    }
+    cell->recent_count = kept;
+}
+
+void cell_forget(struct cell *cell)
+{
+    FOR_EACH_SLOT (slot, cell->held) {
+        const struct entry *entry = &cell->entries[slot];
+        if (entry_target(entry)->interface == INTERFACE_REST)
+            continue;
+        target_await_reload(entry->warning, entry_target(entry), true);
+        cell_stop(cell, SLOT(slot), TARGET_FORGOTTEN);
+    }
+    for (size_t i = 0; i < cell->recent_count; i++)
+        cell->recents[i].final |=
+            entry_target(&cell->recents[i].entry)->interface != INTERFACE_REST;
+    cell->data_kept = false;
 }
 
 void cell_readmit(struct cell *cell)
@@ -301,14 +273,19 @@ void cell_readmit(struct cell *cell)
     slots_t unchecked = cell->air.text;
     FOR_EACH_SLOT (slot, unchecked) {
         struct entry *entry = &cell->entries[slot];
-        enum verdict verdict = cell_measure(cell, entry->warning->payload, entry);
-        if (!verdict && !cell_has_room(cell, entry->warning->payload, entry, unchecked))
+        struct target *target = entry_target(entry);
+        enum verdict verdict = cell_measure(cell, entry_payload(entry), target, entry);
+        if (!verdict && !cell_has_room(cell, entry, unchecked))
             verdict = VERDICT_NO_CAPACITY;
         unchecked &= ~SLOT(slot);
-        if (verdict) {
-            entry_target(entry)->verdict = (uint8_t)verdict;
+        if (!verdict)
+            continue;
+        target->verdict = (uint8_t)verdict;
+        cell->data_kept = false;
+        if (primary_goes_alone(cell, target))
+            cell_stop_text(cell, SLOT(slot));
+        else
             cell_stop(cell, SLOT(slot), TARGET_REFUSED);
-        }
     }
 }
 
@@ -316,22 +293,27 @@ void cell_clear(struct cell *cell, enum target_state why)
 {
     cell_stop(cell, cell->held, why);
     cell_expire_recents(cell, NEVER);
-    cell_forget_primary(cell, NULL);
 }
 
 void cell_count_page(struct cell *cell, const struct entry *entry, frame_t frame)
 {
-    /* A UMTS page follows its indicator by one frame. */
     struct target *target = entry_target(entry);
-    if (!target->first_page_us)
-        target->first_page_us = node_time_us(cell->node, frame + (cell->config.rat == RAT_UMTS));
+    if (target->first_page_us)
+        return;
+    /* A UMTS page follows its indicator by one frame. */
+    target->first_page_us = node_time_us(cell->node, frame + (cell->config.rat == RAT_UMTS));
+    if (!message_is_test(entry_message(entry))) {
+        cell->woken_us = target->first_page_us;
+        cell->cbs_until_us = MAX(cell->cbs_until_us, cell->woken_us + CBS_LEVEL_1_US);
+    }
 }
 
-void cell_count_cycle(struct cell *cell, const struct entry *entry)
+void cell_count_schedule(struct cell *cell, frame_t frame)
 {
-    struct remembered *r = entry->primary ? remembered(cell, entry->primary->message.id) : NULL;
-    if (r && r->payload == entry->primary)
-        r->woken = entry->woken;
+    frame_t cycle = cell->radio->cycle_frames[RAT_UMTS];
+    bool all_awake = node_time_us(cell->node, frame - cycle) > cell->woken_us;
+    if (all_awake && node_time_us(cell->node, frame) < cell->cbs_until_us)
+        cell->cbs_until_us = MAX(cell->cbs_until_us, cell->woken_us + CBS_LEVEL_2_US);
 }
 
 void cell_count_broadcast(struct cell *cell, const struct entry *entry, frame_t first, frame_t last)

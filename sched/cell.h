@@ -3,7 +3,9 @@
 
 #include "sched/air.h"
 
-#define PRIMARIES_REMEMBERED 4
+/* TS 23.041 9.1.3.3: how long a UMTS phone surely reads CBS once it is woken. */
+#define CBS_LEVEL_1_US (2 * 60 * SECOND_US)
+#define CBS_LEVEL_2_US (30 * 60 * SECOND_US)
 
 /* An entry that has ended. Its node may yet report it late, and its phones are still reporting. */
 struct recent {
@@ -20,8 +22,9 @@ struct cell {
     unsigned references;
     bool running; /* its node says so */
     bool locked;
-    bool data_kept; /* it still has every warning that a CBC believes it has */
-    bool on_air;    /* running and not locked, as far as the scheduler has been told */
+    bool data_kept;     /* it still has every warning that a CBC believes it has */
+    bool on_air;        /* running and not locked, as far as the scheduler has been told */
+    int64_t started_us; /* when it last came on the air */
     const struct population *population;
 
     struct air air;
@@ -41,11 +44,8 @@ struct cell {
      * goes out anyway if the plan that takes it back is late. */
     frame_t switching_until;
 
-    /* UMTS: what to page with if text follows late. Newest first. */
-    struct remembered {
-        struct payload *payload; /* referenced */
-        frame_t woken;
-    } primaries[PRIMARIES_REMEMBERED];
+    /* UMTS: when the latest primary was first paged, and until when all its phones read CBS. */
+    int64_t woken_us, cbs_until_us;
     struct sib1_cache {
         uint32_t key;
         uint8_t size, data[SIB1_MAX_OCTETS];
@@ -54,7 +54,10 @@ struct cell {
     /* For request.c. */
     uint64_t request_number;
     uint32_t request_item;
-    uint64_t refused_id; /* the last warning that has a refusal of this cell on record */
+
+    /* For cbc_if/. */
+    uint16_t untold;         /* LTE: one bit for each peer that has not heard of its last change */
+    int64_t failure_told_us; /* UMTS: when the CBC was sent FAILURE, or 0 after a RESTART */
 };
 
 struct cell *cell_new(const struct cell_config *config);
@@ -88,26 +91,33 @@ void cell_set_ues(struct cell *cell, const struct ue *ues, size_t count);
 
 /* ---- Warnings ---- */
 
-/* How a message would use the cell's text channel. Fills in `entry`, or says why it cannot. */
-enum verdict cell_measure(const struct cell *cell, struct payload *payload, struct entry *entry);
+/* How the target's text would use the cell's channel. Fills in `entry`, or says why it cannot. */
+enum verdict cell_measure(const struct cell *cell, struct payload *payload,
+                          const struct target *target, struct entry *entry);
 /* Whether a measured text fits beside everything but `leaving`. */
-bool cell_has_room(const struct cell *cell, const struct payload *payload,
-                   const struct entry *entry, slots_t leaving);
+bool cell_has_room(const struct cell *cell, const struct entry *entry, slots_t leaving);
+/* Whether the target's primary goes out even if its text cannot (TS 36.413 8.12.1.2). */
+static inline bool primary_goes_alone(const struct cell *cell, const struct target *target)
+{
+    return target->has_primary && cell->config.rat == RAT_LTE;
+}
 /* Puts a target on the air. `entry` is zeroed, or measured if the target has text. */
 void cell_start(struct cell *cell, struct warning *warning, uint32_t target, struct entry entry);
 void cell_stop(struct cell *cell, slots_t slots, enum target_state why);
 /* Stops one half; an entry that has no other half ends as replaced. */
 void cell_stop_text(struct cell *cell, slots_t slots);
-/* Later text is not to page with a killed primary. NULL forgets them all. */
-void cell_forget_primary(struct cell *cell, const struct message *killed);
+/* Lets go of the warning's entry, active or recent, so that its target can start afresh. */
+void cell_release(struct cell *cell, const struct warning *warning);
+/* Drops what CBCs and MMEs have written. */
+void cell_forget(struct cell *cell);
 /* The cell has a new profile: measures every text again, and drops what no longer fits. */
 void cell_readmit(struct cell *cell);
 /* Lets go of every warning. */
 void cell_clear(struct cell *cell, enum target_state why);
 
-/* The texts that share a channel with `message`, and that channel's timing. */
-slots_t cell_text_channel(const struct cell *cell, const struct message *message);
-struct grid cell_grid(const struct cell *cell, const struct message *message);
+/* The texts that share a channel with the entry's, and that channel's timing. */
+slots_t cell_text_channel(const struct cell *cell, const struct entry *entry);
+struct grid cell_grid(const struct cell *cell, const struct entry *entry);
 /* The share of the busiest text channel that is promised, 0 to 1. */
 double cell_load(const struct cell *cell);
 
@@ -121,12 +131,11 @@ static inline const struct message *entry_message(const struct entry *entry)
     return &entry->warning->payload->message;
 }
 
-/* ---- For the rest of sched/ ---- */
+/* The slots of one message; with `any_update`, whatever their update number. */
+slots_t cell_find(const struct cell *cell, uint16_t id, uint16_t serial, bool any_update);
+slots_t cell_find_warning(const struct cell *cell, const struct warning *warning);
 
-static inline bool entry_is_paged(const struct cell *cell, const struct entry *entry)
-{
-    return entry->primary || cell->config.rat == RAT_LTE;
-}
+/* ---- For the rest of sched/ ---- */
 
 struct pass cell_pass(struct cell *cell);
 /* Moves slots that are no longer live to the recent ones. */
@@ -137,6 +146,7 @@ int cell_place(struct cell *cell, const struct entry *entry);
 /* Starts the slot's paging and text from the beginning. */
 void cell_begin(struct cell *cell, int slot);
 void cell_count_page(struct cell *cell, const struct entry *entry, frame_t frame);
-void cell_count_cycle(struct cell *cell, const struct entry *entry);
+/* A BMC Schedule message has ended in this frame. */
+void cell_count_schedule(struct cell *cell, frame_t frame);
 void cell_count_broadcast(struct cell *cell, const struct entry *entry, frame_t first,
                           frame_t last);

@@ -24,9 +24,11 @@ static bool uncount(struct cell *cell, struct entry *entry, frame_t first, frame
         return false;
     target->span_count = kept;
     target->sent = entry->sent -= lost;
-    if (!entry->sent) {
+    if (!entry->sent)
         target->first_text_us = 0;
-        target->paged = entry_is_paged(cell, entry); /* its primary may have been killed since */
+    if (first <= entry->served) {
+        entry->served = NEVER;
+        entry->unserved.tries = 0;
     }
     entry->warning->network->broadcasts_lost += lost;
     warning_touch(entry->warning);
@@ -42,7 +44,7 @@ static bool paged_in(const struct entry *entry, frame_t first, frame_t last)
 static void show_text_again(struct cell *cell, int slot)
 {
     struct entry *entry = &cell->entries[slot];
-    bool first_or_last = !entry->sent || entry_message(entry)->broadcasts == entry->sent + 1;
+    bool first_or_last = !entry->sent || entry->broadcasts == entry->sent + 1;
     if (cell->config.rat != RAT_LTE || !first_or_last)
         return;
     struct pass pass = cell_pass(cell);
@@ -80,8 +82,7 @@ static void page_again(struct cell *cell, int slot, frame_t first, frame_t last)
         if (first < entry->first_page + cycle)
             entry->cycles_done = 0;
         /* The phones in the hole slept through the text since, and there may be no more of it. */
-        if (!entry->cycles_done && entry_message(entry)->broadcasts &&
-            uncount(cell, entry, first, NEVER))
+        if (!entry->cycles_done && entry->broadcasts && uncount(cell, entry, first, NEVER))
             resend_text(cell, slot);
     }
     if (target->first_page_us >= node_time_us(cell->node, first) &&
@@ -99,9 +100,9 @@ static bool displaces(const struct cell *cell, const struct entry *newer, const 
         return false;
     if (cell->config.rat == RAT_UMTS)
         return message_same_key(m, other) && (other->has_primary || m->has_text);
-    return message_is_etws(m) == message_is_etws(other) &&
-           (message_is_etws(m) || !other->concurrent ||
-            (m->id == other->id && m->serial == other->serial));
+    return entry->is_etws == newer->is_etws &&
+           (entry->is_etws || !entry_target(newer)->timing.concurrent ||
+            message_same_reference(m, other));
 }
 
 static bool is_outdated(const struct cell *cell, const struct entry *entry)
@@ -138,19 +139,35 @@ static int revive(struct cell *cell, size_t index)
     return slot;
 }
 
-/* The slots that lost text, or paging, in these frames. Completed ones come back for it. */
-static slots_t take_back(struct cell *cell, frame_t first, frame_t last, bool text)
+struct loss {
+    frame_t first, last;
+    bool text;                      /* or else paging */
+    const struct message *woken_by; /* if set, only the counted texts that rely on this primary */
+};
+
+static bool concerns(const struct entry *entry, struct loss loss)
+{
+    return !loss.woken_by || (!entry_target(entry)->has_primary && entry->broadcasts &&
+                              entry_message(entry)->id == loss.woken_by->id);
+}
+
+static bool is_hit(struct cell *cell, struct entry *entry, struct loss loss)
+{
+    if (!loss.text)
+        return paged_in(entry, loss.first, loss.last);
+    return concerns(entry, loss) && uncount(cell, entry, loss.first, loss.last);
+}
+
+/* The slots that the loss has hit. Completed ones come back for it. */
+static slots_t take_back(struct cell *cell, struct loss loss)
 {
     slots_t hit = 0;
-    FOR_EACH_SLOT (slot, cell->held) {
-        struct entry *entry = &cell->entries[slot];
-        if (text ? uncount(cell, entry, first, last) : paged_in(entry, first, last))
+    FOR_EACH_SLOT (slot, cell->held)
+        if (is_hit(cell, &cell->entries[slot], loss))
             hit |= SLOT(slot);
-    }
     for (size_t i = cell->recent_count; i-- > 0;) {
         struct entry *entry = &cell->recents[i].entry;
-        bool lost = text ? uncount(cell, entry, first, last) : paged_in(entry, first, last);
-        if (lost && entry_target(entry)->state == TARGET_COMPLETED) {
+        if (is_hit(cell, entry, loss) && entry_target(entry)->state == TARGET_COMPLETED) {
             int slot = revive(cell, i);
             hit |= SLOT(slot);
         }
@@ -158,15 +175,16 @@ static slots_t take_back(struct cell *cell, frame_t first, frame_t last, bool te
     return hit;
 }
 
-static void make_text_good(struct cell *cell, frame_t first, frame_t last)
+static void make_text_good(struct cell *cell, struct loss loss)
 {
-    slots_t hit = take_back(cell, first, last, true);
+    slots_t hit = take_back(cell, loss);
     struct pass pass = cell_pass(cell);
     const struct rat_ops *ops = pass_ops(&pass);
     FOR_EACH_SLOT (i, cell->held) {
         int slot = (int)i;
         struct carousel *carousel = ops->carousel(&cell->air, slot);
-        bool broken = carousel->slot == slot && (carousel->started <= last || carousel->at < 0);
+        bool broken = carousel->slot == slot && concerns(&cell->entries[slot], loss) &&
+                      (carousel->started <= loss.last || carousel->at < 0);
         if (broken)
             ops->stop_text(&pass, slot);
         if (hit & SLOT(slot))
@@ -179,13 +197,14 @@ static void make_text_good(struct cell *cell, frame_t first, frame_t last)
 
 static void make_paging_good(struct cell *cell, frame_t first, frame_t last)
 {
-    /* Later text must not take phones for woken by a cycle with a hole. */
-    for (struct remembered *r = cell->primaries; r < cell->primaries + PRIMARIES_REMEMBERED; r++)
-        if (r->woken <= last && first <= r->woken + cell->radio->cycle_frames[RAT_UMTS])
-            r->woken = NEVER;
-    slots_t hit = take_back(cell, first, last, false);
+    slots_t hit = take_back(cell, (struct loss){first, last, false, NULL});
     FOR_EACH_SLOT (slot, hit)
         page_again(cell, (int)slot, first, last);
+    /* UMTS phones in the hole have also slept through text that came by a request of its own. */
+    FOR_EACH_SLOT (slot, cell->config.rat == RAT_UMTS ? hit : 0)
+        if (!cell->entries[slot].cycles_done)
+            make_text_good(cell,
+                           (struct loss){first, NEVER, true, entry_message(&cell->entries[slot])});
     struct pass pass = cell_pass(cell);
     pass_ops(&pass)->missed(&pass);
     cell->replan = true;
@@ -199,7 +218,7 @@ void cell_missed(struct cell *cell, frame_t first, frame_t last, bool text)
     struct pass pass = cell_pass(cell);
     frame_t unheard = pass_ops(&pass)->text_unheard(&pass, first, last, text);
     if (unheard >= first)
-        make_text_good(cell, first, MIN(unheard, cell->air.frame - 1));
+        make_text_good(cell, (struct loss){first, MIN(unheard, cell->air.frame - 1), true, NULL});
     /* In place of a lost SI message, an LTE phone may have read an outdated one and slept. */
     if (!text || cell->config.rat == RAT_LTE)
         make_paging_good(cell, first, last);

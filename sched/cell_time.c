@@ -1,5 +1,5 @@
 /* A cell's way through the frames: committing, planning ahead, leaving the air and returning. */
-#include "sched/network.h"
+#include "sched/delivery.h"
 
 /* Decides every frame before `until`. Returns the next frame with work. */
 static frame_t run(struct pass *pass, frame_t until)
@@ -59,7 +59,7 @@ bool cell_plan(struct cell *cell, frame_t until, struct plan *plan)
 static bool same_entry(const struct entry *a, const struct entry *b)
 {
     size_t from = offsetof(struct entry, order);
-    return a->warning == b->warning && a->primary == b->primary &&
+    return a->warning == b->warning &&
            memcmp((const char *)a + from, (const char *)b + from, sizeof *a - from) == 0;
 }
 
@@ -128,18 +128,17 @@ void cell_disconnect(struct cell *cell)
 void cell_resume(struct cell *cell, frame_t frame)
 {
     struct pass pass = cell_pass(cell);
+    if (cell->node->network->forgets)
+        cell_forget(cell);
     cell->on_air = cell->replan = true;
-    cell->air.frame = frame;
+    cell->started_us = node_time_us(cell->node, frame);
+    cell->failure_told_us = 0;
     cell->air.paging = cell->air.unsent = 0;
     cell->sib1.key = 0;
     pass_ops(&pass)->reset(&pass);
-    for (size_t i = 0; i < PRIMARIES_REMEMBERED; i++)
-        cell->primaries[i].woken = NEVER;
+    cell->air.frame = frame;
     FOR_EACH_SLOT (slot, cell->held) {
-        struct target *target = entry_target(&cell->entries[slot]);
-        if (!target->population)
-            target->population = cell->population;
-        cell->entries[slot].woken = NEVER;
+        delivery_follow_population(entry_target(&cell->entries[slot]));
         cell_begin(cell, (int)slot);
     }
 }

@@ -2,26 +2,30 @@
 
 #define REPORTING_US (3 * SECOND_US) /* T325, and the time that a report takes */
 
+static bool same_kind(const struct phone_kind *a, const struct phone_kind *b)
+{
+    return a->count == b->count && a->primary == b->primary && a->text == b->text &&
+           a->audience == b->audience && strcmp(a->name, b->name) == 0;
+}
+
 const struct population *population_share(struct network *network, const struct phone_kind *kinds,
-                                          size_t count)
+                                          size_t count, bool is_strict)
 {
     size_t known = 0, size = count * sizeof *kinds;
     if (count == 0)
         return NULL;
     for (const struct population *p = network->populations; p; p = p->next, known++) {
         size_t same = 0;
-        while (p->count == count && same < count && p->kinds[same].count == kinds[same].count &&
-               p->kinds[same].primary == kinds[same].primary &&
-               p->kinds[same].text == kinds[same].text &&
-               strcmp(p->kinds[same].name, kinds[same].name) == 0)
+        while (p->count == count && same < count && same_kind(&p->kinds[same], &kinds[same]))
             same++;
-        if (same == count)
+        if (same == count && p->is_strict == is_strict)
             return p;
     }
     if (known == POPULATIONS_MAX)
         return NULL;
     struct population *p = new_zeroed(1, sizeof *p + size);
     p->next = network->populations;
+    p->is_strict = is_strict;
     p->count = count;
     memcpy(p->kinds, kinds, size);
     return network->populations = p;
@@ -37,18 +41,27 @@ void populations_free(struct network *network)
 
 void heard_free(struct heard *heard)
 {
-    if (heard)
-        free((void *)heard->content.data);
+    if (!heard)
+        return;
+    free((void *)heard->content.data);
+    free((void *)heard->coordinates.data);
     free(heard);
 }
 
+static enum half half_of(const Iub__Report *report)
+{
+    return report->about_text || report->event == IUB__REPORT__EVENT__GOT_TEXT ? HALF_TEXT
+                                                                               : HALF_PRIMARY;
+}
+
+/* What a phone had before the request came is an earlier warning's, whatever its serial number. */
 static bool concerns(const struct entry *entry, const Iub__Report *report)
 {
     const struct target *target = entry_target(entry);
     const struct message *m = entry_message(entry);
     return m->id == report->message_id && m->serial == report->serial &&
-           (report->event == IUB__REPORT__EVENT__GOT_TEXT ? target->sent || target->has_text
-                                                          : target->has_primary);
+           target->cell->node->epoch_us + report->base_us >= target->arrival_us &&
+           (half_of(report) == HALF_TEXT ? target->sent || target->has_text : target->has_primary);
 }
 
 static const struct entry *find_entry(const struct cell *cell, const Iub__Report *report)
@@ -91,26 +104,43 @@ static struct tally *find_tally(struct target *target, const char *name)
     return &target->tallies[target->tally_count++];
 }
 
+static void keep_text(struct heard *heard, const Iub__Report *report)
+{
+    if (heard->content.size || !report->content.len || report->content.len > LTE_CONTENT_MAX ||
+        report->coordinates.len > COORDINATES_MAX)
+        return;
+    heard->dcs = (uint8_t)report->dcs;
+    heard->content = octets_copy((struct octets){report->content.data, report->content.len});
+    heard->coordinates =
+        octets_copy((struct octets){report->coordinates.data, report->coordinates.len});
+}
+
+static bool is_right_text(const struct entry *entry, const Iub__Report *report)
+{
+    const struct cell *cell = entry_target(entry)->cell;
+    bool has_coordinates = cell->config.rat == RAT_LTE && !entry->is_etws && cell->population &&
+                           cell->population->is_strict;
+    return report->digest == entry_payload(entry)->digest &&
+           report->coordinates_digest ==
+               (has_coordinates ? coordinates_digest(entry_message(entry)->coordinates) : 0);
+}
+
 void delivery_report(struct cell *cell, const Iub__Report *report)
 {
     const struct entry *entry = find_entry(cell, report);
     struct tally *tally = entry ? find_tally(entry_target(entry), report->kind) : NULL;
     if (!tally)
         return;
-    if (report->event > IUB__REPORT__EVENT__GOT_TEXT) {
-        tally->silent_because = report->event;
-        return;
-    }
     struct warning *warning = entry->warning;
     struct heard *heard = warning->heard = warning->heard ? warning->heard : NEW(struct heard);
-    enum half half = report->event == IUB__REPORT__EVENT__GOT_TEXT ? HALF_TEXT : HALF_PRIMARY;
-    if (half == HALF_TEXT && report->content.len && report->content.len <= LTE_CONTENT_MAX &&
-        !heard->content.size) {
-        heard->dcs = (uint8_t)report->dcs;
-        heard->content = (struct octets){new_copy(report->content.data, report->content.len),
-                                         report->content.len};
+    enum half half = half_of(report);
+    keep_text(heard, report);
+    if (report->event != IUB__REPORT__EVENT__ALERTED &&
+        report->event != IUB__REPORT__EVENT__GOT_TEXT) {
+        tally->silent_because[half] = (uint8_t)report->event;
+        return;
     }
-    if (half == HALF_TEXT && report->digest != warning->payload->digest) {
+    if (half == HALF_TEXT && !is_right_text(entry, report)) {
         tally->wrong_text += (uint32_t)report->n_steps_ms;
         return;
     }
@@ -122,7 +152,29 @@ void delivery_report(struct cell *cell, const Iub__Report *report)
         tally->got[half].worst_ms = MAX(tally->got[half].worst_ms, at_ms);
         if (++tally->got[half].count == howmany(tally->kind->count, 2))
             tally->got[half].median_ms = at_ms;
+        tally->authenticated +=
+            report->authentication == IUB__REPORT__AUTHENTICATION__AUTHENTICATED;
+        tally->not_authenticated +=
+            report->authentication == IUB__REPORT__AUTHENTICATION__NOT_AUTHENTICATED;
         heard->curve[half][MIN(at_ms / CURVE_BIN_MS, CURVE_BINS - 1)]++;
+    }
+}
+
+void delivery_follow_population(struct target *target)
+{
+    const struct population *now = target->cell->population;
+    if (!now || now == target->population)
+        return;
+    target->population = now;
+    /* Where a kind has another number of phones, a count of only some of them means nothing. */
+    for (struct tally *t = target->tallies; t && t < target->tallies + target->tally_count; t++) {
+        const struct phone_kind *kind = find_kind(now, t->kind->name);
+        uint32_t primaries = t->got[HALF_PRIMARY].count, texts = t->got[HALF_TEXT].count;
+        if (!kind || kind->count == t->kind->count)
+            continue;
+        t->got[HALF_PRIMARY].count = primaries == t->kind->count ? kind->count : 0;
+        t->got[HALF_TEXT].count = texts == t->kind->count ? kind->count : 0;
+        t->kind = kind;
     }
 }
 
@@ -134,7 +186,7 @@ size_t delivery_tallies(const struct target *target, struct tally tallies[CELL_K
         tallies[count] = empty_tally(&population->kinds[count]);
     for (size_t i = 0, listed = count; i < target->tally_count; i++) {
         size_t at = 0;
-        while (at < listed && tallies[at].kind != target->tallies[i].kind)
+        while (at < listed && strcmp(tallies[at].kind->name, target->tallies[i].kind->name) != 0)
             at++;
         if (at < listed || count < CELL_KINDS_MAX)
             tallies[at < listed ? at : count++] = target->tallies[i];
@@ -142,25 +194,28 @@ size_t delivery_tallies(const struct target *target, struct tally tallies[CELL_K
     return count;
 }
 
-uint32_t delivery_expected(const struct target *target, const struct phone_kind *kind,
-                           enum half half)
+uint32_t delivery_expected(const struct warning *warning, const struct target *target,
+                           const struct phone_kind *kind, enum half half)
 {
+    const struct message *m = &warning->payload->message;
+    if (kind->audience ==
+        (message_is_test(m) ? IUB__PHONES__AUDIENCE__REAL : IUB__PHONES__AUDIENCE__TEST))
+        return 0;
     if (half == HALF_PRIMARY)
         return target->has_primary && kind->primary ? kind->count : 0;
-    /* In a cell that refused it, paging would have come with a primary, or with any LTE text. */
-    bool paged = target->paged || target->has_primary || target->cell->config.rat == RAT_LTE;
+    bool has_text = (target->has_text || target->lost_text || target->sent) &&
+                    m->id != MESSAGE_ID_GEOFENCING_TRIGGER; /* which is never shown */
     bool reads = kind->text == IUB__PHONES__TEXT__ALWAYS ||
-                 (kind->text == IUB__PHONES__TEXT__WHEN_PAGED && paged);
-    return (target->has_text || target->sent) && reads ? kind->count : 0;
+                 (kind->text == IUB__PHONES__TEXT__WHEN_PAGED && target->paged);
+    return has_text && reads ? kind->count : 0;
 }
 
-static bool reports_may_come(const struct entry *entry, const struct target *target, int64_t now_us)
+static bool reports_may_come(const struct entry *entry, int64_t now_us)
 {
-    if (entry_target(entry) != target)
-        return false;
-    int64_t paged_us =
-        entry->last_page == NEVER ? 0 : node_time_us(target->cell->node, entry->last_page);
-    return now_us < MAX(paged_us, target->first_text_us) + REPORTING_US;
+    frame_t paged = entry->last_page == NEVER ? 0 : entry->last_page;
+    frame_t served = entry->served == NEVER ? 0 : entry->served;
+    return now_us <
+           node_time_us(entry_target(entry)->cell->node, MAX(paged, served)) + REPORTING_US;
 }
 
 bool delivery_pending(const struct target *target, int64_t now_us)
@@ -168,12 +223,13 @@ bool delivery_pending(const struct target *target, int64_t now_us)
     const struct cell *cell = target->cell;
     FOR_EACH_SLOT (slot, cell->on_air ? cell->held : 0) {
         const struct entry *entry = &cell->entries[slot];
-        bool sending = (cell->air.paging | cell->air.unsent) & SLOT(slot);
-        if (sending ? entry_target(entry) == target : reports_may_come(entry, target, now_us))
-            return true;
+        bool text_owed = cell->air.text & SLOT(slot) && entry->served == NEVER;
+        if (entry_target(entry) == target)
+            return cell->air.paging & SLOT(slot) || text_owed || reports_may_come(entry, now_us);
     }
     for (size_t i = 0; cell->on_air && i < cell->recent_count; i++)
-        if (reports_may_come(&cell->recents[i].entry, target, now_us))
+        if (entry_target(&cell->recents[i].entry) == target &&
+            reports_may_come(&cell->recents[i].entry, now_us))
             return true;
     return false;
 }

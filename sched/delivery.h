@@ -14,12 +14,14 @@ enum half { HALF_PRIMARY, HALF_TEXT };
 /* The kinds of phone in a cell. Equal populations are shared, and live as long as the network. */
 struct population {
     struct population *next;
+    bool is_strict; /* as CellState.strict_phones says */
     size_t count;
     struct phone_kind {
         char name[KIND_SIZE];
         uint32_t count;
         bool primary;
         Iub__Phones__Text text;
+        Iub__Phones__Audience audience;
     } kinds[];
 };
 
@@ -32,29 +34,33 @@ struct tally {
         int32_t worst_ms;
     } got[2];
     uint32_t wrong_text;
-    Iub__Report__Event silent_because; /* ALERTED for no reason given */
+    uint32_t authenticated, not_authenticated; /* texts, in phones that want security */
+    uint8_t silent_because[2]; /* by half, the last Iub__Report__Event; ALERTED for none */
 };
 
 /* For one warning in all cells. */
 struct heard {
     uint32_t curve[2][CURVE_BINS]; /* phones by time; the last bin takes all later ones */
     uint8_t dcs;
-    struct octets content; /* a text as some phone decoded it */
+    struct octets content, coordinates; /* a text as some phone decoded it */
 };
 
 /* NULL for no phones, or beyond POPULATIONS_MAX. */
 const struct population *population_share(struct network *network, const struct phone_kind *kinds,
-                                          size_t count);
+                                          size_t count, bool is_strict);
 void populations_free(struct network *network);
 void heard_free(struct heard *heard);
 
 /* Reports on warnings that the cell no longer knows, or on unknown kinds, are dropped. */
 void delivery_report(struct cell *cell, const Iub__Report *report);
 
+/* The target starts again, in a cell whose phones may have changed. */
+void delivery_follow_population(struct target *target);
+
 /* The kinds of a target, whether or not they have reported. Returns how many. */
 size_t delivery_tallies(const struct target *target, struct tally tallies[CELL_KINDS_MAX]);
 /* Whether the cell is still paging or has yet to send the text, or reports may be on their way. */
 bool delivery_pending(const struct target *target, int64_t now_us);
 /* How many phones of the kind should get this half of the warning. */
-uint32_t delivery_expected(const struct target *target, const struct phone_kind *kind,
-                           enum half half);
+uint32_t delivery_expected(const struct warning *warning, const struct target *target,
+                           const struct phone_kind *kind, enum half half);

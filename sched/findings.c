@@ -80,7 +80,7 @@ const struct finding_kind finding_kinds[FINDING_CODES] = {
         "TS 23.041 9.3.25",
         "Security information comes without a primary notification to carry it.", false},
     [FINDING_UNUSED_IE] = {"unused_ie", SEVERITY_WARNING, "TS 36.413 8.12.1.2",
-        "A primary notification without text has an IE that only text uses.", false},
+        "A primary notification without text has a Data Coding Scheme, which only text uses.", false},
     [FINDING_CONTENT_BITS] = {"content_bits", SEVERITY_ERROR, "TS 25.419 9.2.2",
         "The Broadcast Message Content is not a whole number of octets.", false},
     [FINDING_FORBIDDEN_VALUE] = {"forbidden_value", SEVERITY_ERROR, "TS 25.419 9.2.7",

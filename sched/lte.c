@@ -165,7 +165,7 @@ static void send_window(struct pass *pass, enum sib sib, struct lane lane)
     const struct profile *p = &pass->radio->profile;
     if (sib == SIB10) {
         if (air->lte.sib10 != NO_SLOT)
-            pass_send(pass, lane, pass->entries[air->lte.sib10].primary->sib10);
+            pass_send(pass, lane, entry_payload(&pass->entries[air->lte.sib10])->sib10);
         return;
     }
     struct carousel *carousel = &air->lte.carousels[sib - SIB11];
@@ -176,7 +176,7 @@ static void send_window(struct pass *pass, enum sib sib, struct lane lane)
         carousel_begin(pass, carousel, slot, air->frame);
     }
     const struct si_cut *cut =
-        payload_cut(pass->entries[carousel->slot].warning->payload, p->si_max_octets);
+        payload_cut(entry_payload(&pass->entries[carousel->slot]), sib, p->si_max_octets);
     pass_send(pass, lane, (struct octets){cut->data[carousel->at], cut->size[carousel->at]});
     carousel_advance(pass, carousel);
 }
@@ -188,12 +188,9 @@ static bool sib10_is_over(const struct pass *pass)
     const struct entry *entry = &pass->entries[air->lte.sib10];
     if (air->paging & SLOT(air->lte.sib10) || air->frame < entry->last_page + SIB10_LINGER_FRAMES)
         return false;
-    FOR_EACH_SLOT (slot, carried_by(air, SIB11)) {
-        const struct message *text = &pass->entries[slot].warning->payload->message;
-        if (text->id == entry->primary->message.id &&
-            text->serial == entry->primary->message.serial)
+    FOR_EACH_SLOT (slot, carried_by(air, SIB11))
+        if (message_same_reference(entry_message(&pass->entries[slot]), entry_message(entry)))
             return false;
-    }
     return true;
 }
 
@@ -229,7 +226,7 @@ static void started(struct pass *pass, int slot)
 {
     struct lte_air *l = &pass->air->lte;
     l->sib12 &= ~SLOT(slot);
-    if (!message_is_etws(&pass->entries[slot].warning->payload->message))
+    if (!pass->entries[slot].is_etws)
         l->sib12 |= SLOT(slot);
     if (pass->air->primary & SLOT(slot))
         l->sib10 = (int8_t)slot;

@@ -80,6 +80,7 @@ static struct radio *make_radios(struct network_config config)
         radio->profile = *p;
         radio->cycle_frames[RAT_UMTS] = profile_cycle_frames(p, RAT_UMTS);
         radio->cycle_frames[RAT_LTE] = profile_cycle_frames(p, RAT_LTE);
+        radio->fach_lanes = profile_fach_lanes(p);
         radio->fach_blocks = profile_fach_blocks(p);
         radio->pich_size = pich_all(radio->pich, p->np);
         for (unsigned position = 0; position < WARNING_SIBS; position++)
@@ -138,7 +139,7 @@ static int compare_by_node(const void *left, const void *right)
 }
 
 /* Gives `cells`, sorted by node, their nodes. Old nodes that stay are marked by their cells. */
-static struct node **gather_nodes(const struct network *network, struct cell **cells, size_t count,
+static struct node **gather_nodes(struct network *network, struct cell **cells, size_t count,
                                   size_t *node_count)
 {
     struct node **nodes = new_zeroed(count, sizeof(struct node *)), *node = NULL;
@@ -150,6 +151,7 @@ static struct node **gather_nodes(const struct network *network, struct cell **c
             if (!node || node->rat != cell->config.rat)
                 node = NEW(struct node);
             memcpy(node->name, cell->config.node, NAME_SIZE);
+            node->network = network;
             node->rat = cell->config.rat;
             node->cells = cells + i;
             node->cell_count = 0;
@@ -217,13 +219,19 @@ void network_configure(struct network *network, struct network_config config,
     build_index(network);
 }
 
+static void free_warnings(struct warning *first)
+{
+    for (struct warning *next; first; first = next) {
+        next = first->next;
+        warning_free(first);
+    }
+}
+
 void network_free(struct network *network)
 {
     network_configure(network, (struct network_config){0}, (struct network_watcher){0});
-    for (struct warning *warning = network->warnings, *next; warning; warning = next) {
-        next = warning->next;
-        warning_free(warning);
-    }
+    free_warnings(network->warnings);
+    free_warnings(network->untaken);
     populations_free(network);
     free(network->nodes);
     free(network->cells);

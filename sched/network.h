@@ -6,12 +6,14 @@
 struct node {
     char name[NAME_SIZE];
     enum rat rat;
+    struct network *network;
     size_t index;
     struct cell **cells; /* a stretch of the network's */
     size_t cell_count;
     int64_t epoch_us;  /* the daemon's time at the node's frame 0 */
     frame_t confirmed; /* it has said what became of every frame before this */
     bool reconfigured; /* the last network_configure() changed its cells */
+    bool without_mme;  /* LTE: it has MMEs, and none has accepted its S1 Setup */
 
     struct session *session; /* iub/ */
     struct enb *enb;         /* cbc_if/ */
@@ -34,10 +36,13 @@ struct network {
     uint32_t last_cell_id;
 
     struct warning *warnings; /* newest first */
+    struct warning *untaken;  /* likewise: no cell has taken them yet, so they have no id */
     size_t active_warnings;
+    bool forgets; /* a cell that restarts drops the warnings of CBCs and MMEs */
     uint64_t last_warning_id, last_request_number;
     uint64_t broadcasts, broadcasts_lost; /* texts sent in any cell, and taken back as late */
     bool changed;                         /* some warning was touched; for the daemon to clear */
+    bool value_tags_changed;              /* in some UMTS cell; for the daemon to clear */
     struct population *populations;
 };
 

@@ -1,9 +1,7 @@
 /* Paging reaches every phone only in whole DRX cycles, so that is what is counted. */
 #include "sched/cell.h"
 
-/* From the end of a cycle until the last phone woken reads text: in UMTS the message follows its
- * indicator by a frame, and in LTE the phone first needs SIB1. */
-#define WAKING_FRAMES 3
+#include "sched/reach.h"
 
 static bool text_waits(const struct pass *pass, int slot)
 {
@@ -26,6 +24,14 @@ void paging_request(struct pass *pass, int slot, unsigned cycles)
     pass->air->live |= SLOT(slot);
 }
 
+static frame_t waking_frames(const struct pass *pass, int slot)
+{
+    slots_t primaries = pass->air->primary & SLOT(slot) ? pass->air->primary & pass->air->live : 0;
+    return reach_waking_frames(&pass->radio->profile, pass->cell->config.rat,
+                               entry_message(&pass->entries[slot]),
+                               (unsigned)__builtin_popcount(primaries));
+}
+
 bool paging_step(struct pass *pass, int slot)
 {
     struct entry *entry = &pass->entries[slot];
@@ -34,8 +40,10 @@ bool paging_step(struct pass *pass, int slot)
     if (entry->cycle_start == NEVER) {
         entry->cycle_start = frame;
         entry->first_page = MIN(entry->first_page, frame);
+        if (entry->cycles_done == 0)
+            entry->text_from = frame + cycle + waking_frames(pass, slot);
         if (text_waits(pass, slot))
-            set_text_due(pass, slot, frame + cycle + WAKING_FRAMES);
+            set_text_due(pass, slot, entry->text_from);
         if (!pass->plan)
             cell_count_page(pass->cell, entry, frame);
     }
@@ -43,19 +51,35 @@ bool paging_step(struct pass *pass, int slot)
     if (frame + 1 < entry->cycle_start + cycle)
         return false;
 
-    entry->woken = entry->cycle_start;
     entry->cycle_start = NEVER;
     entry->cycles_done = (uint8_t)MIN(entry->cycles_done + 1, UINT8_MAX);
     if (--entry->cycles_left == 0)
         pass->air->paging &= ~SLOT(slot);
-    if (!pass->plan)
-        cell_count_cycle(pass->cell, entry);
     return true;
 }
 
 void paging_interrupt(struct pass *pass, int slot)
 {
-    pass->entries[slot].cycle_start = NEVER;
+    struct entry *entry = &pass->entries[slot];
+    entry->cycle_start = NEVER;
+    if (entry->cycles_done == 0)
+        entry->text_from = NEVER;
     if (text_waits(pass, slot))
         set_text_due(pass, slot, NEVER);
+}
+
+/* A phone that gets the text first discards its primary (TS 23.041 9.1.3.4.4), and a UMTS phone
+ * that has not been woken reads no text. */
+slots_t paging_holds_back(const struct pass *pass)
+{
+    const struct air *air = pass->air;
+    slots_t held_back = 0;
+    FOR_EACH_SLOT (text, air->unsent & ~air->primary) {
+        FOR_EACH_SLOT (primary, air->primary & air->live)
+            if (air->frame < pass->entries[primary].text_from &&
+                entry_message(&pass->entries[primary])->id ==
+                    entry_message(&pass->entries[text])->id)
+                held_back |= SLOT(text);
+    }
+    return held_back;
 }

@@ -109,16 +109,17 @@ void payload_unref(struct payload *p)
     free(p);
 }
 
-const struct si_cut *payload_cut(struct payload *payload, size_t max_octets)
+const struct si_cut *payload_cut(struct payload *payload, enum sib sib, size_t max_octets)
 {
     struct cut *cut = payload->cuts;
-    while (cut && cut->max_octets != max_octets)
+    while (cut && (cut->sib != sib || cut->max_octets != max_octets))
         cut = cut->next;
     if (!cut) {
         cut = must(malloc(sizeof *cut));
         cut->next = payload->cuts;
+        cut->sib = sib;
         cut->max_octets = max_octets;
-        cut->fits = lte_cut(&cut->segments, &payload->message, max_octets);
+        cut->fits = lte_cut(&cut->segments, &payload->message, sib, max_octets);
         payload->cuts = cut;
     }
     return cut->fits ? &cut->segments : NULL;

@@ -27,6 +27,7 @@ struct payload {
     struct octets sib10;
     struct cut {
         struct cut *next;
+        enum sib sib;
         size_t max_octets;
         bool fits;
         struct si_cut segments;
@@ -38,7 +39,7 @@ struct payload *payload_ref(struct payload *payload);
 void payload_unref(struct payload *payload);
 
 /* The segments for a cell with this SI size limit, or NULL if 64 are too few. */
-const struct si_cut *payload_cut(struct payload *payload, size_t max_octets);
+const struct si_cut *payload_cut(struct payload *payload, enum sib sib, size_t max_octets);
 /* `etws` may be NULL. */
 void notice_encode(struct notice *notice, const struct primary *etws, uint8_t mib_tag,
                    bool announce_tag);

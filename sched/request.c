@@ -3,10 +3,8 @@
 #include <stdio.h>
 
 #include "sched/message_findings.h"
+#include "sched/related.h"
 #include "sched/sequence_findings.h"
-
-/* Each eNB gets its own copy of a warning from the MME. Those this close are one warning. */
-#define JOIN_US (10 * SECOND_US)
 
 void request_init(struct request *request, struct network *network, enum operation operation)
 {
@@ -56,88 +54,31 @@ size_t request_add_area(struct request *request, area_t area, int rat)
     return added;
 }
 
-void request_begin(struct request *r)
+static struct warning *new_warning(const struct request *r)
 {
-    if (r->operation != OPERATION_WRITE)
-        return;
-    check_message(r);
-    for (struct warning *w = r->network->warnings; w && r->interface == INTERFACE_S1AP;
-         w = w->next) {
-        if (w->active && w->interface == INTERFACE_S1AP &&
-            r->arrival_us < w->arrival_us + JOIN_US &&
-            message_equal(&w->payload->message, &r->message)) {
-            r->warning = w;
-            r->joined = true;
-            return;
-        }
-    }
-    struct warning *w = r->warning = warning_new(r->network, &r->message);
+    struct warning *w = warning_new(r->network, &r->message);
     w->interface = r->interface;
     w->arrival_us = r->arrival_us;
     w->arrival_unix_us = r->arrival_unix_us;
     snprintf(w->peer, sizeof w->peer, "%s", r->peer);
     if (!r->dry_run)
         w->targets = grow(NULL, &w->capacity, r->count, sizeof *w->targets);
+    return w;
 }
 
-slots_t cell_find(const struct cell *cell, uint16_t id, uint16_t serial, bool any_update)
+void request_begin(struct request *r)
 {
-    slots_t found = 0;
-    FOR_EACH_SLOT (slot, cell->held) {
-        const struct message *m = entry_message(&cell->entries[slot]);
-        if (m->id == id && ((m->serial ^ serial) & ~(any_update ? SERIAL_UPDATE_MASK : 0)) == 0)
-            found |= SLOT(slot);
-    }
-    return found;
-}
-
-slots_t cell_find_warning(const struct cell *cell, const struct warning *warning)
-{
-    slots_t found = 0;
-    FOR_EACH_SLOT (slot, cell->held)
-        if (cell->entries[slot].warning == warning)
-            found |= SLOT(slot);
-    return found;
-}
-
-void item_count(struct request_item *item, slots_t slots, uint16_t serial)
-{
-    /* TS 25.419 8.2.2, 8.3.2, 8.5.2: another update number has an unknown count. */
-    slots_t exact = 0;
-    FOR_EACH_SLOT (slot, slots) {
-        const struct entry *entry = &item->cell->entries[slot];
-        if (entry_message(entry)->serial == serial) {
-            exact |= SLOT(slot);
-            item->count += entry->sent;
-        }
-    }
-    item->count_unknown = !exact;
-}
-
-/* A completed warning that a late report could bring back must stay dead after a kill. */
-static void bury(struct cell *cell, const struct request *r)
-{
-    for (size_t i = 0; i < cell->recent_count; i++) {
-        struct entry *entry = &cell->recents[i].entry;
-        if (r->operation == OPERATION_RESET || entry->warning == r->previous ||
-            message_same_key(entry_message(entry), &r->message))
-            cell->recents[i].final = true;
-    }
-}
-
-static enum verdict apply_kill(const struct request *r, struct request_item *item, slots_t slots)
-{
-    struct cell *cell = item->cell;
-    if (r->operation == OPERATION_KILL)
-        item_count(item, slots, r->message.serial);
-    /* Also where the node is down, so that a killed warning does not come back with it. */
-    cell_stop(cell, slots, TARGET_KILLED);
-    bury(cell, r);
-    cell_forget_primary(cell, r->operation == OPERATION_RESET ? NULL : &r->message);
-    if (!cell->on_air)
-        return VERDICT_CELL_DOWN;
-    bool nothing_is_fine = r->operation == OPERATION_RESET && cell->config.rat == RAT_UMTS;
-    return slots || nothing_is_fine ? VERDICT_DONE : VERDICT_NOT_FOUND;
+    related_collect(r);
+    if (r->operation == OPERATION_KILL || r->operation == OPERATION_RESET)
+        untaken_drop(r);
+    if (r->operation != OPERATION_WRITE)
+        return;
+    check_message(r);
+    check_against_earlier(r);
+    r->warning = related_to_join(r);
+    r->joined = r->warning;
+    if (!r->joined)
+        r->warning = new_warning(r);
 }
 
 /* TS 25.419 8.4: what is left of the CTCH, in bit/s of message data. */
@@ -151,31 +92,40 @@ static enum verdict apply_load_query(struct request_item *item)
 
 static enum verdict apply(struct request *r, struct request_item *item)
 {
-    struct cell *cell = item->cell;
     if (r->operation == OPERATION_WRITE)
         return write_apply(r, item);
-    if (r->operation == OPERATION_RESET)
-        return apply_kill(r, item, cell->held);
-    /* SABP's key leaves out the update number (TS 25.419 8.2.2); LTE's is the exact pair. */
-    slots_t slots = r->previous ? cell_find_warning(cell, r->previous)
-                                : cell_find(cell, r->message.id, r->message.serial,
-                                            cell->config.rat == RAT_UMTS);
-    if (slots && r->operation != OPERATION_LOAD)
-        r->concerned_id = cell->entries[__builtin_ctz(slots)].warning->id;
-    if (r->operation == OPERATION_KILL)
-        return apply_kill(r, item, slots);
-    if (!cell->on_air)
-        return VERDICT_CELL_DOWN;
     if (r->operation == OPERATION_LOAD)
-        return apply_load_query(item);
-    item_count(item, slots, r->message.serial);
-    return slots ? VERDICT_DONE : VERDICT_NOT_FOUND;
+        return item->cell->on_air ? apply_load_query(item) : VERDICT_CELL_DOWN;
+    return kill_apply(r, item);
 }
 
 void request_apply(struct request *request, uint32_t first_item)
 {
     for (uint32_t i = first_item; i != NO_ITEM; i = request->items[i].next)
         request->items[i].verdict = apply(request, &request->items[i]);
+}
+
+/* A warning is listed from when the first cell takes it. */
+static void conclude_write(struct request *r)
+{
+    struct warning *w = r->warning;
+    if (w->id) {
+        findings_merge(&w->findings, &r->findings);
+        return;
+    }
+    if (r->joined)
+        untaken_remove(w);
+    if (!w->active) {
+        untaken_add(w);
+        r->warning = NULL;
+        return;
+    }
+    if (r->previous) {
+        w->id = r->previous->id;
+        r->previous->superseded = true;
+    }
+    findings_merge(&w->findings, &r->findings);
+    warning_register(w);
 }
 
 void request_end(struct request *r)
@@ -186,31 +136,19 @@ void request_end(struct request *r)
             item->verdict = first->verdict;
             item->count = first->count;
             item->count_unknown = first->count_unknown;
-        } else if (!item->stop_only) {
+        } else if (!item->stop_only && !item->unreached) {
             r->verdicts[item->verdict]++;
         }
     }
-    if (r->operation != OPERATION_WRITE)
-        return;
     check_outcome(r);
-    findings_merge(&r->warning->findings, &r->findings);
-    if (r->joined)
-        return;
-    if (!r->warning->active) {
-        warning_free(r->warning);
-        r->warning = NULL;
-        return;
-    }
-    if (r->previous) {
-        r->warning->id = r->previous->id;
-        r->previous->superseded = true;
-    }
-    warning_register(r->warning);
+    if (r->operation == OPERATION_WRITE)
+        conclude_write(r);
 }
 
 void request_free(struct request *request)
 {
     free(request->items);
     free(request->firsts);
+    free(request->related);
     findings_free(&request->findings);
 }

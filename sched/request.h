@@ -24,7 +24,10 @@ struct request_item {
     uint32_t next;     /* in the same node */
     uint32_t same_as;  /* the earlier item for this cell, or NO_ITEM */
     enum verdict verdict;
-    uint32_t count; /* broadcasts of the old message, or free bit/s */
+    enum verdict text_refusal; /* LTE: why the cell took the primary alone, or VERDICT_DONE */
+    bool old_stopped;          /* SABP replace: the old message is gone, whatever the verdict */
+    bool unreached;            /* S1AP: in the area, but no MME could send its eNB a copy */
+    uint32_t count;            /* broadcasts of the old message, or free bit/s */
     bool count_unknown;
     bool stop_only; /* REST replace: a cell that the new version leaves out */
 };
@@ -47,9 +50,14 @@ struct request {
     uint32_t *firsts; /* the first item of each node */
     size_t node_count, node_capacity;
 
+    /* The listed warnings with its identifier, or all for a reset. Newest first. */
+    struct warning **related;
+    size_t related_count, related_capacity;
+
     /* Results. */
-    struct warning *warning; /* NULL afterwards unless some cell took it */
+    struct warning *warning; /* NULL afterwards unless some cell has taken it */
     bool joined;             /* the warning is an earlier request's */
+    bool is_reload;          /* some cell that awaited the warning has been sent it again */
     uint64_t concerned_id;   /* a warning that a kill or query found */
     struct findings findings;
     size_t verdicts[VERDICTS];
@@ -73,10 +81,9 @@ static inline bool verdict_ok(enum verdict verdict)
     return verdict == VERDICT_DONE || verdict == VERDICT_DUPLICATE;
 }
 
-/* write.c, for request.c */
+/* write.c and kill.c, for request.c */
 enum verdict write_apply(struct request *request, struct request_item *item);
-/* The slots of one message; with `any_update`, whatever their update number. */
-slots_t cell_find(const struct cell *cell, uint16_t id, uint16_t serial, bool any_update);
-slots_t cell_find_warning(const struct cell *cell, const struct warning *warning);
+/* Also for a reset and a status query. */
+enum verdict kill_apply(struct request *request, struct request_item *item);
 /* Sets the item's count from the slots of the message with this serial. */
 void item_count(struct request_item *item, slots_t slots, uint16_t serial);

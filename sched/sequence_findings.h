@@ -1,7 +1,13 @@
-/* Findings from what a request came to in its cells, and from the requests before it. */
+/* Findings from what a request comes to in its cells, and from the requests before it. Each
+ * function adds to the request's. */
 #pragma once
 
-#include "sched/request.h"
+#include "sched/change.h"
 
-/* Once the verdicts are in. */
+/* A write, against the earlier ones of its identifier wherever they went. */
+void check_against_earlier(struct request *request);
+/* A write in one cell, before the change is made. */
+void check_cell(struct request *request, const struct cell *cell, const struct change *change,
+                enum verdict verdict);
+/* Any request, once its verdicts are in. */
 void check_outcome(struct request *request);

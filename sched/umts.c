@@ -10,24 +10,26 @@
 #include "sched/cell.h"
 
 #include "proto/rlc.h"
+#include "sched/reach.h"
 
 #define LOSS_REPORTED_FRAMES ((frame_t)5 * SECOND_FRAMES)
 
-enum { ROUND_FRAMES = 16, SICI_ODD = 1, SICI_EVEN = 8, SECOND_COPY = 9 };
+enum { ROUND_FRAMES = FACH_ROUND_FRAMES, SICI_ODD = 1, SICI_EVEN = 8, SECOND_COPY = 9 };
 
 static void reset(struct pass *pass)
 {
     struct umts_air *u = &pass->air->umts;
+    struct value_tags tags = u->tags;
+    tags.must_announce |= pass->air->frame < u->ctch_from; /* the last one was cut short */
     *u = (struct umts_air){
         .paging = NO_SLOT,
         .announced_slot = NO_SLOT,
         .ccch = NO_SLOT,
         .ctch = {.slot = NO_SLOT},
-        .ctch_on = pass->radio->profile.ctch == CTCH_ALWAYS,
-        .mib_tag = 1,
-        .sib5_tag = 1,
-        .si_due = pass->air->frame,
+        .tags = tags,
     };
+    if (pass->cell->on_air)
+        si_start(pass);
     dcch_forget(pass, ~0U, true);
 }
 
@@ -37,7 +39,8 @@ static frame_t next(const struct pass *pass)
     const struct umts_air *u = &air->umts;
     bool signalling = air->paging || u->announced || air->frame < u->tag_until || u->ccch_owed ||
                       u->ccch != NO_SLOT || u->dcch_work;
-    return signalling ? air->frame : MAX(air->frame, ctch_next(pass));
+    frame_t text = ctch_next(pass), si = si_next(pass), work = MIN(text, si);
+    return signalling ? air->frame : MAX(air->frame, work);
 }
 
 /* Sends what the last frame's indicators promised. Returns the bits taken beside the CTCH. */
@@ -51,32 +54,35 @@ static uint32_t send_notice(struct pass *pass)
     if (p->procedure == PROCEDURE_REL8)
         u->ccch_owed |= SLOT(u->announced_slot);
     bool on_fach = frame % ROUND_FRAMES == SICI_ODD || frame % ROUND_FRAMES == SICI_EVEN;
-    uint32_t bits = (p->sccpch.pch & p->sccpch.ctch ? PCH_BLOCK_BITS : 0) +
-                    (on_fach && p->sccpch.fach & p->sccpch.ctch ? FACH_BLOCK_BITS : 0);
+    uint32_t bits =
+        (p->sccpch.pch & p->sccpch.ctch ? PCH_BLOCK_BITS : 0) + (on_fach ? FACH_BLOCK_BITS : 0);
     if (!pass_records(pass))
         return bits;
 
     struct notice tag_only;
     const struct notice *notice = &tag_only;
     if (u->announced_slot == NO_SLOT)
-        notice_encode(&tag_only, NULL, u->mib_tag, true);
+        notice_encode(&tag_only, NULL, u->tags.mib_tag, true);
     else
-        notice =
-            &pass->entries[u->announced_slot].primary->notices[u->mib_tag - 1][u->announced_tag];
+        notice = &entry_payload(&pass->entries[u->announced_slot])
+                      ->notices[u->tags.mib_tag - 1][u->announced_tag];
     if (p->sccpch.pch)
         pass_send(pass, (struct lane){IUB__CHANNEL__PCH, p->sccpch.pch, 0, 1},
                   (struct octets){notice->paging, PCH_BLOCK_OCTETS});
-    if (on_fach && p->sccpch.fach)
-        pass_send(pass, (struct lane){IUB__CHANNEL__FACH, p->sccpch.fach, 0, ROUND_FRAMES},
+    if (on_fach && pass->radio->fach_lanes)
+        pass_send(pass, (struct lane){IUB__CHANNEL__FACH, pass->radio->fach_lanes, 0, ROUND_FRAMES},
                   (struct octets){notice->fach, FACH_BLOCK_OCTETS});
     if (p->hs_paging)
         pass_send(pass, (struct lane){IUB__CHANNEL__HS_PCCH, 0, 0, 1},
                   (struct octets){notice->paging, notice->paging_size});
-    /* CELL_PCH with an H-RNTI listens after its own indicator, which is any frame; CELL_FACH in
-     * DRX for `burst` frames on end (8.5.49); the rest all the time. */
-    uint32_t every = p->hs_paging ? 1 : p->hs_drx_cycle ? p->hs_drx_burst : ROUND_FRAMES;
-    if (p->hs_common && frame % every == 0)
-        pass_send(pass, (struct lane){IUB__CHANNEL__HS_BCCH, 0, 0, every},
+    /* CELL_PCH with an H-RNTI listens after its own indicator, which is any frame, and CELL_FACH
+     * in DRX for `burst` frames on end (8.5.49). Without DRX it has measurement occasions, as on
+     * the FACH. */
+    uint32_t every = p->hs_paging ? 1 : p->hs_drx_cycle ? p->hs_drx_burst : 0;
+    bool for_sleepers = every && frame % every == 0;
+    if (p->hs_common && (for_sleepers || on_fach))
+        pass_send(pass,
+                  (struct lane){IUB__CHANNEL__HS_BCCH, 0, 0, for_sleepers ? every : ROUND_FRAMES},
                   (struct octets){notice->indication, notice->indication_size});
     return bits;
 }
@@ -94,6 +100,13 @@ static int8_t choose_paging(const struct pass *pass)
     return (int8_t)best;
 }
 
+static bool is_in_last_round(const struct pass *pass, int slot)
+{
+    frame_t start = pass->entries[slot].cycle_start;
+    return start != NEVER &&
+           pass->air->frame + ROUND_FRAMES >= start + pass->radio->cycle_frames[RAT_UMTS];
+}
+
 /* TS 25.304 8.3: some UE has its occasion in every frame and uses every indicator. */
 static void send_indicators(struct pass *pass)
 {
@@ -106,8 +119,14 @@ static void send_indicators(struct pass *pass)
     u->announced_slot = u->paging;
     u->announced_tag = pass->air->frame < u->tag_until;
     u->announced = u->paging != NO_SLOT || u->announced_tag;
+    if (u->paging != NO_SLOT && is_in_last_round(pass, u->paging))
+        u->ccch_first |= SLOT(u->paging);
     if (u->paging != NO_SLOT && paging_step(pass, u->paging))
         u->paging = NO_SLOT;
+    if (u->paging != NO_SLOT && pass->air->frame < u->paging_from) { /* it does not count yet */
+        paging_interrupt(pass, u->paging);
+        pass->entries[u->paging].first_page = NEVER;
+    }
     if (!u->announced)
         return;
     struct octets all = {radio->pich, radio->pich_size};
@@ -117,12 +136,15 @@ static void send_indicators(struct pass *pass)
         pass_send(pass, (struct lane){IUB__CHANNEL__HS_PICH, 0, 0, 1}, all);
 }
 
-/* Each round serves one of the primaries paged since its own last round, in turn. */
+/* Each round serves one of the primaries paged since its own last round, in turn. One whose cycle
+ * is ending goes first: a phone that is paged for the next one stops waiting once it has that. */
 static void begin_ccch_round(struct umts_air *u)
 {
+    slots_t first = u->ccch_owed & u->ccch_first;
     slots_t later = u->ccch_owed & ~(SLOT(u->ccch_last) * 2 - 1);
-    u->ccch = u->ccch_last = (int8_t)__builtin_ctz(later ? later : u->ccch_owed);
+    u->ccch = u->ccch_last = (int8_t)__builtin_ctz(first ? first : later ? later : u->ccch_owed);
     u->ccch_owed &= ~SLOT(u->ccch);
+    u->ccch_first &= u->ccch_owed | SLOT(u->announced_slot);
 }
 
 static void send_hs_ccch(struct pass *pass, struct octets sdu)
@@ -145,13 +167,13 @@ static uint32_t send_ccch(struct pass *pass)
         begin_ccch_round(u);
     if (u->ccch == NO_SLOT)
         return 0;
-    struct octets sdu = pass->entries[u->ccch].primary->ccch;
+    struct octets sdu = entry_payload(&pass->entries[u->ccch])->ccch;
     if (phase == ROUND_FRAMES - 1)
         u->ccch = NO_SLOT;
     unsigned step = phase % SECOND_COPY;
     if (step == 0 && p->hs_common)
         send_hs_ccch(pass, sdu);
-    if (step % 2 || !p->sccpch.fach)
+    if (step % 2 || !pass->radio->fach_lanes)
         return 0;
 
     uint8_t blocks[2][FACH_BLOCK_OCTETS];
@@ -163,9 +185,9 @@ static uint32_t send_ccch(struct pass *pass)
         rlc_pdu(blocks[count] + 1, FACH_PDU_OCTETS, sdu, first + count, &u->ccch_sn);
     }
     if (count)
-        pass_send(pass, (struct lane){IUB__CHANNEL__FACH, p->sccpch.fach, 0, ROUND_FRAMES},
+        pass_send(pass, (struct lane){IUB__CHANNEL__FACH, pass->radio->fach_lanes, 0, ROUND_FRAMES},
                   (struct octets){blocks[0], count * sizeof blocks[0]});
-    return p->sccpch.fach & p->sccpch.ctch ? count * FACH_BLOCK_BITS : 0;
+    return count * FACH_BLOCK_BITS;
 }
 
 static void step(struct pass *pass)
@@ -173,7 +195,7 @@ static void step(struct pass *pass)
     struct air *air = pass->air;
     struct umts_air *u = &air->umts;
     uint32_t bits = send_notice(pass);
-    ctch_switch(pass);
+    si_step(pass);
     send_indicators(pass);
     bits += send_ccch(pass);
     if (u->dcch_work)
@@ -194,7 +216,7 @@ static void started(struct pass *pass, int slot)
     int8_t sending = u->ctch.slot;
     if (pass->air->text & SLOT(slot) && sending != NO_SLOT &&
         pass->entries[sending].category == CATEGORY_BACKGROUND &&
-        pass->entries[slot].category != CATEGORY_BACKGROUND)
+        pass->entries[slot].category != CATEGORY_BACKGROUND && pass->entries[slot].urgent)
         ctch_withdraw(pass, sending);
     u->ctch.idle_until = 0;
 }

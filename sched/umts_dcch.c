@@ -39,7 +39,8 @@ static bool listens(const struct pass *pass, const struct ue *ue)
         return pass->air->paging && (frame - 1 - ue->occasion) % profile_utran_cycle_frames(p) == 0;
     if (ue->state == IUB__UE__STATE__CELL_FACH_HS_DRX && p->hs_drx_cycle) /* 8.5.49 */
         return (frame - ue->h_rnti + 65536) % p->hs_drx_cycle < p->hs_drx_burst;
-    return true;
+    uint32_t k = p->fach_measurement_k; /* 8.5.11 */
+    return k == 0 || (frame - ue->h_rnti) % (1 << k) != 0;
 }
 
 static void send_hs(struct pass *pass, struct ue *ue, struct octets sdu, uint32_t subframe)
@@ -76,12 +77,13 @@ void dcch_step(struct pass *pass)
                 ue->served |= SLOT(ue->slot);
                 ue->at = 0;
             }
-            struct octets sdu = pass->entries[ue->slot].primary->dcch[p->procedure];
+            struct octets sdu = entry_payload(&pass->entries[ue->slot])->dcch[p->procedure];
             if (dch)
                 send_dch(pass, ue, sdu);
             else
                 send_hs(pass, ue, sdu, subframe++);
         }
-        u->dcch_busy |= SLOT(ue->slot);
+        /* CELL_DCH hears no paging, so a primary that waits for its turn must outlast that. */
+        u->dcch_busy |= SLOT(ue->slot) | (dch ? owed & ~ue->served : 0);
     }
 }

@@ -4,12 +4,12 @@
 #include "sched/network.h"
 
 const char *const interface_names[INTERFACES] = {"sabp", "sbcap", "s1ap", "rest"};
-const char *const target_state_names[TARGET_STATES] = {"active",   "completed", "killed",
-                                                       "replaced", "removed",   "refused"};
+const char *const target_state_names[TARGET_STATES] = {
+    "active", "completed", "killed", "replaced", "removed", "refused", "forgotten"};
 const char *const verdict_names[VERDICTS] = {
     "done",       "duplicate",   "unknown_area",      "cell_down",
     "no_ctch",    "no_capacity", "too_many_warnings", "too_long",
-    "key_in_use", "not_found",   "nothing_to_send"};
+    "key_in_use", "not_found",   "nothing_to_send",   "enb_not_set_up"};
 const char *const verdict_texts[VERDICTS] = {
     [VERDICT_DONE] = "done",
     [VERDICT_DUPLICATE] = "this identifier and serial are on the air already",
@@ -22,6 +22,8 @@ const char *const verdict_texts[VERDICTS] = {
     [VERDICT_KEY_IN_USE] = "a message with this identifier and message code is on the air",
     [VERDICT_NOT_FOUND] = "no such message is on the air",
     [VERDICT_NOTHING_TO_SEND] = "the request has no primary notification and no text to broadcast",
+    [VERDICT_ENB_NOT_SET_UP] =
+        "no MME had accepted the cell's eNB, so none could send it the warning",
 };
 
 struct warning *warning_new(struct network *network, const struct message *message)
@@ -54,6 +56,7 @@ void warning_free(struct warning *warning)
     findings_free(&warning->findings);
     payload_unref(warning->payload);
     free(warning->targets);
+    free(warning->by_cell);
     free(warning);
 }
 
@@ -70,6 +73,33 @@ void warning_touch(struct warning *warning)
     warning->progressed = warning->network->changed = true;
 }
 
+/* The cell's place in the hash table, or the free place that it would get. */
+static uint32_t *place_of(const struct warning *warning, const struct cell *cell)
+{
+    uintptr_t address = (uintptr_t)cell;
+    size_t at = hash_octets(HASH_START, &address, sizeof address) % warning->by_cell_size;
+    while (warning->by_cell[at] && warning->targets[warning->by_cell[at] - 1].cell != cell)
+        at = (at + 1) % warning->by_cell_size;
+    return &warning->by_cell[at];
+}
+
+static void index_targets(struct warning *warning)
+{
+    free(warning->by_cell);
+    warning->by_cell_size = 4 * warning->count + 1;
+    warning->by_cell = new_zeroed(warning->by_cell_size, sizeof *warning->by_cell);
+    for (size_t i = 0; i < warning->count; i++)
+        *place_of(warning, warning->targets[i].cell) = (uint32_t)i + 1;
+}
+
+struct target *warning_target(struct warning *warning, const struct cell *cell)
+{
+    if (!warning->by_cell)
+        index_targets(warning);
+    uint32_t place = *place_of(warning, cell);
+    return place ? &warning->targets[place - 1] : NULL;
+}
+
 uint32_t warning_add_target(struct warning *warning, struct cell *cell, int64_t arrival_us)
 {
     warning->targets =
@@ -80,7 +110,20 @@ uint32_t warning_add_target(struct warning *warning, struct cell *cell, int64_t 
                                                        .population = cell->population};
     warning->targets_added = true;
     warning_touch(warning);
-    return (uint32_t)warning->count++;
+    uint32_t index = (uint32_t)warning->count++;
+    if (warning->by_cell && 2 * warning->count > warning->by_cell_size)
+        index_targets(warning);
+    else if (warning->by_cell)
+        *place_of(warning, cell) = index + 1;
+    return index;
+}
+
+void target_await_reload(struct warning *warning, struct target *target, bool awaits)
+{
+    warning->awaiting -= target->awaits_reload;
+    warning->awaiting += awaits;
+    target->awaits_reload = awaits;
+    warning_touch(warning);
 }
 
 void target_set_state(struct warning *warning, struct target *target, enum target_state state)
@@ -92,6 +135,8 @@ void target_set_state(struct warning *warning, struct target *target, enum targe
     warning->network->active_warnings += warning->active > 0;
     if (state != TARGET_ACTIVE && state != TARGET_COMPLETED && state != TARGET_REFUSED)
         warning->ended_by = state;
+    if (state == TARGET_ACTIVE && warning->ended_by == TARGET_FORGOTTEN)
+        warning->ended_by = TARGET_COMPLETED;
     target->state = (uint8_t)state;
     warning_touch(warning);
 }

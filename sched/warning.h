@@ -26,6 +26,7 @@ enum verdict {
     VERDICT_KEY_IN_USE,
     VERDICT_NOT_FOUND,
     VERDICT_NOTHING_TO_SEND,
+    VERDICT_ENB_NOT_SET_UP,
     VERDICTS
 };
 extern const char *const verdict_names[VERDICTS], *const verdict_texts[VERDICTS];
@@ -38,6 +39,7 @@ enum target_state {
     TARGET_REPLACED,
     TARGET_REMOVED, /* the cell left the configuration */
     TARGET_REFUSED,
+    TARGET_FORGOTTEN, /* the cell restarted without it, as after_restart asks */
     TARGET_STATES
 };
 extern const char *const target_state_names[TARGET_STATES];
@@ -47,11 +49,33 @@ extern const char *const target_state_names[TARGET_STATES];
  * oldest share a span. */
 #define SPANS_KEPT 8
 
+/* How a text is to be broadcast. Requests for one warning may differ in this, as a reload may have
+ * a lower count, so each cell has its own. */
+struct timing {
+    uint32_t period_s;
+    uint32_t broadcasts; /* 0: until killed */
+    uint8_t category;
+    bool concurrent;
+};
+
+static inline struct timing message_timing(const struct message *m)
+{
+    return (struct timing){m->period_s, m->broadcasts, (uint8_t)m->category, m->concurrent};
+}
+
+/* A cell that a warning was addressed to. */
 struct target {
     struct cell *cell; /* referenced */
-    uint8_t state, verdict;
+    uint8_t state;
+    uint8_t verdict;   /* why the cell refused it or, in any other state, one half of it */
+    uint8_t interface; /* of the last request that the cell took or refused */
+    struct timing timing;
     bool has_primary, has_text; /* the halves that the cell carries for this warning */
+    bool lost_text;             /* it was to have the text too, which was refused or replaced */
+    bool is_etws;               /* LTE: it goes in SIB10 and SIB11, not SIB12 */
     bool paged;                 /* phones were woken for it, if only by an earlier primary */
+    bool key_released;          /* UMTS: a completed primary has been killed or replaced since */
+    bool awaits_reload;         /* its CBC or MME has yet to send it again to the restarted cell */
     uint8_t span_count, tally_count;
     uint8_t merged_spans; /* further broadcasts in the oldest span */
     uint32_t sent;
@@ -72,16 +96,20 @@ struct warning {
     enum interface interface;
     char peer[PEER_SIZE];
     int64_t arrival_us, arrival_unix_us;
-    int64_t ended_us;     /* when the daemon saw it end, for the history's sake */
-    int64_t handover_us;  /* from its arrival until the last node's first plan was sent */
-    uint64_t fingerprint; /* of a REST request, to know it again */
+    int64_t ended_us;    /* when the daemon saw it end, for the history's sake */
+    int64_t handover_us; /* from its arrival until the last node's first plan was sent */
+    /* Of a REST request, to know it again; and of its Idempotency-Key alone, or 0. */
+    uint64_t fingerprint, key_digest;
     struct findings findings;
     bool restored;   /* from the store: phones' earlier reports are gone */
     bool superseded; /* a newer version has its id */
 
     struct target *targets;
     size_t count, capacity;
-    size_t active;              /* targets on the air */
+    size_t active;     /* targets on the air */
+    size_t awaiting;   /* targets that await a reload */
+    uint32_t *by_cell; /* a hash table of target indexes plus one, made when first needed */
+    size_t by_cell_size;
     size_t holds;               /* cells that still refer to it */
     enum target_state ended_by; /* the last way in which a target ended, other than completing */
     struct heard *heard;
@@ -96,6 +124,9 @@ void warning_register(struct warning *warning);
 void warning_free(struct warning *warning);
 struct warning *warning_find(const struct network *network, uint64_t id);
 uint32_t warning_add_target(struct warning *warning, struct cell *cell, int64_t arrival_us);
+/* NULL if the warning was not addressed to the cell. Valid until a target is added. */
+struct target *warning_target(struct warning *warning, const struct cell *cell);
+void target_await_reload(struct warning *warning, struct target *target, bool awaits);
 void target_set_state(struct warning *warning, struct target *target, enum target_state state);
 void warning_touch(struct warning *warning);
 enum target_state warning_state(const struct warning *warning);

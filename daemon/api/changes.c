@@ -10,8 +10,7 @@
 
 struct writing {
     struct draft draft;
-    uint64_t fingerprint;
-    bool has_key;
+    uint64_t fingerprint, key_digest; /* as in struct warning */
 };
 
 static void start(struct call *call, struct request *request, enum operation operation)
@@ -34,6 +33,21 @@ static void concern(struct call *call, const struct warning *warning)
     call->reply = report_warning(warning);
 }
 
+static enum verdict refusal_of(const struct request_item *item)
+{
+    return item->verdict ? item->verdict : item->text_refusal;
+}
+
+static json_t *describe_refusal(const struct request_item *item)
+{
+    enum verdict why = refusal_of(item);
+    json_t *json = json_pack("{ss ss ss}", "name", item->cell->config.name, "reason",
+                             verdict_names[why], "detail", verdict_texts[why]);
+    if (item->text_refusal)
+        SET(json, "text_only", json_true());
+    return json;
+}
+
 /* Adds to the reply how many cells came to each verdict, and the first that refused. */
 static void add_outcome(struct call *call, const struct request *request)
 {
@@ -41,16 +55,11 @@ static void add_outcome(struct call *call, const struct request *request)
     for (enum verdict v = 0; v < VERDICTS; v++)
         if (request->verdicts[v])
             SET_NUMBER(counts, verdict_names[v], request->verdicts[v]);
-    bool any =
-        request->verdicts[VERDICT_DONE] < request->count && request->operation == OPERATION_WRITE;
-    for (size_t i = 0; any && i < request->count && json_array_size(refused) < REFUSALS_SHOWN;
-         i++) {
-        const struct request_item *item = &request->items[i];
-        if (item->verdict != VERDICT_DONE)
-            json_array_append_new(refused, json_pack("{ss ss ss}", "name", item->cell->config.name,
-                                                     "reason", verdict_names[item->verdict],
-                                                     "detail", verdict_texts[item->verdict]));
-    }
+    for (size_t i = 0; request->operation == OPERATION_WRITE && i < request->count &&
+                       json_array_size(refused) < REFUSALS_SHOWN;
+         i++)
+        if (refusal_of(&request->items[i]))
+            json_array_append_new(refused, describe_refusal(&request->items[i]));
     SET(call->reply, "results", counts);
     if (request->operation == OPERATION_WRITE) {
         SET(call->reply, "refused", refused);
@@ -164,10 +173,20 @@ static const struct warning *find_repeat(const struct call *call)
         bool recent = w->ended_by == TARGET_COMPLETED &&
                       (!w->ended_us || monotonic_us() < w->ended_us + REPEAT_US);
         if (w->fingerprint == writing->fingerprint && !w->superseded &&
-            (w->active || recent || writing->has_key))
+            (w->active || recent || writing->key_digest))
             return w;
     }
     return NULL;
+}
+
+/* A warning that another request made under this one's Idempotency-Key. */
+static const struct warning *find_other_use_of_key(const struct call *call)
+{
+    const struct writing *writing = call->state;
+    const struct warning *w = writing->key_digest ? call->daemon->network.warnings : NULL;
+    while (w && (w->key_digest != writing->key_digest || w->fingerprint == writing->fingerprint))
+        w = w->next;
+    return w;
 }
 
 /* A replacement is all or nothing, but for cells that are down or had refused the old version. */
@@ -179,7 +198,7 @@ static bool replacement_fits(struct call *call)
         for (const struct request_item *item = trial.items;
              !why && item < trial.items + trial.count; item++)
             if (item->verdict != VERDICT_CELL_DOWN && cell_find_warning(item->cell, call->warning))
-                why = item->verdict;
+                why = refusal_of(item);
         if (why)
             fail_write(call, &trial, why);
     }
@@ -191,8 +210,12 @@ static void conclude_write(struct call *call, const struct request *request)
 {
     if (request->dry_run) {
         describe_dry_run(call, request);
-    } else if (request->warning) {
-        request->warning->fingerprint = ((struct writing *)call->state)->fingerprint;
+    } else if (request->verdicts[VERDICT_DONE]) {
+        const struct writing *writing = call->state;
+        if (!request->joined) {
+            request->warning->fingerprint = writing->fingerprint;
+            request->warning->key_digest = writing->key_digest;
+        }
         call->status = call->warning ? MHD_HTTP_OK : MHD_HTTP_CREATED;
         concern(call, request->warning);
         add_outcome(call, request);
@@ -210,6 +233,15 @@ static void write_warning(struct call *call)
         concern(call, repeat);
         SET(call->reply, "repeated", json_true());
         exchange_summarise(&call->exchange, ": a repeat, not sent again");
+        return;
+    }
+    const struct warning *other = draft->dry_run ? NULL : find_other_use_of_key(call);
+    if (other) {
+        call_fail(call, MHD_HTTP_UNPROCESSABLE_CONTENT,
+                  "this Idempotency-Key was used for another request, which made warning %ju; "
+                  "nothing was sent",
+                  (uintmax_t)other->id);
+        SET(call->reply, "field", json_string("Idempotency-Key"));
         return;
     }
     if (call->warning && !call->warning->active) {
@@ -232,7 +264,7 @@ static void take_fingerprint(const struct call *call, struct writing *writing)
         MHD_lookup_connection_value(call->connection, MHD_HEADER_KIND, "Idempotency-Key");
     char *text = must(json_dumps(call->body, JSON_COMPACT | JSON_SORT_KEYS));
     const char *const parts[] = {text, call->route->method, call->parameter, key ? key : ""};
-    writing->has_key = key;
+    writing->key_digest = key ? hash_octets(HASH_START, key, strlen(key)) | 1 : 0;
     writing->fingerprint = HASH_START;
     for (size_t i = 0; i < COUNT(parts); i++)
         writing->fingerprint = hash_octets(writing->fingerprint, parts[i], strlen(parts[i]) + 1);

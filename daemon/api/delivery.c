@@ -1,20 +1,18 @@
 /* The delivery report: what was sent in each cell, and what its phones said of it. */
 #include "daemon/api/call.h"
 
-#include "sched/delivery.h"
+#include "sched/judgement.h"
 #include "sched/reach.h"
 
-/* Of several, the last in this order stands for them all. */
-enum outcome { NOT_ADDRESSED, PASS, NO_PHONES, UNKNOWN, LATE, MISSED, PENDING, OUTCOMES };
-static const char *const outcome_names[OUTCOMES] = {
-    "not_addressed", "pass", "no_phones", "unknown", "late", "missed", "pending"};
+#define ENBS_SHOWN 100
 
 struct totals {
     const char *wanted; /* the verdict of the cells to list */
     int64_t now_us;
     uint64_t expected[2], got[2], broadcasts;
     int32_t worst_ms[2];
-    size_t cells[OUTCOMES], cells_sent;
+    size_t cells[JUDGEMENTS], cells_sent, cells_lenient;
+    enum judgement of_cells;
 };
 
 static json_t *ms_or_null(int32_t ms)
@@ -38,94 +36,83 @@ static void describe_counts(json_t *json, bool has_primary, const uint64_t expec
     SET(json, "worst_text_ms", ms_or_null(worst_ms[HALF_TEXT]));
 }
 
-static const char *why_missed(const struct warning *w, const struct target *t,
-                              const struct tally *tally, bool text_only)
+static json_t *describe_kind(const struct target *t, const struct judged_kind *kind)
 {
-    static const char *const silences[] = {
-        [IUB__REPORT__EVENT__TEST_TYPE] = "only test phones react to the warning type \"test\"",
-        [IUB__REPORT__EVENT__NETWORK_NOT_AUTHENTICATED] =
-            "the phones have not authenticated the network",
-        [IUB__REPORT__EVENT__NO_SECURITY_INFORMATION] =
-            "the phones want security information, and the warning has none",
-        [IUB__REPORT__EVENT__T325_EXPIRED] =
-            "the security information did not come before T325 expired",
-        [IUB__REPORT__EVENT__STALE_TIMESTAMP] = "the timestamp is too far from the phones' clocks",
-        [IUB__REPORT__EVENT__BAD_SIGNATURE] = "the signature is not valid"};
-    if (t->state == TARGET_REFUSED)
-        return verdict_texts[t->verdict];
-    if (tally->silent_because && tally->silent_because < COUNT(silences))
-        return silences[tally->silent_because];
-    if (tally->wrong_text)
-        return "the phones decoded another text than the one that was asked for";
-    if (findings_get(&w->findings, FINDING_SERIAL_REUSED) ||
-        findings_get(&w->findings, FINDING_CHANGED_TEXT))
-        return "an earlier warning had this identifier and serial, so phones discard this as a "
-               "duplicate";
-    if (t->state == TARGET_ACTIVE && !t->cell->on_air)
-        return verdict_texts[VERDICT_CELL_DOWN];
-    if (t->state != TARGET_ACTIVE && t->state != TARGET_COMPLETED)
-        return "the warning was stopped before it reached them";
-    if (text_only && !t->sent)
-        return "the text has not been broadcast";
-    return "it was sent, but these phones did not report it: they lost blocks, left the cell, "
-           "had this serial already, or listen where the cell's profile sends nothing (see "
-           "pwsd --check)";
+    const struct tally *tally = &kind->tally;
+    json_t *json = json_pack("{ss ss ss*}", "kind", tally->kind->name, "verdict",
+                             judgement_names[kind->judgement], "why", kind->why);
+    describe_counts(json, t->has_primary, (uint64_t[]){kind->expected[0], kind->expected[1]},
+                    (uint64_t[]){tally->got[0].count, tally->got[1].count},
+                    (int32_t[]){tally->got[0].median_ms, tally->got[1].median_ms},
+                    (int32_t[]){tally->got[0].worst_ms, tally->got[1].worst_ms});
+    if (tally->authenticated || tally->not_authenticated) {
+        SET_NUMBER(json, "text_authenticated", tally->authenticated);
+        SET_NUMBER(json, "text_not_authenticated", tally->not_authenticated);
+    }
+    return json;
 }
 
-static enum outcome judge_kind(struct call *call, const struct target *t, const struct tally *tally,
-                               bool pending, json_t *rows)
+static json_t *describe_cell(const struct target *t, const struct judged_cell *judged)
 {
-    struct totals *totals = call->state;
-    uint64_t expected[2], got[2];
-    int32_t median_ms[2], worst_ms[2];
-    for (enum half half = HALF_PRIMARY; half <= HALF_TEXT; half++) {
-        /* Phones that listen for other reasons can get a text that was not meant to wake them. */
-        totals->expected[half] += expected[half] =
-            MAX(delivery_expected(t, tally->kind, half), tally->got[half].count);
-        totals->got[half] += got[half] = tally->got[half].count;
-        median_ms[half] = tally->got[half].median_ms;
-        worst_ms[half] = tally->got[half].worst_ms;
-        totals->worst_ms[half] = MAX(totals->worst_ms[half], worst_ms[half]);
-    }
-    bool complete =
-        got[HALF_PRIMARY] == expected[HALF_PRIMARY] && got[HALF_TEXT] == expected[HALF_TEXT];
-    enum outcome outcome =
-        !expected[HALF_PRIMARY] && !expected[HALF_TEXT] ? NOT_ADDRESSED
-        : complete ? (worst_ms[HALF_PRIMARY] > PRIMARY_LIMIT_MS ? LATE : PASS)
-        : tally->silent_because && tally->silent_because != IUB__REPORT__EVENT__T325_EXPIRED
-            ? MISSED
-        : pending                                               ? PENDING
-        : call->warning->restored && t->state != TARGET_REFUSED ? UNKNOWN
-                                                                : MISSED;
-    if (rows) {
-        json_t *json =
-            json_pack("{ss ss}", "kind", tally->kind->name, "verdict", outcome_names[outcome]);
-        describe_counts(json, t->has_primary, expected, got, median_ms, worst_ms);
-        if (outcome == MISSED)
-            SET(json, "why",
-                json_string(why_missed(call->warning, t, tally,
-                                       got[HALF_PRIMARY] == expected[HALF_PRIMARY])));
-        json_array_append_new(rows, json);
-    }
-    return outcome;
+    json_t *phones = json_array();
+    for (size_t i = 0; i < judged->kind_count; i++)
+        json_array_append_new(phones, describe_kind(t, &judged->kinds[i]));
+    return json_pack("{ss ss so so}", "name", t->cell->config.name, "verdict",
+                     judgement_names[judged->judgement], "sent", report_target(t), "phones",
+                     phones);
 }
 
-static enum outcome judge_cell(struct call *call, const struct target *t, json_t *rows)
+static void add_cell(struct totals *totals, const struct target *t,
+                     const struct judged_cell *judged)
 {
-    struct tally tallies[CELL_KINDS_MAX];
-    size_t count = delivery_tallies(t, tallies);
-    bool pending = delivery_pending(t, ((struct totals *)call->state)->now_us);
-    bool failed = t->state == TARGET_REFUSED ||
-                  (t->state == TARGET_ACTIVE && !t->cell->on_air && !t->first_page_us && !t->sent);
-    enum outcome outcome = count                     ? NOT_ADDRESSED
-                           : pending                 ? PENDING
-                           : call->warning->restored ? UNKNOWN
-                                                     : NO_PHONES;
-    for (size_t i = 0; i < count; i++) {
-        enum outcome own = judge_kind(call, t, &tallies[i], pending, rows);
-        outcome = MAX(outcome, own);
+    totals->cells[judged->judgement]++;
+    totals->of_cells = MAX(totals->of_cells, judged->judgement);
+    totals->cells_sent += t->first_page_us || t->sent;
+    totals->cells_lenient += t->population && !t->population->is_strict;
+    totals->broadcasts += t->sent;
+    for (const struct judged_kind *kind = judged->kinds; kind < judged->kinds + judged->kind_count;
+         kind++) {
+        for (enum half half = HALF_PRIMARY; half <= HALF_TEXT; half++) {
+            totals->expected[half] += kind->expected[half];
+            totals->got[half] += kind->tally.got[half].count;
+            totals->worst_ms[half] = MAX(totals->worst_ms[half], kind->tally.got[half].worst_ms);
+        }
     }
-    return failed ? MISSED : outcome;
+}
+
+/* The eNBs that an MME refuses at present. It cannot send them anything. */
+static json_t *describe_refused_enbs(const struct daemon *d)
+{
+    json_t *list = json_array();
+    char mme[ADDRESS_TEXT_SIZE];
+    for (size_t m = 0; m < d->cbc.mmes.count; m++) {
+        address_format(d->cbc.mmes.list[m].addresses, mme);
+        for (size_t n = 0; n < d->network.node_count && json_array_size(list) < ENBS_SHOWN; n++) {
+            const struct peer *peer = enb_peer(d->network.nodes[n], m);
+            if (peer && peer->refusal)
+                json_array_append_new(list,
+                                      json_pack("{ss ss ss}", "name", d->network.nodes[n]->name,
+                                                "mme", mme, "cause", peer->refusal));
+        }
+    }
+    return list;
+}
+
+/* What the verdict cannot vouch for, or NULL. */
+static json_t *describe_doubt(const struct warning *w, const struct totals *totals)
+{
+    if (w->restored)
+        return json_string("The daemon has restarted since this warning came. What phones reported "
+                           "before that is gone, and they do not report twice.");
+    if (totals->cells[JUDGED_NO_PHONES])
+        return json_sprintf("The nodes have no model phones in %zu of %zu cells. There, only what "
+                            "was sent is known.",
+                            totals->cells[JUDGED_NO_PHONES], w->count);
+    if (totals->cells_lenient)
+        return json_sprintf("In %zu of %zu cells the model phones are those of an older simulator, "
+                            "which accept some warnings that real phones miss.",
+                            totals->cells_lenient, w->count);
+    return NULL;
 }
 
 static json_t *describe_curve(const uint32_t bins[CURVE_BINS], uint64_t expected,
@@ -148,34 +135,29 @@ static json_t *describe_curve(const uint32_t bins[CURVE_BINS], uint64_t expected
 static void summarise(struct call *call, const struct totals *totals)
 {
     const struct warning *w = call->warning;
-    enum outcome outcome = NOT_ADDRESSED;
     json_t *cells = json_object(), *curve = json_object();
     int32_t median_ms[2];
-    for (enum outcome o = 0; o < OUTCOMES; o++) {
-        outcome = totals->cells[o] ? o : outcome;
-        SET_NUMBER(cells, outcome_names[o], totals->cells[o]);
-    }
+    for (enum judgement j = 0; j < JUDGEMENTS; j++)
+        SET_NUMBER(cells, judgement_names[j], totals->cells[j]);
     for (enum half half = HALF_PRIMARY; half <= HALF_TEXT; half++) {
         SET(curve, half == HALF_TEXT ? "text" : "primary",
             describe_curve(w->heard ? w->heard->curve[half] : NULL, totals->expected[half],
                            &median_ms[half]));
         median_ms[half] = MIN(median_ms[half], totals->worst_ms[half]); /* bins round up */
     }
-    json_t *json = call->reply = json_pack("{sI ss si}", "id", (json_int_t)w->id, "verdict",
-                                           outcome_names[outcome], "limit_ms", PRIMARY_LIMIT_MS);
-    if (w->restored)
-        SET(json, "note",
-            json_string("The daemon has restarted since this warning came. What phones reported "
-                        "before that is gone, and they do not report twice."));
-    else if (totals->cells[NO_PHONES])
-        SET(json, "note",
-            json_sprintf("The nodes have no model phones in %zu of %zu cells. There, only what was "
-                         "sent is known.",
-                         totals->cells[NO_PHONES], w->count));
+    const struct finding *shortfall = warning_shortfall(w);
+    json_t *json = call->reply = json_pack("{sI ss ss* si so*}", "id", (json_int_t)w->id, "verdict",
+                                           judgement_names[judge_warning(w, totals->of_cells)],
+                                           "why", shortfall ? shortfall->detail : NULL, "limit_ms",
+                                           PRIMARY_LIMIT_MS, "note", describe_doubt(w, totals));
     describe_counts(json, w->payload->message.has_primary, totals->expected, totals->got, median_ms,
                     totals->worst_ms);
     SET(json, "text_heard",
         w->heard ? describe_text(w->heard->dcs, w->heard->content) : json_null());
+    if (w->heard && w->heard->coordinates.size)
+        SET(json, "coordinates_heard", describe_hex(w->heard->coordinates));
+    SET(json, "enbs_refused",
+        w->interface == INTERFACE_S1AP ? describe_refused_enbs(call->daemon) : json_array());
     SET(json, "sent",
         json_pack("{sI sI}", "cells", (json_int_t)totals->cells_sent, "broadcasts",
                   (json_int_t)totals->broadcasts));
@@ -192,20 +174,13 @@ static enum visit visit_target(struct call *call, size_t index, json_t **row)
         return VISIT_END;
     }
     const struct target *t = &call->warning->targets[index];
-    enum outcome outcome = judge_cell(call, t, NULL);
-    totals->cells[outcome]++;
-    totals->cells_sent += t->first_page_us || t->sent;
-    totals->broadcasts += t->sent;
-    if (totals->wanted && totals->wanted != outcome_names[outcome])
+    struct judged_cell judged;
+    judge_cell(call->warning, t, totals->now_us, &judged);
+    add_cell(totals, t, &judged);
+    if (totals->wanted && totals->wanted != judgement_names[judged.judgement])
         return VISIT_SKIP;
-    if (row) {
-        struct totals before = *totals;
-        json_t *phones = json_array(), *sent = report_target(t);
-        judge_cell(call, t, phones);
-        *totals = before;
-        *row = json_pack("{ss ss so so}", "name", t->cell->config.name, "verdict",
-                         outcome_names[outcome], "sent", sent, "phones", phones);
-    }
+    if (row)
+        *row = describe_cell(t, &judged);
     return VISIT_MATCH;
 }
 
@@ -213,6 +188,6 @@ void get_delivery(struct call *call)
 {
     struct totals totals = {.now_us = monotonic_us(), .worst_ms = {-1, -1}};
     call->state = &totals;
-    if (call_choice(call, "verdict", outcome_names, OUTCOMES, &totals.wanted))
+    if (call_choice(call, "verdict", judgement_names, JUDGEMENTS, &totals.wanted))
         call_list(call, "cells", PAGE_DEFAULT, visit_target);
 }

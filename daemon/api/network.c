@@ -97,7 +97,7 @@ void get_nodes(struct call *call)
 
 static json_t *report_peer(const struct peer *peer)
 {
-    const char *error = peer->dialer && !peer->link ? dialer_error(peer->dialer) : NULL;
+    const char *error = peer->dialer && !peer->link ? dialer_error(peer->dialer) : peer->refusal;
     const char *state =
         peer->link
             ? (peer->ready || !peer->dialer || peer->interface == INTERFACE_SABP ? "up"

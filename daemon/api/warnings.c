@@ -31,7 +31,7 @@ static enum visit visit_warning(struct call *call, size_t index, json_t **row)
 void get_warnings(struct call *call)
 {
     struct cursor *c = call->state = NEW(struct cursor);
-    if (call_choice(call, "state", target_state_names, TARGET_REFUSED, &c->state))
+    if (call_choice(call, "state", target_state_names, TARGET_STATES, &c->state))
         call_list(call, "warnings", PAGE_MAX, visit_warning);
     free(c);
 }

@@ -10,7 +10,7 @@ FUZZ(input)
     struct refusal refusal;
     if (body && draft_parse(&draft, body, &refusal)) {
         struct payload *payload = payload_new(&draft.message);
-        REQUIRE(!draft.message.has_text || payload_cut(payload, SI_MAX_OCTETS));
+        REQUIRE(!draft.message.has_text || payload_cut(payload, SIB12, SI_MAX_OCTETS));
         payload_unref(payload);
         describe_message(body, &draft.message);
     } else if (body) {

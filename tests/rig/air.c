@@ -134,7 +134,7 @@ static void follow_segments(struct rig *rig, struct watched *w, const struct lte
         note(rig, &rig->texts, text);
 }
 
-bool rig_on_block(void *user, const char *name, const struct block *b)
+bool rig_on_block(void *user, const char *name, struct block *b)
 {
     struct rig *rig = user;
     struct watched *w = watched_of(rig, name);
@@ -165,5 +165,7 @@ bool rig_on_block(void *user, const char *name, const struct block *b)
         follow_ctch(rig, w, b, a);
     if (b->channel == IUB__CHANNEL__LTE_SI && si.sib != SIB10)
         follow_segments(rig, w, &si.segment, &a);
+    if (rig->alter)
+        rig->alter(b);
     return true;
 }

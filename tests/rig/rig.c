@@ -37,6 +37,13 @@ static void close_link(void *link, const char *why)
 static void on_cells_changed(void *rig, struct cell *const *cells, size_t count)
 {
     ((struct rig *)rig)->cells_changed += count;
+    indications_owe(cells, count);
+}
+
+static void amend(void *rig, uint64_t number, const struct findings *findings)
+{
+    REQUIRE(finding_bits(findings) == FOUND(NO_RELOAD));
+    ((struct rig *)rig)->unanswered = number;
 }
 
 static void on_event(void *user, const struct phone_event *event)
@@ -115,8 +122,10 @@ void rig_run(struct rig *rig, int64_t ms)
                 node_tick(wire->node, rig->now_us);
             deliver(wire);
         }
-        if (!rig->stalled)
-            REQUIRE(iub_service(&rig->iub));
+        if (rig->stalled)
+            continue;
+        REQUIRE(iub_service(&rig->iub));
+        reloads_check(&rig->reloads, &rig->core, rig->now_us);
     }
 }
 
@@ -146,6 +155,7 @@ static struct config *parse(const char *settings, const char *cells)
 
 static void configure(struct rig *rig, struct config *c)
 {
+    rig->network.forgets = c->after_restart == AFTER_RESTART_FORGET;
     iub_configure(&rig->iub,
                   (struct network_config){c->profiles, c->profile_count, c->cells, c->cell_count},
                   NULL);
@@ -158,10 +168,15 @@ struct rig *rig_new(const char *settings, const char *cells, const char *pcap_di
         return NULL;
     struct rig *rig = NEW(struct rig);
     log_set_level(LOG_ERR);
-    *rig = (struct rig){.config = config, .now_us = 1000 * SECOND_US, .step_us = FRAME_US};
+    *rig = (struct rig){.config = config,
+                        .now_us = 1000 * SECOND_US,
+                        .step_us = FRAME_US,
+                        .interface = INTERFACE_REST};
+    STAILQ_INIT(&rig->reloads);
     rig->core = (struct core){.network = &rig->network,
                               .user = rig,
                               .submit = submit,
+                              .amend = amend,
                               .indication_cells = config->indication_cells};
     rig->simulator = (struct simulator){.config = config,
                                         .pcap_dir = pcap_dir,
@@ -203,6 +218,7 @@ void rig_free(struct rig *rig)
         wire_cut(&rig->wires[i]);
     simulator_free(&rig->simulator, rig->now_us);
     rig_forget_cells(rig);
+    reloads_free(&rig->reloads);
     iub_free(&rig->iub);
     network_free(&rig->network);
     config_free(rig->config);
@@ -235,7 +251,7 @@ struct outcome rig_request(struct rig *rig, enum operation operation, struct mes
     struct request r;
     char names[256], *rest = names;
     request_init(&r, &rig->network, operation);
-    r.interface = INTERFACE_REST;
+    r.interface = rig->interface;
     r.arrival_us = rig->now_us;
     r.message = message;
     r.has_old_serial = old_serial >= 0;
@@ -251,4 +267,15 @@ struct outcome rig_request(struct rig *rig, enum operation operation, struct mes
                               r.warning};
     request_free(&r);
     return outcome;
+}
+
+enum judgement rig_judge(const struct rig *rig, const struct warning *w)
+{
+    enum judgement worst = JUDGED_NOT_ADDRESSED;
+    for (const struct target *t = w->targets; t < w->targets + w->count; t++) {
+        struct judged_cell cell;
+        judge_cell(w, t, rig->now_us, &cell);
+        worst = MAX(worst, cell.judgement);
+    }
+    return judge_warning(w, worst);
 }

@@ -2,10 +2,12 @@
  * that goes on the air is checked against the rules that always hold, and noted. */
 #pragma once
 
-#include "cbc_if/exchange.h"
+#include "cbc_if/indications.h"
+#include "cbc_if/reloads.h"
 #include "iub/iub.h"
 #include "proto/cbs_text.h"
 #include "proto/rlc.h"
+#include "sched/judgement.h"
 #include "tools/nodeb/simulator.h"
 
 #define CELL_HEADER "name,rat,node,plmn,lac,sac,tac,eci,emergency_areas,profile\n"
@@ -59,11 +61,17 @@ struct rig {
     bool stalled; /* the daemon does not run */
 
     bool (*drop)(const struct aired *block); /* keeps a block off the air */
+    void (*alter)(struct block *block);      /* changes one after it has been noted */
     bool forgetful;                          /* notes nothing, for long runs */
     struct aired_list blocks, texts;
     struct phone_event *events;
     size_t event_count, event_capacity;
     size_t cells_changed;
+
+    enum interface interface; /* of rig_request(); REST at the start */
+    struct reloads reloads;
+    uint64_t indications; /* Restart Indications so far, which numbers them */
+    uint64_t unanswered;  /* the last that got a no_reload finding, or 0 */
 };
 
 /* `settings` are sections of a configuration file, and `cells` rows under CELL_HEADER. Returns
@@ -93,6 +101,29 @@ struct outcome {
 struct outcome rig_request(struct rig *rig, enum operation operation, struct message message,
                            const char *cells, int old_serial);
 
+/* The delivery report's verdict. */
+enum judgement rig_judge(const struct rig *rig, const struct warning *warning);
+
+/* Adds security information with the rig's time. VALID_SIGNATURE makes phones accept it. */
+struct message rig_sign(const struct rig *rig, struct message message);
+#define VALID_SIGNATURE                                                                            \
+    "[nodeb]\nvalid_signature = "                                                                  \
+    "5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a\n"
+
+/* A write or a stop as a PDU, whose outcome has only findings and a warning. */
+struct asking {
+    enum interface interface;
+    struct message message;
+    const char *cells;   /* names, with spaces between */
+    const char *enb;     /* S1AP: whose copy it is. SBc-AP: the Global eNB ID, or NULL */
+    uint16_t old_serial; /* SABP: replaces this, unless it is 0 */
+    bool stop;
+};
+struct outcome rig_ask(struct rig *rig, struct asking asking);
+/* Takes the next indication that is owed for the eNB, as its PDU has it. False if none is. */
+bool rig_indicate(struct rig *rig, enum interface interface, const char *enb,
+                  struct indication *told);
+
 /* air.c, for rig.c */
-bool rig_on_block(void *rig, const char *cell, const struct block *block);
+bool rig_on_block(void *rig, const char *cell, struct block *block);
 void rig_forget_cells(struct rig *rig);

@@ -94,19 +94,6 @@ struct message text(uint16_t id, uint16_t serial, unsigned pages, uint32_t perio
     return with_text((struct message){.id = id, .serial = serial}, pages, period_s, broadcasts);
 }
 
-struct message with_security(struct message m)
-{
-    struct tm t;
-    gmtime_r(&(time_t){(rig->now_us + rig->simulator.unix_offset_us) / SECOND_US}, &t);
-    const int fields[] = {t.tm_year % 100, t.tm_mon + 1, t.tm_mday, t.tm_hour,
-                          t.tm_min,        t.tm_sec,     0};
-    m.has_security = true;
-    memset(m.security, 0x5a, sizeof m.security);
-    for (size_t i = 0; i < COUNT(fields); i++)
-        m.security[i] = (uint8_t)(fields[i] % 10 << 4 | fields[i] / 10);
-    return m;
-}
-
 struct outcome write_all(struct message message)
 {
     return rig_request(rig, OPERATION_WRITE, message, NULL, -1);
@@ -180,7 +167,7 @@ static size_t tally_up(const struct warning *w, enum half half, size_t *got)
     for (const struct target *t = w->targets; t < w->targets + w->count; t++) {
         struct tally tallies[CELL_KINDS_MAX];
         for (size_t i = delivery_tallies(t, tallies); i-- > 0;) {
-            uint32_t expected = delivery_expected(t, tallies[i].kind, half);
+            uint32_t expected = delivery_expected(w, t, tallies[i].kind, half);
             missed += expected - MIN(expected, tallies[i].got[half].count);
             *got += tallies[i].got[half].count;
         }
@@ -191,6 +178,18 @@ static size_t tally_up(const struct warning *w, enum half half, size_t *got)
 size_t missed_by(const struct warning *warning, int half)
 {
     return tally_up(warning, half, &(size_t){0});
+}
+
+const char *why_missed(const struct warning *w, const char *kind)
+{
+    for (const struct target *t = w->targets; t < w->targets + w->count; t++) {
+        struct judged_cell cell;
+        judge_cell(w, t, rig->now_us, &cell);
+        for (const struct judged_kind *k = cell.kinds; k < cell.kinds + cell.kind_count; k++)
+            if (k->why && (!kind || strcmp(kind, k->tally.kind->name) == 0))
+                return k->why;
+    }
+    return "";
 }
 
 void assert_delivered(const struct warning *warning)

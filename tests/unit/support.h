@@ -48,11 +48,7 @@ struct message with_text(struct message message, unsigned pages, uint32_t period
                          uint32_t broadcasts);
 struct message text(uint16_t id, uint16_t serial, unsigned pages, uint32_t period_s,
                     uint32_t broadcasts);
-/* Stamped with the rig's time. VALID_SIGNATURE makes phones accept it. */
-struct message with_security(struct message message);
-#define VALID_SIGNATURE                                                                            \
-    "[nodeb]\nvalid_signature = "                                                                  \
-    "5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a\n"
+#define with_security(message) rig_sign(rig, message)
 
 /* For every cell. */
 struct outcome write_all(struct message message);
@@ -78,10 +74,18 @@ struct heard_by {
 };
 /* A NULL kind is every kind. Fails the test if any phone had the event twice. */
 struct heard_by phones(const char *kind, Iub__Report__Event event, struct message message);
-#define ALERTED IUB__REPORT__EVENT__ALERTED
-#define GOT_TEXT IUB__REPORT__EVENT__GOT_TEXT
+#define EVENT(name) IUB__REPORT__EVENT__##name
+#define ALERTED EVENT(ALERTED)
+#define GOT_TEXT EVENT(GOT_TEXT)
 /* Phones that the daemon's delivery report expects to have this half, and has no word from. */
 size_t missed_by(const struct warning *warning, int half);
+#define judged(warning) rig_judge(rig, warning)
+#define assert_passes(warning) assert_int_equal(judged(warning), JUDGED_PASS)
+/* The delivery report's first reason for a miss by phones of a kind, or of any; or "". */
+const char *why_missed(const struct warning *warning, const char *kind);
+#define assert_missed(warning, kind, words)                                                        \
+    (assert_int_equal(judged(warning), JUDGED_MISSED),                                             \
+     assert_non_null(strstr(why_missed(warning, kind), words)))
 /* Every phone that should has it once, by the phones' own account and by the daemon's. */
 void assert_delivered(const struct warning *warning);
 

@@ -42,6 +42,15 @@ static void verdict(int step, const char *requirement, bool met)
     assert_true(met);
 }
 
+/* What the UE has shown its user, counted from 0. NULL beyond the last. */
+static const struct phone_event *indication(size_t n)
+{
+    for (const struct phone_event *e = rig->events; e < rig->events + rig->event_count; e++)
+        if ((e->event == ALERTED || e->event == GOT_TEXT) && n-- == 0)
+            return e;
+    return NULL;
+}
+
 static bool last_sib5_has_ctch(void)
 {
     return nth_in(&rig->blocks, MATCHING("cell-1", IUB__CHANNEL__SIB5), -1)->ctch_indicator;
@@ -65,17 +74,17 @@ TEST(etws_notification_and_cell_reselection)
     assert_int_equal(count_in(&rig->blocks, MATCHING("cell-1", IUB__CHANNEL__PCH, .serial = 0xf010,
                                                      .from_us = repeated_us)),
                      512);
-    verdict(6, "the UE does not indicate it again within 40 s", rig->event_count == 1);
+    verdict(6, "the UE does not indicate it again within 40 s", !indication(1));
 
     assert_false(last_sib5_has_ctch());
     ask(SABP_WRITE_REPLACE, cb_data(0xf010, 1), -1); /* steps 7 to 13 */
     run_until(69);
     assert_true(last_sib5_has_ctch());
     verdict(14, "the UE indicates CB Data 1",
-            phones("ue", GOT_TEXT, first).count == 1 && rig->events[1].content.size == 84);
+            phones("ue", GOT_TEXT, first).count == 1 && indication(1)->content.size == 84);
 
     run_until(175); /* steps 15 to 15f: to Cell 2, which is silent, and back */
-    assert_int_equal(rig->event_count, 2);
+    assert_null(indication(2));
     assert_int_equal(count_in(&rig->blocks, MATCHING("cell-2")), 2); /* its MIB and SIB5 */
     struct message update = cb_data(0xf011, 2);
     update.has_primary = true;
@@ -85,13 +94,13 @@ TEST(etws_notification_and_cell_reselection)
     verdict(17, "the UE indicates the new ETWS notification",
             phones("ue", ALERTED, second).count == 1);
     verdict(22, "the UE indicates CB Data 2",
-            phones("ue", GOT_TEXT, second).count == 1 && rig->events[3].content.size == 167);
+            phones("ue", GOT_TEXT, second).count == 1 && indication(3)->content.size == 167);
 
     ask(SABP_KILL, second, 0xf011); /* steps 23 and 24 */
     run_until(200);
     assert_false(last_sib5_has_ctch());
     assert_int_equal(nth_in(&rig->blocks, MATCHING("cell-1", IUB__CHANNEL__PCH), -1)->mib_tag, 3);
-    assert_int_equal(rig->event_count, 4);
+    assert_null(indication(4));
     if (pcap_dir)
         printf("captures: %s/cell-1.pcapng and cell-2.pcapng\n", pcap_dir);
 }

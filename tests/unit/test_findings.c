@@ -686,7 +686,8 @@ TEST(reference_requests)
                                    "s1ap-kill-request-cells",
                                    "s1ap-kill-request-all-emergency-area", "s1ap-reset-all"};
     for (size_t i = 0; i < COUNT(by_sabp); i++)
-        assert_int_equal(ask(INTERFACE_SABP, vector_octets(by_sabp[i])), 0);
+        assert_int_equal(ask(INTERFACE_SABP, vector_octets(by_sabp[i])),
+                         strstr(by_sabp[i], "old_serial") ? FOUND(WRONG_SERIAL) : 0);
     for (size_t i = 0; i < COUNT(by_s1ap); i++)
         assert_int_equal(ask(INTERFACE_S1AP, vector_octets(by_s1ap[i])), 0);
     assert_int_equal(ask(INTERFACE_SBCAP, vector_octets("sbcap-write-replace-request-etws")), 0);

@@ -71,8 +71,11 @@ TEST(text_that_followed_a_cycle_with_a_hole_is_sent_again)
         assert_int_equal(rig->texts.count, 1);
         rig->wires->down_delay_us = 0;
         rig_run(rig, 8000);
-        assert_delivered(w);
+        assert_int_equal(missed_by(w, HALF_TEXT), 0);
         assert_int_equal(w->targets->sent, 1);
+        /* A phone in the hole that was reading CBS anyway had the text first. */
+        assert_true(judged(w) == JUDGED_PASS || strstr(why_missed(w, "idle_cbs_on"), "text first"));
+        assert_string_equal(why_missed(w, "idle"), "");
     }
 }
 
@@ -133,7 +136,7 @@ TEST(the_frame_in_which_a_node_last_spoke_does_not_count)
 }
 
 /* Once its primary is killed, nothing wakes idle phones for the text. */
-TEST(text_that_was_lost_with_its_killed_primary_is_not_taken_for_paged)
+TEST(text_that_was_lost_with_its_killed_primary_is_missed)
 {
     start_rig("", UMTS_CELL);
     rig->wires->silent = true;
@@ -146,7 +149,8 @@ TEST(text_that_was_lost_with_its_killed_primary_is_not_taken_for_paged)
     wire_connect(rig->wires);
     rig_run(rig, 10000);
     assert_int_equal(rig->texts.count, 3);
-    assert_int_equal(missed_by(w, HALF_TEXT), 0);
+    assert_int_equal(phones("idle", GOT_TEXT, w->payload->message).count, 0);
+    assert_int_equal(judged(w), JUDGED_MISSED);
 }
 
 /* Whether the second has the same message code or not, the first is not left as "completed". */
@@ -308,7 +312,7 @@ RUN_TESTS(T(late_frames_are_made_good_and_the_lead_adapts),
           T(a_ctch_that_a_stale_plan_switched_off_is_switched_on_again),
           T(a_loss_counts_though_the_cell_has_left_the_air_since),
           T(the_frame_in_which_a_node_last_spoke_does_not_count),
-          T(text_that_was_lost_with_its_killed_primary_is_not_taken_for_paged),
+          T(text_that_was_lost_with_its_killed_primary_is_missed),
           T(a_lost_warning_is_sent_again_unless_a_newer_version_has_come),
           T(a_stall_causes_no_burst), T(a_loss_counts_however_long_it_took_to_notice),
           T(text_does_not_rely_on_an_earlier_primarys_lost_paging),

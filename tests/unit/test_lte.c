@@ -147,15 +147,17 @@ TEST(duplicates_halves_and_replacement)
 
 TEST(the_longest_content_with_coordinates)
 {
-    static const uint8_t content[LTE_CONTENT_MAX] = {1}, coordinates[COORDINATES_MAX] = {2};
+    static uint8_t content[LTE_CONTENT_MAX], coordinates[COORDINATES_MAX] = {2};
     struct message m = text(4371, 1, 1, 20, 1);
+    memcpy(content, m.content.data, m.content.size);
     m.content = (struct octets){content, sizeof content};
     m.coordinates = (struct octets){coordinates, sizeof coordinates};
     start_rig("[profile narrow]\nsi_max_octets = 117\n",
               LTE_CELL "l2,lte,enb,001-01,,,1,0x19B02,,narrow\n");
     struct outcome outcome = write_all(m);
     rig_run(rig, 12000);
-    assert_int_equal(outcome.findings, FOUND(INVALID_PAGES) | FOUND(TOO_LONG));
+    assert_int_equal(outcome.findings,
+                     FOUND(CONTENT_SIZE) | FOUND(INVALID_COORDINATES) | FOUND(TOO_LONG));
     assert_int_equal(outcome.warning->targets[1].verdict, VERDICT_TOO_LONG);
     assert_int_equal(phones(NULL, GOT_TEXT, m).count, 256);
     assert_int_equal(missed_by(outcome.warning, HALF_TEXT), 256);
@@ -189,7 +191,76 @@ TEST(a_window_that_moves_is_paged_again)
     assert_delivered(w);
 }
 
-RUN_TESTS(T(cmas_pages_an_idle_cell), T(every_occasion_for_every_t_and_nb),
+/* TS 23.041 9.1.3.4.4 */
+TEST(a_rare_sib10_still_comes_before_its_text)
+{
+    for (frame_t sfn = 0; sfn < 256; sfn += 23) {
+        start_rig(PROFILE "sib10_period_ms = 2560\npaging_cycle_ms = 320\n", LTE_CELL);
+        run_to_sfn("enb", sfn, 256);
+        bool apart = sfn % 2;
+        const struct warning *w =
+            write_all(apart ? primary(4352, 1) : with_text(primary(4352, 1), 1, 1, 3)).warning;
+        const struct warning *second = apart ? write_all(text(4352, 1, 1, 1, 3)).warning : w;
+        rig_run(rig, 12000);
+        assert_delivered(w);
+        assert_delivered(second);
+    }
+}
+
+/* TS 36.413 8.12.1.2 */
+TEST(the_primary_goes_out_when_its_text_cannot)
+{
+    start_rig(PROFILE "sib11_period_ms = 320\n", LTE_CELL);
+    struct outcome outcome = write_all(with_text(primary(4354, 1), 15, 1, 5));
+    rig_run(rig, 10000);
+    assert_int_equal(outcome.findings, FOUND(PERIOD_NOT_MET));
+    assert_int_equal(missed_by(outcome.warning, HALF_PRIMARY), 0);
+    assert_int_equal(rig->texts.count, 0);
+    assert_missed(outcome.warning, "idle", "repetition period");
+}
+
+TEST(sib11_or_sib12)
+{
+    const struct {
+        uint16_t id;
+        bool after_primary, concurrent;
+        enum sib sib;
+    } cases[] = {{0xA004, true, true, SIB11},  {0xA004, false, false, SIB11},
+                 {0xA004, false, true, SIB12}, {50, true, false, SIB11},
+                 {50, false, true, SIB12},     {4356, false, true, SIB11}};
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        start_rig("", LTE_CELL);
+        const struct warning *cmas = write_all(text(4370, 1, 1, 5, 0)).warning;
+        if (cases[i].after_primary)
+            write_all(primary(cases[i].id, 1));
+        struct message m = text(cases[i].id, 1, 1, 5, 1);
+        m.concurrent = cases[i].concurrent;
+        const struct warning *w = write_all(m).warning;
+        rig_run(rig, 8000);
+        assert_int_equal(nth_in(&rig->texts, MATCHING(.id = m.id), 0)->sib, cases[i].sib);
+        assert_delivered(w);
+        assert_true(cmas->active);
+    }
+}
+
+TEST(a_new_primary_takes_the_old_ones_text_with_it)
+{
+    for (int64_t after_ms = 0; after_ms < 3000; after_ms += 500) {
+        start_rig("", LTE_CELL);
+        write_all(primary(4352, 1));
+        const struct warning *old = write_all(text(4352, 1, 1, 1, 50)).warning;
+        rig_run(rig, after_ms);
+        write_all(primary(4353, 1));
+        int64_t silent_us = rig->now_us + 200 * MS_US;
+        rig_run(rig, 8000);
+        assert_int_equal(warning_state(old), TARGET_REPLACED);
+        assert_int_equal(count_in(&rig->blocks, MATCHING(.id = 4352, .from_us = silent_us)), 0);
+    }
+}
+
+RUN_TESTS(T(a_rare_sib10_still_comes_before_its_text), T(the_primary_goes_out_when_its_text_cannot),
+          T(sib11_or_sib12), T(a_new_primary_takes_the_old_ones_text_with_it),
+          T(cmas_pages_an_idle_cell), T(every_occasion_for_every_t_and_nb),
           T(sib1_lists_the_sibs_before_the_first_page_and_drops_them),
           T(sib10_stays_as_long_as_its_text),
           T(one_broadcast_of_three_segments_written_at_sfn_1020),

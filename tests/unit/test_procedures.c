@@ -1,4 +1,5 @@
 /* SABP, SBc-AP and S1AP: reference requests in, reference answers out, and clause 10. */
+#include "cbc_if/indications.h"
 #include "proto/ap_message.h"
 #include "proto/s1ap.h"
 #include "proto/sabp.h"
@@ -289,8 +290,11 @@ TEST(every_request_of_a_real_cbc_is_answered_and_broadcast)
         assert_true(pdu->kind == AP_SUCCESS && pdu->value[AP_CAUSE].number == SBCAP_ACCEPTED);
         assert_int_equal(rig->network.active_warnings, i % 2 == 0);
         rig_run(rig, 4000);
-        assert_delivered(rig->network.warnings);
+        if (i < 4)
+            assert_delivered(rig->network.warnings);
     }
+    /* Its UCS-2 text has no pages. */
+    assert_missed(rig->network.warnings, "idle", "no text that they can display");
     assert_int_equal(finding_bits(&rig->network.warnings->findings), FOUND(INVALID_PAGES));
 }
 
@@ -351,8 +355,9 @@ TEST(restart_and_failure_indications)
     for (enum interface interface = INTERFACE_SBCAP; interface <= INTERFACE_S1AP; interface++) {
         forget_exchange();
         x.interface = interface;
-        lte_indicate(&x, rig->network.cells, 3, true);
-        lte_indicate(&x, rig->network.cells + 1, 1, false);
+        struct cell **cells = rig->network.cells;
+        indication_encode(&x, &(struct indication){true, 3, {cells[0], cells[1], cells[2]}});
+        indication_encode(&x, &(struct indication){false, 1, {cells[1]}});
         bool s1ap_link = interface == INTERFACE_S1AP;
         assert_octets_equal(x.answers[0],
                             vector_octets(s1ap_link ? "s1ap-pws-restart-indication"
@@ -409,8 +414,8 @@ TEST(the_table_of_periods_and_counts)
 
 TEST(content_goes_out_unchanged)
 {
-    uint8_t content[84] = {1, 'a', 'b', 'c', 'd', 'e', 'f', 'g', 'h', 'i', 'j', [83] = 10};
-    memset(content + 11, 0x0d, 72);
+    uint8_t content[84];
+    memcpy(content, text(4352, 1, 1, 5, 1).content.data, sizeof content);
     for (int broken = 0; broken < 2; broken++) {
         for (enum interface interface = 0; interface < INTERFACE_REST; interface++) {
             interface == INTERFACE_SABP ? start_rig("", UMTS_CELL) : start_enb();

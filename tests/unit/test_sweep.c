@@ -78,6 +78,25 @@ static int say_which(void **state)
     return end_rig(state);
 }
 
+/* Phones that lack the text, other than by the paging occasions that --check warns of. */
+static size_t missed_text(const struct warning *w)
+{
+    const struct target *t = w->targets;
+    const struct profile *p = &t->cell->radio->profile;
+    const char *warnings[REACH_WARNINGS_MAX];
+    bool conflicts = t->cell->config.rat == RAT_UMTS && profile_paging_conflict_frames(p);
+    assert_true(!conflicts || reach_warnings(p, RAT_UMTS, warnings));
+    size_t missed = 0;
+    struct tally tallies[CELL_KINDS_MAX];
+    for (size_t i = delivery_tallies(t, tallies); i-- > 0;) {
+        const struct tally *tally = &tallies[i];
+        uint32_t expected = delivery_expected(w, t, tally->kind, HALF_TEXT);
+        if (!conflicts || tally->silent_because[HALF_TEXT] != IUB__REPORT__EVENT__PAGING_OCCASION)
+            missed += expected - MIN(expected, tally->got[HALF_TEXT].count);
+    }
+    return missed;
+}
+
 static void sweep_profiles(enum rat rat)
 {
     for (uint64_t i = 0, s; s = i, i < seeds(150); i++) {
@@ -100,7 +119,8 @@ static void sweep_profiles(enum rat rat)
             assert_true(warned && missed_by(w, HALF_PRIMARY) > 0);
             continue;
         }
-        assert_delivered(w);
+        assert_int_equal(missed_by(w, HALF_PRIMARY) + missed_text(w), 0);
+        assert_true(phones(NULL, ALERTED, m).count > 0);
         assert_int_equal(rig->simulator.t325_expiries, 0);
         int64_t worst_ms = (phones(NULL, ALERTED, m).last_us - written_us) / MS_US;
         assert_true(worst_ms <=
@@ -169,7 +189,7 @@ static void sweep_requests(enum rat rat)
                 continue;
             assert_true(!t->has_text || t->sent == m->broadcasts);
             assert_int_equal(missed_by(all[n], HALF_PRIMARY), 0);
-            assert_int_equal(t->has_text ? missed_by(all[n], HALF_TEXT) : 0, 0);
+            assert_int_equal(t->has_text ? missed_text(all[n]) : 0, 0);
             completed++;
         }
     }

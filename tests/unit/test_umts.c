@@ -109,21 +109,38 @@ TEST(periods_in_every_order)
     }
 }
 
-TEST(a_refused_replace_changes_nothing)
+/* TS 23.041 9.2.2 */
+TEST(a_replace_whose_write_fails_has_still_killed)
 {
     start_rig("", UMTS_CELL);
     const struct warning *old = write_all(text(50, 0x10, 1, 2, 0)).warning;
     rig_run(rig, 5000);
-    assert_int_equal(
-        rig_request(rig, OPERATION_WRITE, text(50, 0x11, 15, 1, 0), NULL, 0x10).verdict,
-        VERDICT_NO_CAPACITY);
     assert_int_equal(rig_request(rig, OPERATION_WRITE, text(50, 0x21, 1, 1, 0), NULL, 0x20).verdict,
                      VERDICT_NOT_FOUND);
     assert_int_equal(write_all(text(50, 0x11, 1, 5, 0)).verdict, VERDICT_KEY_IN_USE);
     rig_run(rig, 15000);
-    assert_int_equal(warning_state(old), TARGET_ACTIVE);
-    assert_int_equal(count_in(&rig->texts, MATCHING(.serial = 0x10)), rig->texts.count);
     assert_period_kept(50, 2, 20);
+    struct outcome failed = rig_request(rig, OPERATION_WRITE, text(50, 0x11, 15, 1, 0), NULL, 0x10);
+    rig_run(rig, 15000);
+    assert_int_equal(failed.verdict, VERDICT_NO_CAPACITY);
+    assert_int_equal(warning_state(old), TARGET_REPLACED);
+    assert_int_equal(rig->texts.count, failed.count);
+    assert_int_equal(count_in(&rig->texts, MATCHING(.serial = 0x10)), rig->texts.count);
+}
+
+TEST(a_primary_that_has_been_paged_can_still_be_replaced_or_killed_once)
+{
+    for (enum operation operation = OPERATION_WRITE; operation <= OPERATION_KILL; operation++) {
+        start_rig("", UMTS_CELL);
+        write_all(primary(4352, 0x10));
+        rig_run(rig, 7000);
+        assert_int_equal(rig->network.active_warnings, 0);
+        struct message m = text(4352, 0x10, 1, 5, 1);
+        assert_int_equal(rig_request(rig, operation, m, NULL, 0x10).verdict, VERDICT_DONE);
+        rig_run(rig, 7000);
+        assert_int_equal(phones("idle", GOT_TEXT, m).count, operation == OPERATION_WRITE ? 128 : 0);
+        assert_int_equal(kill_all(m).verdict, VERDICT_NOT_FOUND);
+    }
 }
 
 TEST(kill_or_reset_during_paging_then_a_new_write)
@@ -162,24 +179,104 @@ TEST(two_primaries_newer_first_each_in_whole_cycles)
     assert_int_equal(count_in(&rig->blocks, MATCHING(.channel = PCH, .id = 4353)), 4 * 128);
 }
 
+/* Their DCCH and CCCH messages queue up, and must not be left behind when the paging ends. */
+TEST(a_pile_of_primaries_with_one_cycle_each)
+{
+    for (int64_t gap_ms = 0; gap_ms < 300; gap_ms += 20) {
+        start_rig(VALID_SIGNATURE PROFILE "paging_cycle_ms = 640\npaging_cycles = 1\n"
+                                          "[phones secure]\nsecurity = yes\n",
+                  UMTS_CELL);
+        for (uint16_t code = 1; code <= 8; code++) {
+            write_all(with_security(primary(4354, code << 4)));
+            rig_run(rig, code == 4 ? 700 : gap_ms);
+        }
+        rig_run(rig, 12000);
+        for (const struct warning *w = rig->network.warnings; w; w = w->next)
+            assert_delivered(w);
+    }
+}
+
 TEST(categories)
 {
     start_rig("", UMTS_CELL);
-    struct message background = text(1, 1, 15, 2, 0), normal = text(2, 1, 10, 2, 0),
+    struct message background = text(1, 1, 15, 20, 0), normal = text(2, 1, 3, 4, 0),
                    high = text(3, 1, 1, 60, 1);
     background.category = CATEGORY_BACKGROUND;
     high.category = CATEGORY_HIGH;
     write_all(background);
     rig_run(rig, 300);
-    write_all(normal); /* cuts the background one off, and leaves it no gap long enough */
-    write_all(high);
-    rig_run(rig, 20000);
+    write_all(normal);
+    write_all(high); /* cuts the background one off */
+    rig_run(rig, 40000);
     assert_int_equal(rig->texts.items[0].message_id, 3);
-    assert_period_kept(2, 2, 20);
-    assert_int_equal(count_in(&rig->texts, MATCHING(.id = 1)), 0);
-    kill_all(normal);
+    assert_period_kept(2, 4, 40);
+    assert_true(count_in(&rig->texts, MATCHING(.id = 1)) >= 2);
+}
+
+/* TS 23.041 9.3.7. Whichever comes second is either sent or refused, and starves neither. */
+TEST(background_text_is_sent_or_refused)
+{
+    size_t refusals = 0;
+    for (unsigned pages = 1; pages <= 15; pages++) {
+        for (int background_first = 0; background_first < 2; background_first++) {
+            start_rig("", UMTS_CELL);
+            struct message both[] = {text(1, 1, pages > 13 ? 9 : 1, 1, 0), text(2, 1, pages, 5, 0)};
+            both[1].category = CATEGORY_BACKGROUND;
+            assert_int_equal(write_all(both[background_first]).verdict, VERDICT_DONE);
+            rig_run(rig, 700);
+            enum verdict second = write_all(both[!background_first]).verdict;
+            rig_run(rig, 30000);
+            assert_true(second == VERDICT_DONE || second == VERDICT_NO_CAPACITY);
+            refusals += second != VERDICT_DONE;
+            for (int i = 0; i < 2; i++)
+                assert_true(count_in(&rig->texts, MATCHING(.id = both[i].id)) >=
+                            (second && i != background_first ? 0 : 25 / both[i].period_s));
+        }
+    }
+    assert_in_range(refusals, 1, 20);
+}
+
+#define SPLIT PROFILE "sccpch = pch+fach, fach+ctch\n"
+
+/* TS 25.304 6.2. A period of 32 s is 25 paging cycles, so it would always hit the same phones. */
+TEST(repetitions_move_out_of_the_paging_occasions_that_they_hit)
+{
+    for (unsigned pages = 1; pages <= 9; pages += 4) {
+        start_rig(SPLIT, UMTS_CELL);
+        const struct warning *w = write_all(with_text(primary(4352, 1), pages, 32, 0)).warning;
+        rig_run(rig, 20000);
+        assert_true(missed_by(w, HALF_TEXT) > 0);
+        assert_int_equal(judged(w), JUDGED_PENDING);
+        rig_run(rig, 90000);
+        assert_delivered(w);
+        assert_passes(w);
+    }
+}
+
+static uint8_t last_mib_tag(void)
+{
+    return nth_in(&rig->blocks, MATCHING(.channel = IUB__CHANNEL__MIB), -1)->mib_tag;
+}
+
+/* TS 25.331 8.1.1.7 */
+TEST(a_new_sib5_has_new_tags_and_an_unchanged_one_keeps_them)
+{
+    start_rig("", UMTS_CELL);
+    wire_cut(rig->wires);
+    wire_connect(rig->wires);
     rig_run(rig, 3000);
-    assert_true(count_in(&rig->texts, MATCHING(.id = 1)) > 0);
+    assert_int_equal(last_mib_tag(), 1);
+    assert_int_equal(count_in(&rig->blocks, MATCHING(.channel = PCH)), 0);
+    for (uint8_t n = 3; n < 12; n++) {
+        char settings[64];
+        snprintf(settings, sizeof settings, PROFILE "ctch_n = %u\n", n);
+        rig_reload(rig, settings, UMTS_CELL);
+        rig_run(rig, 300);
+        const struct warning *w = write_all(with_text(primary(4352, n << 4), 1, 0, 1)).warning;
+        rig_run(rig, 15000);
+        assert_int_equal(last_mib_tag(), (n - 2) % 8 + 1);
+        assert_delivered(w);
+    }
 }
 
 TEST(ctch_on_demand_switches_on_and_off)
@@ -231,28 +328,37 @@ TEST(schedule_messages_delay_no_new_warning)
     assert_int_equal(delays[1], delays[0]);
 }
 
-TEST(text_after_the_reading_window_is_paged_again)
+/* TS 23.041 9.1.3.3. An idle CTCH has no Schedule messages, so phones have seen no DRX level 2. */
+TEST(text_after_the_reading_time_is_missed_and_wakes_nobody)
 {
     const struct {
         const char *settings;
-        int64_t after_s;
-        bool paged;
-    } cases[] = {{"", 60, false},
-                 {"", 150, true},
-                 {PROFILE "ctch_schedule = yes\n", 1500, false},
-                 {PROFILE "ctch_schedule = yes\n", 1850, true}};
+        bool other_text;
+        int after_s;
+        bool read;
+    } cases[] = {{"", false, 110, true},
+                 {"", false, 130, false},
+                 {"", true, 130, false},
+                 {PROFILE "ctch_schedule = yes\n", false, 130, false},
+                 {PROFILE "ctch_schedule = yes\n", true, 1700, true},
+                 {PROFILE "ctch_schedule = yes\n", true, 1850, false}};
     for (size_t i = 0; i < COUNT(cases); i++) {
         start_rig(cases[i].settings, UMTS_CELL);
+        if (cases[i].other_text)
+            write_all(text(50, 1, 1, 30, 0));
         write_all(primary(4352, 0x10));
-        rig_run(rig, cases[i].after_s * 1000);
+        rig_run(rig, cases[i].after_s * INT64_C(1000));
         int64_t written_us = rig->now_us;
-        const struct warning *w = write_all(text(4352, 0x10, 2, 5, 1)).warning;
+        struct outcome late = write_all(text(4352, 0x10, 2, 5, 1));
         rig_run(rig, 8000);
-        assert_int_equal(count_in(&rig->blocks, MATCHING(.channel = PCH, .from_us = written_us)) >
-                             0,
-                         cases[i].paged);
-        assert_int_equal(phones("idle", GOT_TEXT, w->payload->message).count, 128);
-        assert_int_equal(phones("idle", ALERTED, w->payload->message).count, 128);
+        assert_int_equal(count_in(&rig->blocks, MATCHING(.channel = PCH, .from_us = written_us)),
+                         0);
+        assert_int_equal(count_in(&rig->texts, MATCHING(.id = 4352)), 1);
+        assert_int_equal(late.findings, cases[i].read ? 0 : FOUND(TEXT_TOO_LATE));
+        if (cases[i].read)
+            assert_passes(late.warning);
+        else
+            assert_missed(late.warning, "idle", "had stopped reading");
     }
 }
 
@@ -309,11 +415,16 @@ TEST(limits_refuse)
 RUN_TESTS(T(every_phone_within_one_cycle_and_100_ms),
           T(every_occasion_of_every_pch_across_the_sfn_wrap),
           T(one_broadcast_reaches_the_last_phone_woken), T(three_broadcasts_ten_seconds_apart),
-          T(periods_in_every_order), T(a_refused_replace_changes_nothing),
+          T(periods_in_every_order), T(a_replace_whose_write_fails_has_still_killed),
+          T(a_primary_that_has_been_paged_can_still_be_replaced_or_killed_once),
           T(kill_or_reset_during_paging_then_a_new_write),
-          T(two_primaries_newer_first_each_in_whole_cycles), T(categories),
+          T(two_primaries_newer_first_each_in_whole_cycles),
+          T(a_pile_of_primaries_with_one_cycle_each), T(categories),
+          T(background_text_is_sent_or_refused),
+          T(repetitions_move_out_of_the_paging_occasions_that_they_hit),
+          T(a_new_sib5_has_new_tags_and_an_unchanged_one_keeps_them),
           T(ctch_on_demand_switches_on_and_off), T(without_a_ctch_only_primaries_go),
           T(schedule_messages_delay_no_new_warning),
-          T(text_after_the_reading_window_is_paged_again),
+          T(text_after_the_reading_time_is_missed_and_wakes_nobody),
           T(text_does_not_go_on_paging_with_a_killed_primary), T(the_current_procedure_has_no_ccch),
           T(a_ue_that_connects_during_a_warning), T(limits_refuse))

@@ -339,7 +339,7 @@ TEST(segments_fill_the_si_limit)
                  {217, 9600, 48}, {117, 1246, 12}, {117, 9600, 0}};
     for (size_t i = 0; i < COUNT(cases); i++) {
         bool fits =
-            lte_cut(&cut, &(struct message){.id = 4371, .content = {content, cases[i].size}},
+            lte_cut(&cut, &(struct message){.id = 4371, .content = {content, cases[i].size}}, SIB12,
                     cases[i].limit);
         assert_int_equal(fits ? cut.count : 0, cases[i].segments);
     }

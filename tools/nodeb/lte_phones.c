@@ -21,7 +21,7 @@ struct lte_reception {
 };
 
 struct assembly {
-    struct octets segments[SI_SEGMENTS_MAX];
+    struct octets segments[SI_SEGMENTS_MAX], coordinates[SI_SEGMENTS_MAX];
     int last; /* -1 until it is known */
     bool has_dcs;
     uint8_t dcs;
@@ -30,8 +30,10 @@ struct assembly {
 
 void assembly_free(struct sighting *sighting)
 {
-    for (size_t i = 0; sighting->assembly && i < SI_SEGMENTS_MAX; i++)
+    for (size_t i = 0; sighting->assembly && i < SI_SEGMENTS_MAX; i++) {
         free((void *)sighting->assembly->segments[i].data);
+        free((void *)sighting->assembly->coordinates[i].data);
+    }
     free(sighting->assembly);
     sighting->assembly = NULL;
 }
@@ -81,8 +83,6 @@ static void read_sib1(struct group *group, uint32_t i, const struct lte_sib1 *si
 static void camp(struct group *group, frame_t frame)
 {
     struct sim_cell *cell = group->cell;
-    if (!cell->lte_reception)
-        cell->lte_reception = NEW(struct lte_reception);
     for (struct sighting *s = group->sightings; s; s = s->next)
         assembly_free(s);
     free_group(group);
@@ -100,6 +100,20 @@ static void camp(struct group *group, frame_t frame)
     }
 }
 
+/* Nothing that depends on the count outlasts start_cell(), which follows. */
+static void resize(struct group *group, uint32_t count)
+{
+}
+
+/* Its phones have lost the cell and find it again. */
+static void start_cell(struct sim_cell *cell, frame_t frame)
+{
+    free_cell(cell);
+    cell->lte_reception = NEW(struct lte_reception);
+    for (struct group *group = cell->groups; group; group = group->next)
+        camp(group, frame);
+}
+
 /* TS 36.304 7.2: i_s for a subframe, or -1. */
 static int occasion_index(bool tdd, uint32_t ns, uint32_t subframe)
 {
@@ -113,13 +127,14 @@ static int occasion_index(bool tdd, uint32_t ns, uint32_t subframe)
 /* TS 36.304 7.1. A connected phone must look once a cycle, and may use the same occasion. */
 static void hear_paging(struct sim_cell *cell, const struct block *block)
 {
+    const struct lte_reception *r = cell->lte_reception;
     uint32_t t = cell->paging_frames, n = MIN(t, cell->lte.nb), ns = cell->lte.nb / n;
     uint32_t in_cycle = (uint32_t)block->frame & (t - 1);
-    int index = occasion_index(cell->lte.tdd, ns, block->subframe);
+    int index = occasion_index(r->sib1.tdd, ns, block->subframe);
     struct per p = per_reader(block->data, PER_UNALIGNED);
     struct lte_paging paging = {0};
     lte_paging(&p, &paging);
-    if (p.failed || index < 0 || in_cycle % (t / n))
+    if (p.failed || !r->has_sib1 || index < 0 || in_cycle % (t / n))
         return;
     uint32_t ue_id = (uint32_t)index * n + in_cycle / (t / n);
     for (struct group *group = cell->groups; group; group = group->next) {
@@ -146,6 +161,7 @@ static void hear_sib1(struct sim_cell *cell, const struct block *block)
         struct per p = per_reader(block->data, PER_UNALIGNED);
         lte_sib1(&p, &r->sib1);
         r->has_sib1 = !p.failed;
+        cell->plmn = r->has_sib1 ? r->sib1.plmn : cell->plmn;
         memcpy(r->encoded, block->data.data, r->encoded_size = block->data.size);
     }
     for (struct group *group = cell->groups; group && r->has_sib1; group = group->next) {
@@ -182,8 +198,10 @@ static struct assembly *store_segment(const struct group *group, struct sighting
     }
     struct assembly *a = s->assembly;
     free((void *)a->segments[segment->number].data);
-    a->segments[segment->number] =
-        (struct octets){new_copy(segment->data, segment->size), segment->size};
+    free((void *)a->coordinates[segment->number].data);
+    a->segments[segment->number] = octets_copy((struct octets){segment->data, segment->size});
+    a->coordinates[segment->number] =
+        octets_copy((struct octets){segment->coordinates, segment->coordinates_size});
     if (segment->last)
         a->last = segment->number;
     if (segment->number == 0) {
@@ -193,13 +211,20 @@ static struct assembly *store_segment(const struct group *group, struct sighting
     return a;
 }
 
-static struct text join_segments(const struct assembly *a, uint8_t *content)
+static struct octets join(const struct octets *pieces, int last, uint8_t *whole)
 {
-    uint8_t *end = content;
-    for (int i = 0; i <= a->last; i++)
-        end = mempcpy(end, a->segments[i].data, a->segments[i].size);
-    struct octets whole = {content, (size_t)(end - content)};
-    return (struct text){a->dcs, whole, text_digest(a->dcs, whole)};
+    uint8_t *end = whole;
+    for (int i = 0; i <= last; i++)
+        end = mempcpy(end, pieces[i].data, pieces[i].size);
+    return (struct octets){whole, (size_t)(end - whole)};
+}
+
+/* 5.2.2.18, 5.2.2.19. The result lasts until the next call. */
+static struct text join_segments(const struct assembly *a)
+{
+    static uint8_t content[SI_SEGMENTS_MAX * SI_MAX_OCTETS], coordinates[sizeof content];
+    return text_decoded(a->dcs, join(a->segments, a->last, content),
+                        join(a->coordinates, a->last, coordinates));
 }
 
 /* 5.2.2.18: a SIB11 of another warning discards what was buffered. */
@@ -221,10 +246,11 @@ static void hear_segment(struct group *group, const struct lte_si *si, const str
     uint64_t *reading = group->lte->reading[si->sib];
     if (si->sib == SIB11)
         note_sib11(group, segment);
+    if (!phones_want_text(group, segment->message_id, segment->serial))
+        return;
     struct sighting *s = sighting_of(group, segment->message_id, segment->serial, true);
     if (s->got_count == group->count && si->sib == SIB12)
         return;
-    static uint8_t content[SI_SEGMENTS_MAX * SI_MAX_OCTETS];
     struct text text = {0};
     struct assembly *a = NULL;
     FOR_EACH_PHONE (i, reading, group->count) {
@@ -235,7 +261,8 @@ static void hear_segment(struct group *group, const struct lte_si *si, const str
             a->received[i] |= UINT64_C(1) << segment->number;
             if (a->last < 0 || !a->has_dcs || ~a->received[i] << (63 - a->last))
                 continue;
-            text = text.digest ? text : join_segments(a, content);
+            text = text.digest ? text : join_segments(a);
+            a->received[i] = 0;
             phone_take_text(group, i, s, &text, block_time_us(block) + MS_US);
         }
         set_put(reading, i, si->sib == SIB12);
@@ -276,4 +303,5 @@ static void hear(struct sim_cell *cell, const struct block *block)
         hear_si(cell, block);
 }
 
-const struct phone_model lte_model = {count_phases, camp, hear, free_group, free_cell};
+const struct phone_model lte_model = {count_phases, camp,       resize,   start_cell,
+                                      hear,         free_group, free_cell};

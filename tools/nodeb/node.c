@@ -43,8 +43,9 @@ struct sim_node *simulator_add_node(struct simulator *s, const char *name)
     return s->nodes[s->node_count++] = node;
 }
 
-static void on_block(void *user, const struct block *block)
+static void on_block(void *user, const struct block *played)
 {
+    struct block copy = *played, *block = &copy;
     struct sim_cell *cell = user;
     struct simulator *s = cell->node->simulator;
     if (s->on_block && !s->on_block(s->user, cell->name, block))
@@ -79,6 +80,7 @@ static void clear_reports(struct sim_node *node)
         Iub__Report *report = &node->reports[--node->report_count].report;
         free(report->steps_ms);
         free(report->content.data);
+        free(report->coordinates.data);
     }
     node->report_round++;
 }
@@ -206,17 +208,18 @@ static void start_cell(struct sim_cell *cell, Iub__Cell *settings, frame_t open)
     settings->id = 0;
     struct octets packed = node_link_pack(&cell->node->simulator->out, &settings->base);
     uint64_t hash = hash_octets(HASH_START, packed.data, packed.size);
-    if (hash != cell->settings_hash) { /* other parameters need other phones */
-        population_free(cell);
+    if (hash != cell->settings_hash) {
+        if (cell->is_lte != (settings->lte != NULL))
+            population_free(cell);
         cell->settings_hash = hash;
         cell->plmn = settings->plmn;
         cell->paging_frames = settings->paging_frames;
         cell->is_lte = settings->lte;
         cell->umts = settings->umts ? *settings->umts : (Iub__Umts){0};
         cell->lte = settings->lte ? *settings->lte : (Iub__Lte){0};
-        population_create(cell);
+        population_update(cell);
     }
-    population_camp(cell, open);
+    model_of(cell)->start_cell(cell, open);
     cell_capture_open(cell);
     cell->running = cell->state_changed = true;
 }

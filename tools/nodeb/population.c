@@ -37,29 +37,47 @@ static void join(struct group *group, struct sim_cell *cell)
     cell->state_changed = true;
 }
 
-static void add_group(struct sim_cell *cell, const struct phones_config *kind)
+static uint32_t count_in(const struct sim_cell *cell, enum phone_state state, bool every_phase)
 {
-    uint32_t count = model_of(cell)->count(cell, kind->state);
-    if (!count)
-        return;
+    uint32_t phases = model_of(cell)->count(cell, state);
+    return every_phase ? phases : MIN(phases, 1);
+}
+
+static struct group *group_named(const struct sim_cell *cell, const char *name)
+{
+    struct group *group = cell->groups;
+    while (group && strncmp(group->name, name, sizeof group->name - 1) != 0)
+        group = group->next;
+    return group;
+}
+
+/* Returns the new group, or NULL if the cell lacks the state or has these phones already. */
+static struct group *add_group(struct sim_cell *cell, const struct phones_config *kind)
+{
+    const struct config *config = cell->node->simulator->config;
+    uint32_t count = count_in(cell, kind->state, kind->imsi == UNSET);
+    if (!count || group_named(cell, kind->name))
+        return NULL;
     struct group *group = NEW(struct group);
     memcpy(group->name, kind->name, sizeof group->name - 1);
     group->state = kind->state;
     group->etws = kind->etws;
     group->security = kind->security;
+    group->ignore_pages_s = kind->ignore_pages_s;
     group->authenticated = kind->authenticated;
-    group->test_phone = kind->test_phone;
+    group->audience = kind->test_phone ? IUB__PHONES__AUDIENCE__BOTH : IUB__PHONES__AUDIENCE__REAL;
     group->cbs_always = kind->cbs_always;
     for (size_t i = 0; i < kind->trusted_plmns.count; i++)
         plmn_parse(kind->trusted_plmns.list[i], &group->trusted_plmns[group->trusted_count++]);
-    group->count = kind->imsi == UNSET ? count : 1;
-    group->first_id = kind->imsi == UNSET ? 0 : kind->imsi;
-    group->loss_percent = cell->node->simulator->config->block_loss_percent;
-    group->loss_key =
-        hash_octets(HASH_START + cell->node->simulator->config->seed, cell->name, NAME_SIZE);
+    group->every_phase = kind->imsi == UNSET;
+    group->count = count;
+    group->first_id = group->every_phase ? 0 : kind->imsi;
+    group->loss_percent = config->block_loss_percent;
+    group->loss_key = hash_octets(HASH_START + config->seed, cell->name, NAME_SIZE);
     group->loss_key = hash_octets(group->loss_key, group->name, sizeof group->name);
     join(group, cell);
     plan_moves(group, kind);
+    return group;
 }
 
 static bool is_configured(const struct config *config, const char *name)
@@ -70,48 +88,89 @@ static bool is_configured(const struct config *config, const char *name)
     return false;
 }
 
-static void add_built_in(struct sim_cell *cell, const char *name, struct phones_config kind)
+/* Returns the cell's built-in group of this name, or NULL if it has none. */
+static struct group *add_built_in(struct sim_cell *cell, const char *name,
+                                  struct phones_config kind)
 {
+    if (is_configured(cell->node->simulator->config, name))
+        return NULL;
     kind.etws = kind.authenticated = true;
     snprintf(kind.name, sizeof kind.name, "%s", name);
-    if (!is_configured(cell->node->simulator->config, name))
-        add_group(cell, &kind);
+    add_group(cell, &kind);
+    return group_named(cell, name);
 }
 
-void population_create(struct sim_cell *cell)
+static void add_built_ins(struct sim_cell *cell, enum built_in_phones wanted)
 {
-    const struct config *config = cell->node->simulator->config;
-    uint32_t states = config->built_in_phones == PHONES_ALL
-                          ? PHONE_STATES
-                          : config->built_in_phones == PHONES_IDLE;
-    for (uint32_t state = 0; state < states; state++)
+    if (wanted == PHONES_NONE)
+        return;
+    for (uint32_t state = 0; state < (wanted == PHONES_ALL ? PHONE_STATES : 1); state++)
         add_built_in(cell, phone_state_names[state],
                      (struct phones_config){.state = state, .imsi = UNSET});
-    if (states && !cell->is_lte) /* no paging comes with ordinary cell broadcast */
-        add_built_in(cell, "idle_cbs_on", (struct phones_config){.cbs_always = true});
-    for (size_t i = 0; i < config->phones_count; i++)
-        if (!config->phones[i].cell || strcmp(config->phones[i].cell, cell->name) == 0)
-            add_group(cell, &config->phones[i]);
+
+    /* A phone that reads CBS all the time has a phase only where it is paged away from the CTCH. */
+    const struct phones_config reader = {.cbs_always = true};
+    bool paged_elsewhere = !cell->is_lte && cell->umts.pch_lanes & ~cell->umts.ctch_lanes;
+    struct group *cbs_on = cell->is_lte ? NULL : add_built_in(cell, "idle_cbs_on", reader);
+    if (cbs_on) /* no paging comes with ordinary cell broadcast */
+        cbs_on->every_phase = paged_elsewhere;
+    struct group *tester = add_built_in(cell, "test_phone", reader);
+    if (tester) {
+        tester->audience = IUB__PHONES__AUDIENCE__TEST;
+        tester->every_phase = paged_elsewhere;
+    }
+}
+
+static void add_configured(struct sim_cell *cell, const struct config *config)
+{
+    for (size_t i = 0; i < config->phones_count; i++) {
+        const struct phones_config *kind = &config->phones[i];
+        bool belongs = !kind->cell || strcmp(kind->cell, cell->name) == 0;
+        if (belongs && !(cell->kinds_sent_off >> i & 1) && add_group(cell, kind) &&
+            kind->reselect.count)
+            cell->kinds_sent_off |= UINT64_C(1) << i;
+    }
+}
+
+static void free_group(struct group *group)
+{
+    memory_free(group);
+    model_of(group->cell)->free_group(group);
+    free(group->moves);
+    free(group);
+}
+
+void population_update(struct sim_cell *cell)
+{
+    const struct config *config = cell->node->simulator->config;
+    add_built_ins(cell, config->built_in_phones);
+    add_configured(cell, config);
+    struct group *next = cell->groups;
+    cell->groups = NULL;
+    for (struct group *group; (group = next);) {
+        uint32_t count = count_in(cell, group->state, group->every_phase);
+        next = group->next;
+        if (!count) {
+            free_group(group);
+            continue;
+        }
+        if (count != group->count) {
+            model_of(cell)->resize(group, count);
+            memory_resize(group, count);
+        }
+        join(group, cell);
+    }
 }
 
 void population_free(struct sim_cell *cell)
 {
     for (struct group *group = cell->groups, *next; group; group = next) {
         next = group->next;
-        sightings_free(group);
-        model_of(cell)->free_group(group);
-        free(group->moves);
-        free(group);
+        free_group(group);
     }
     cell->groups = NULL;
+    cell->kinds_sent_off = 0;
     model_of(cell)->free_cell(cell);
-}
-
-void population_camp(struct sim_cell *cell, frame_t frame)
-{
-    model_of(cell)->free_cell(cell);
-    for (struct group *group = cell->groups; group; group = group->next)
-        model_of(cell)->camp(group, frame);
 }
 
 static struct sim_cell *find_cell(const struct simulator *s, const char *name)
@@ -190,6 +249,7 @@ void population_state(const struct sim_cell *cell, Iub__CellState *state)
     size_t capacity = 0;
     iub__cell_state__init(state);
     state->cell = cell->id;
+    state->strict_phones = true;
     state->ues = new_zeroed(REPORTED_UES_MAX, sizeof(Iub__Ue *));
     for (int dch = 1; dch >= 0 && !cell->is_lte; dch--) /* nothing else reaches CELL_DCH */
         for (const struct group *group = cell->groups; group; group = group->next)
@@ -205,6 +265,7 @@ void population_state(const struct sim_cell *cell, Iub__CellState *state)
         phones->count = group->count;
         phones->primary = group->etws;
         phones->text = reads_text(group);
+        phones->audience = group->audience;
     }
 }
 

@@ -15,6 +15,7 @@ struct phone_event {
     uint16_t message_id, serial;
     int64_t time_us; /* the simulator's clock */
     struct octets content;
+    bool about_text;
 };
 
 struct simulator {
@@ -24,8 +25,8 @@ struct simulator {
     int64_t unix_offset_us; /* added to the simulator's clock */
     void (*send)(void *link, struct octets message);
 
-    /* Optional. `on_block` may return false to keep a block off the air. */
-    bool (*on_block)(void *user, const char *cell, const struct block *block);
+    /* Optional. `on_block` may change the block, or return false to keep it off the air. */
+    bool (*on_block)(void *user, const char *cell, struct block *block);
     void (*on_event)(void *user, const struct phone_event *event);
     void *user;
     uint64_t t325_expiries, untrue_schedules;
@@ -77,6 +78,7 @@ struct sim_cell {
 
     struct group *groups;
     uint32_t last_ue_id;
+    uint64_t kinds_sent_off; /* the [phones] sections that have started here and may have left */
     struct umts_reception *umts_reception;
     struct lte_reception *lte_reception;
 };

@@ -1,5 +1,9 @@
-/* UMTS model phones: finding the CTCH in system information, and reading text from it. */
+/* UMTS model phones: when they read the CTCH, and what they get from it. */
 #include "tools/nodeb/umts.h"
+
+/* TS 23.041 9.1.3.3: a phone stops reading as soon as it may. */
+#define LEVEL_1_FRAMES ((frame_t)2 * 60 * SECOND_FRAMES)
+#define LEVEL_2_FRAMES ((frame_t)30 * 60 * SECOND_FRAMES)
 
 /* The last Schedule message, with the frame of each block set. */
 struct described {
@@ -7,64 +11,18 @@ struct described {
     frame_t frames[BMC_PERIOD_MAX];
 };
 
-/* TS 23.041 9.1.2: a model phone stops as soon as it may. */
-static bool still_reads(const struct group *group, const struct umts_phone *phone, frame_t frame)
+void cbs_activate(struct umts_phone *phone, frame_t frame)
 {
-    frame_t minutes = group->cell->umts.cbs_drx_level2 ? 30 : 2;
-    return phone->woken != NEVER && frame <= phone->woken + minutes * 60 * SECOND_FRAMES;
-}
-
-void cbs_activate(const struct group *group, struct umts_phone *phone, frame_t frame)
-{
-    if (!still_reads(group, phone, frame))
+    if (frame > phone->cbs_until)
         phone->cbs_from = frame + 1;
     phone->woken = frame;
+    phone->cbs_until = MAX(phone->cbs_until, frame + LEVEL_1_FRAMES);
 }
 
-void cbs_read_system_information(const struct group *group, struct umts_phone *phone, frame_t frame)
+void cbs_stop_if_ignoring(const struct group *group, uint32_t i, frame_t frame)
 {
-    const struct umts_reception *r = group->cell->umts_reception;
-    if (!r->sib5_mib_tag || phone->announced_tag != r->sib5_mib_tag ||
-        phone->mib_tag == r->sib5_mib_tag)
-        return;
-    /* The next MIB, then the next SIB5, whose segments leave out the MIB's frames. */
-    frame_t mib = ROUND_UP(frame, MIB_PERIOD_FRAMES);
-    frame_t read =
-        ROUND_UP(mib, SIB5_PERIOD_FRAMES) + SIB5_POSITION_FRAMES + 3 * (frame_t)r->sib5_segments;
-    phone->mib_tag = r->sib5_mib_tag;
-    phone->ctch_from = r->sib5.ctch_indicator ? MIN(phone->ctch_from, read) : NEVER;
-}
-
-void cbs_hear_system_information(struct sim_cell *cell, const struct block *block)
-{
-    struct umts_reception *r = cell->umts_reception;
-    struct per p = per_reader(block->data, PER_UNALIGNED);
-    if (block->channel == IUB__CHANNEL__MIB) {
-        struct rrc_mib mib = {0};
-        rrc_mib(&p, &mib);
-        r->mib_tag = p.failed ? 0 : mib.tag;
-        r->sib5_segments = mib.sib5_segments;
-        return;
-    }
-    struct rrc_sib5 sib5 = {0};
-    rrc_sib5(&p, &sib5);
-    if (p.failed || !r->mib_tag || (sib5.ctch_indicator && sib5.ctch_k >= sib5.ctch_n))
-        return;
-    bool first = !r->sib5_mib_tag;
-    r->sib5 = sib5;
-    r->sib5_mib_tag = r->mib_tag;
-    for (struct group *group = cell->groups; group; group = group->next) {
-        for (struct umts_phone *phone = group->umts->phone;
-             phone < group->umts->phone + group->count; phone++) {
-            if (!first) {
-                cbs_read_system_information(group, phone, block->frame);
-                continue;
-            }
-            /* Phones camp on a cell by reading its system information, so none is there before. */
-            phone->mib_tag = phone->announced_tag = r->mib_tag;
-            phone->ctch_from = sib5.ctch_indicator ? block->frame : NEVER;
-        }
-    }
+    if (phone_ignores_pages(group, i, end_of(frame)))
+        group->umts->phone[i].cbs_until = -1;
 }
 
 /* TS 25.331 8.5.16 */
@@ -73,7 +31,36 @@ static bool is_occasion(const struct rrc_sib5 *sib5, frame_t frame)
     return sib5->ctch_indicator && frame % SFN_FRAMES % sib5->ctch_n == sib5->ctch_k;
 }
 
-static void take_schedule(struct umts_reception *r, const struct bmc_schedule *schedule)
+/* TS 25.324 9.4 */
+static bool can_read_cbs(const struct group *group)
+{
+    return !group->absent && group->state < PHONE_CELL_FACH;
+}
+
+enum reception { NOT_READING, AWAY_FOR_PAGING, RECEIVED };
+
+/* What the phone made of the SDU that the CTCH has just completed. */
+static enum reception reception_of(const struct group *group, uint32_t i)
+{
+    const struct umts_reception *r = group->cell->umts_reception;
+    const struct umts_phone *phone = &group->umts->phone[i];
+    const struct rlc_receiver *rlc = r->ctch;
+    bool woken =
+        phone->cbs_from <= rlc->frames[0] && rlc->frames[rlc->pdus - 1] <= phone->cbs_until;
+    enum reception reception = woken || group->cbs_always ? RECEIVED : NOT_READING;
+    for (unsigned pdu = 0; reception != NOT_READING && pdu < rlc->pdus; pdu++) {
+        frame_t frame = rlc->frames[pdu];
+        const struct rrc_sib5 *sib5 = si_known(group, i, frame);
+        if (!sib5 || !is_occasion(sib5, frame) || !(sib5->sccpch.ctch & r->ctch_lanes) ||
+            phone_loses(group, i, IUB__CHANNEL__CTCH, frame))
+            reception = NOT_READING;
+        else if (is_away_for_paging(group, i, sib5, frame))
+            reception = AWAY_FOR_PAGING;
+    }
+    return reception;
+}
+
+static void note_block_sets(struct umts_reception *r, const struct bmc_schedule *schedule)
 {
     r->schedule = r->schedule ? r->schedule : NEW(struct described);
     r->schedule->schedule = *schedule;
@@ -83,7 +70,24 @@ static void take_schedule(struct umts_reception *r, const struct bmc_schedule *s
             r->schedule->frames[slot] = frame;
         do
             frame++;
-        while (!is_occasion(&r->sib5, frame));
+        while (!is_occasion(&r->sib5s[r->sib5_on_air], frame));
+    }
+}
+
+/* Only a Schedule message that a phone has read shows it that DRX level 2 is in use. */
+static void take_schedule(struct sim_cell *cell, const struct bmc_schedule *schedule)
+{
+    struct umts_reception *r = cell->umts_reception;
+    if (!r->sib5s[r->sib5_on_air].ctch_indicator)
+        return;
+    note_block_sets(r, schedule);
+    for (struct group *group = cell->groups; group; group = group->next) {
+        for (uint32_t i = 0; can_read_cbs(group) && !group->cbs_always && i < group->count; i++) {
+            struct umts_phone *phone = &group->umts->phone[i];
+            frame_t until = phone->woken + LEVEL_2_FRAMES;
+            if (phone->cbs_until < until && reception_of(group, i) == RECEIVED)
+                phone->cbs_until = until;
+        }
     }
 }
 
@@ -106,31 +110,26 @@ static bool slept_through(const struct umts_reception *r, const struct bmc_cbs *
     return false;
 }
 
-static bool heard_whole(const struct group *group, uint32_t i, const struct rlc_receiver *rlc)
-{
-    const struct umts_phone *phone = &group->umts->phone[i];
-    frame_t first = rlc->frames[0], last = rlc->frames[rlc->pdus - 1];
-    if (phone->ctch_from > first ||
-        !(group->cbs_always || (phone->cbs_from <= first && still_reads(group, phone, last))))
-        return false;
-    for (unsigned pdu = 0; group->loss_percent && pdu < rlc->pdus; pdu++)
-        if (phone_loses(group, i, IUB__CHANNEL__CTCH, rlc->frames[pdu]))
-            return false;
-    return true;
-}
-
 static void take_cbs(struct sim_cell *cell, const struct bmc_cbs *cbs, frame_t frame)
 {
-    struct text text = {cbs->dcs, {cbs->data, cbs->size}, 0};
+    struct text text = {0};
     for (struct group *group = cell->groups; group; group = group->next) {
-        if (group->absent || group->state >= PHONE_CELL_FACH)
+        if (!can_read_cbs(group) || !phones_want_text(group, cbs->message_id, cbs->serial))
             continue;
         struct sighting *s = sighting_of(group, cbs->message_id, cbs->serial, true);
         for (uint32_t i = 0; i < group->count && s->got_count < group->count; i++) {
-            if (set_has(s->got, i) || !heard_whole(group, i, cell->umts_reception->ctch))
+            enum reception reception = set_has(s->got, i) ? NOT_READING : reception_of(group, i);
+            if (reception == AWAY_FOR_PAGING)
+                phone_refuse(group, i, s,
+                             (struct happening){.event = IUB__REPORT__EVENT__PAGING_OCCASION,
+                                                .time_us = end_of(frame)});
+            if (reception != RECEIVED)
                 continue;
-            text.digest = text.digest ? text.digest : text_digest(text.dcs, text.content);
-            phone_take_text(group, i, s, &text, (frame + 1) * FRAME_US);
+            if (!text.digest)
+                text = text_decoded(cbs->dcs, (struct octets){cbs->data, cbs->size},
+                                    (struct octets){0});
+            phone_take_text(group, i, s, &text, end_of(frame));
+            cbs_stop_if_ignoring(group, i, frame);
         }
     }
 }
@@ -138,19 +137,19 @@ static void take_cbs(struct sim_cell *cell, const struct bmc_cbs *cbs, frame_t f
 void cbs_hear_ctch(struct sim_cell *cell, const struct block *block)
 {
     struct umts_reception *r = cell->umts_reception;
-    if (!is_occasion(&r->sib5, block->frame) || !(block->lanes & r->sib5.sccpch.ctch) ||
-        block->data.size != FACH_BLOCK_OCTETS || block->data.data[0] != TCTF_CTCH)
+    if (block->data.size != FACH_BLOCK_OCTETS || block->data.data[0] != TCTF_CTCH)
         return;
     struct octets sdu =
         rlc_receive(receiver_at(&r->ctch), (struct octets){block->data.data + 1, FACH_PDU_OCTETS},
                     block->frame);
+    r->ctch_lanes = r->ctch->pdus == 1 ? block->lanes : r->ctch_lanes & block->lanes;
     struct bmc_cbs cbs;
     struct bmc_schedule schedule;
     if (!sdu.size)
         return;
     if (!bmc_decode_cbs(sdu, &cbs)) {
         if (bmc_decode_schedule(sdu, &schedule))
-            take_schedule(r, &schedule);
+            take_schedule(cell, &schedule);
     } else if (slept_through(r, &cbs)) {
         cell->node->simulator->untrue_schedules++;
     } else {

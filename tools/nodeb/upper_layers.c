@@ -1,199 +1,150 @@
-/* A phone above RRC: duplicate detection, the checks of TS 23.041 9.1.2, and the report. */
+/* A phone above RRC and BMC: whether it shows a warning to its user (TS 23.041 8 and 9.1.3). */
 #include "tools/nodeb/phones.h"
 
-#include <time.h>
+#include "proto/cbs_text.h"
 
-#define SIGHTINGS_MAX 256
-#define DUPLICATE_US (INT64_C(24) * 3600 * SECOND_US) /* TS 23.041 8.2 */
-#define TIMESTAMP_TOLERANCE_S 300                     /* 3GPP leaves it open */
+#define EVENT(name) IUB__REPORT__EVENT__##name
+#define NO_OBJECTION EVENT(ALERTED)
 
-static void sighting_free(struct sighting *sighting)
+struct text text_decoded(uint8_t dcs, struct octets content, struct octets coordinates)
 {
-    assembly_free(sighting);
-    free(sighting->refused);
-    free(sighting);
+    return (struct text){.dcs = dcs,
+                         .content = content,
+                         .coordinates = coordinates,
+                         .digest = text_digest(dcs, content),
+                         .coordinates_digest = coordinates_digest(coordinates),
+                         .can_show = cbs_can_show(dcs, content)};
 }
 
-void sightings_free(struct group *group)
+static bool has_shown(const struct sighting *s, uint32_t phone)
 {
-    for (struct sighting *next; group->sightings; group->sightings = next) {
-        next = group->sightings->next;
-        sighting_free(group->sightings);
-    }
+    return s && set_has(s->got, phone);
 }
 
-struct sighting *sighting_of(struct group *group, uint16_t message_id, uint16_t serial,
-                             bool is_text)
+static Iub__Report__Event refusal_of(const struct sighting *s, uint32_t phone)
 {
-    int64_t now_us = group->cell->node->simulator->now_us;
-    size_t passed = 0;
-    for (struct sighting **link = &group->sightings, *s; (s = *link); link = &s->next) {
-        if (++passed == SIGHTINGS_MAX || now_us > s->first_us + DUPLICATE_US) {
-            struct group older = {.sightings = s}; /* the list is newest first */
-            *link = NULL;
-            sightings_free(&older);
-            break;
-        }
-        if (s->message_id == message_id && s->serial == serial && s->is_text == is_text)
-            return s;
-    }
-    struct sighting *s = new_zeroed(1, sizeof *s + howmany(group->count, 64) * sizeof *s->got);
-    *s = (struct sighting){.next = group->sightings,
-                           .message_id = message_id,
-                           .serial = serial,
-                           .is_text = is_text,
-                           .first_us = now_us};
-    return group->sightings = s;
+    return s && s->refusals && !has_shown(s, phone) ? s->refusals[phone] : NO_OBJECTION;
 }
 
-static struct open_report *report_for(struct group *group, struct sighting *s,
-                                      Iub__Report__Event event, const struct text *text,
-                                      int64_t time_us)
+void phone_refuse(struct group *group, uint32_t phone, struct sighting *s, struct happening why)
 {
-    struct sim_node *node = group->cell->node;
-    if (s->report_round != node->report_round)
-        memset(s->report, 0, sizeof s->report);
-    s->report_round = node->report_round;
-    struct open_report *open = s->report[event] ? &node->reports[s->report[event] - 1] : NULL;
-    if (open && (!text || open->report.digest == text->digest))
-        return open;
-
-    node->reports =
-        grow(node->reports, &node->report_capacity, node->report_count + 1, sizeof *open);
-    open = &node->reports[node->report_count++];
-    s->report[event] = (uint32_t)node->report_count;
-    *open = (struct open_report){.report = IUB__REPORT__INIT, .last_us = time_us};
-    Iub__Report *report = &open->report;
-    report->cell = group->cell->id;
-    report->kind = group->name;
-    report->message_id = s->message_id;
-    report->serial = s->serial;
-    report->event = event;
-    report->base_us = time_us;
-    report->digest = text ? text->digest : 0;
-    if (text && text->digest != node->digest_sent) {
-        node->digest_sent = text->digest;
-        report->dcs = text->dcs;
-        report->content = (ProtobufCBinaryData){text->content.size,
-                                                new_copy(text->content.data, text->content.size)};
-    }
-    return open;
-}
-
-static void report(struct group *group, uint32_t phone, struct sighting *s,
-                   Iub__Report__Event event, const struct text *text, int64_t time_us)
-{
-    struct sim_node *node = group->cell->node;
-    const struct simulator *simulator = node->simulator;
-    if (simulator->on_event)
-        simulator->on_event(simulator->user,
-                            &(struct phone_event){group->cell->name, group->name, phone, event,
-                                                  s->message_id, s->serial,
-                                                  simulator_clock_us(node, time_us),
-                                                  text ? text->content : (struct octets){0}});
-    if (!node->link)
+    if (has_shown(s, phone) || refusal_of(s, phone) == why.event)
         return;
-    struct open_report *open = report_for(group, s, event, text, time_us);
-    Iub__Report *r = &open->report;
-    r->steps_ms =
-        grow(r->steps_ms, &open->capacity, MAX(r->n_steps_ms + 1, 48), sizeof *r->steps_ms);
-    r->steps_ms[r->n_steps_ms++] = (uint32_t)(MAX(time_us - open->last_us, 0) / MS_US);
-    open->last_us = MAX(time_us, open->last_us);
+    if (!s->refusals)
+        s->refusals = new_zeroed(group->count, sizeof *s->refusals);
+    s->refusals[phone] = (uint8_t)why.event;
+    phone_report(group, phone, s, why);
 }
 
-/* Later releases dropped the security information, and LTE phones ignore it. */
-bool phone_wants_security(const struct group *group)
+/* 8.2: only what was shown makes a later message a duplicate. */
+static void show(struct group *group, uint32_t phone, struct sighting *s, struct happening what)
 {
-    for (uint32_t i = 0; i < group->trusted_count; i++)
-        if (group->trusted_plmns[i] == group->cell->plmn)
-            return false;
-    return group->security && group->cell->umts.rel8;
+    if (s->got_count++ == 0)
+        s->first_us = group->cell->node->simulator->now_us;
+    set_put(s->got, phone, true);
+    phone_report(group, phone, s, what);
 }
 
-/* Why the phone wants nothing to do with this warning, or ALERTED. */
-static Iub__Report__Event objection(const struct group *group, const struct primary *primary)
+static bool is_test_type(const struct primary *primary)
 {
-    if (primary->warning_type >> WARNING_TYPE_SHIFT == WARNING_TEST && !group->test_phone)
-        return IUB__REPORT__EVENT__TEST_TYPE;
-    if (!group->authenticated && !phone_wants_security(group))
-        return IUB__REPORT__EVENT__NETWORK_NOT_AUTHENTICATED;
-    return IUB__REPORT__EVENT__ALERTED;
+    return primary->warning_type >> WARNING_TYPE_SHIFT == WARNING_TEST;
 }
 
-bool phone_accepts(const struct group *group, const struct primary *primary)
+static bool phones_want_primary(const struct group *group, const struct primary *primary)
 {
-    return objection(group, primary) == IUB__REPORT__EVENT__ALERTED;
+    return group->audience != IUB__PHONES__AUDIENCE__TEST || is_test_type(primary);
 }
 
-/* TS 23.041 9.3.25, TS 23.040 9.2.3.11: two digits an octet, the first in the low nibble. */
-static int64_t timestamp_s(const uint8_t *stamp)
+/* Before any security check. */
+static Iub__Report__Event objection_to_primary(struct group *group, uint32_t phone,
+                                               const struct primary *primary)
 {
-    int field[SECURITY_TIMESTAMP_OCTETS];
-    for (size_t i = 0; i < COUNT(field); i++)
-        field[i] = (stamp[i] & (i == 6 ? 7 : 15)) * 10 + (stamp[i] >> 4);
-    struct tm local = {.tm_year = 100 + field[0],
-                       .tm_mon = field[1] - 1,
-                       .tm_mday = field[2],
-                       .tm_hour = field[3],
-                       .tm_min = field[4],
-                       .tm_sec = field[5]};
-    return timegm(&local) - (int64_t)field[6] * 15 * 60 * (stamp[6] & 8 ? -1 : 1);
+    bool test = is_test_type(primary) || primary->message_id == MESSAGE_ID_ETWS_TEST;
+    if (test && group->audience == IUB__PHONES__AUDIENCE__REAL) /* 8.1, 9.4.1.2.2 */
+        return EVENT(TEST_TYPE);
+    if (!group->authenticated && !phone_wants_security(group)) /* Release 8, 9.1.2 */
+        return EVENT(NETWORK_NOT_AUTHENTICATED);
+    /* 9.1.3.4.4. It is written for E-UTRAN, but a phone has one application for all radios. */
+    if (has_shown(sighting_find(group, primary->message_id, primary->serial, true), phone))
+        return EVENT(PRIMARY_AFTER_TEXT);
+    return NO_OBJECTION;
 }
 
-/* 3GPP never fixed a signature algorithm, so the configuration says which ones are valid. */
-static Iub__Report__Event check_security(const struct group *group, const struct primary *primary,
-                                         int64_t time_us)
+bool phone_finds_new(struct group *group, uint32_t phone, const struct primary *primary)
 {
-    const struct simulator *s = group->cell->node->simulator;
-    if (!primary->has_security)
-        return IUB__REPORT__EVENT__NO_SECURITY_INFORMATION;
-    int64_t now_s =
-        (simulator_clock_us(group->cell->node, time_us) + s->unix_offset_us) / SECOND_US;
-    if (llabs(now_s - timestamp_s(primary->security)) > TIMESTAMP_TOLERANCE_S)
-        return IUB__REPORT__EVENT__STALE_TIMESTAMP;
-    for (size_t i = 0; i < s->config->valid_signatures.count; i++) {
-        uint8_t valid[SIGNATURE_OCTETS];
-        hex_parse(s->config->valid_signatures.list[i], valid, sizeof valid);
-        if (memcmp(valid, primary->security + SECURITY_TIMESTAMP_OCTETS, sizeof valid) == 0)
-            return IUB__REPORT__EVENT__ALERTED;
-    }
-    return IUB__REPORT__EVENT__BAD_SIGNATURE;
+    const struct sighting *s = sighting_find(group, primary->message_id, primary->serial, false);
+    Iub__Report__Event refusal = refusal_of(s, phone);
+    bool met = has_shown(s, phone) || (refusal && refusal != EVENT(IGNORING_PAGES));
+    return !met && phones_want_primary(group, primary) &&
+           objection_to_primary(group, phone, primary) == NO_OBJECTION;
 }
 
-void phone_refuse(struct group *group, uint32_t phone, const struct primary *primary,
-                  Iub__Report__Event why, int64_t time_us)
+static bool is_failed_check(Iub__Report__Event event)
 {
-    struct sighting *s = sighting_of(group, primary->message_id, primary->serial, false);
-    s->refused = s->refused ? s->refused : set_new(group->count);
-    if (set_has(s->got, phone) || set_has(s->refused, phone))
-        return;
-    set_put(s->refused, phone, true);
-    report(group, phone, s, why, NULL, time_us);
+    return event == EVENT(STALE_TIMESTAMP) || event == EVENT(BAD_SIGNATURE);
 }
 
-void phone_take_primary(struct group *group, uint32_t phone, const struct primary *primary,
+bool phone_take_primary(struct group *group, uint32_t phone, const struct primary *primary,
                         int64_t time_us)
 {
+    if (!phones_want_primary(group, primary))
+        return false;
     struct sighting *s = sighting_of(group, primary->message_id, primary->serial, false);
-    if (set_has(s->got, phone))
-        return;
-    /* Only a notification that passes is remembered, so a forged one cannot block the real one. */
-    Iub__Report__Event event = objection(group, primary);
-    if (event == IUB__REPORT__EVENT__ALERTED && phone_wants_security(group))
-        event = check_security(group, primary, time_us);
-    if (event != IUB__REPORT__EVENT__ALERTED) {
-        phone_refuse(group, phone, primary, event, time_us);
-        return;
-    }
-    set_put(s->got, phone, true);
-    s->got_count++;
-    report(group, phone, s, event, NULL, time_us);
+    if (has_shown(s, phone))
+        return false;
+    struct happening what = {.event = objection_to_primary(group, phone, primary),
+                             .time_us = time_us};
+    if (what.event == EVENT(PRIMARY_AFTER_TEXT) && refusal_of(s, phone))
+        return false; /* it had the primary first, and its reason for refusing that stands */
+    if (what.event == NO_OBJECTION && phone_wants_security(group))
+        what.event = security_check(group, primary, time_us);
+    if (is_failed_check(what.event))
+        phone_start_ignoring_pages(group, phone, time_us);
+    (what.event == NO_OBJECTION ? show : phone_refuse)(group, phone, s, what);
+    return what.event == NO_OBJECTION;
+}
+
+bool phones_want_text(struct group *group, uint16_t message_id, uint16_t serial)
+{
+    if (group->audience == IUB__PHONES__AUDIENCE__TEST)
+        return message_id == MESSAGE_ID_ETWS_TEST ||
+               sighting_find(group, message_id, serial, false);
+    /* 9.1.3.4.2, step 7: a phone that does not know where it is stores nothing to trigger. */
+    return message_id != MESSAGE_ID_GEOFENCING_TRIGGER;
+}
+
+/* `refusal` is the phone's, of the primary notification that belongs to the text. */
+static Iub__Report__Event objection_to_text(const struct group *group, uint16_t message_id,
+                                            const struct text *text, Iub__Report__Event refusal)
+{
+    if (message_id == MESSAGE_ID_ETWS_TEST && group->audience == IUB__PHONES__AUDIENCE__REAL)
+        return EVENT(TEST_TYPE);
+    if (refusal == EVENT(TEST_TYPE) || refusal == EVENT(NETWORK_NOT_AUTHENTICATED) ||
+        is_failed_check(refusal))
+        return refusal;
+    return text->can_show || !cbs_is_for_display(message_id) ? NO_OBJECTION
+                                                             : EVENT(TEXT_UNREADABLE);
 }
 
 void phone_take_text(struct group *group, uint32_t phone, struct sighting *s,
                      const struct text *text, int64_t time_us)
 {
-    set_put(s->got, phone, true);
-    s->got_count++;
-    report(group, phone, s, IUB__REPORT__EVENT__GOT_TEXT, text, time_us);
+    const struct sighting *primary = sighting_find(group, s->message_id, s->serial, false);
+    Iub__Report__Event refusal = refusal_of(primary, phone);
+    struct happening what = {.event = objection_to_text(group, s->message_id, text, refusal),
+                             .time_us = time_us,
+                             .text = text};
+    if (what.event != NO_OBJECTION) {
+        phone_refuse(group, phone, s, what);
+        return;
+    }
+    what.event = EVENT(GOT_TEXT);
+    /* Release 8, 9.1.2, step 6. The security information travels with the primary notification. */
+    if (phone_wants_security(group))
+        what.authentication = has_shown(primary, phone)
+                                  ? IUB__REPORT__AUTHENTICATION__AUTHENTICATED
+                                  : IUB__REPORT__AUTHENTICATION__NOT_AUTHENTICATED;
+    if (refusal == EVENT(NO_SECURITY_INFORMATION) || refusal == EVENT(T325_EXPIRED))
+        phone_start_ignoring_pages(group, phone, time_us);
+    show(group, phone, s, what);
 }

@@ -1,0 +1,22 @@
+/* What a write would do in one cell. Working that out changes nothing. */
+#pragma once
+
+#include "sched/request.h"
+
+struct change {
+    /* As the cell would carry it: the halves, the timing and the SIB. Its verdict is why a half is
+     * left out. */
+    struct target target;
+    struct entry entry; /* measured, if the target has text */
+    slots_t replaced, losing_text;
+    bool finds_old; /* SABP replace: the kill part succeeds */
+};
+
+/* Fills in the change, and the item's count of the old message. */
+enum verdict change_decide(const struct request *request, struct request_item *item,
+                           struct change *change);
+/* From the first frame that can be changed until the end of the text's first broadcast. */
+frame_t change_text_frames(const struct request *request, const struct cell *cell,
+                           const struct change *change);
+/* The texts that would stay on the channel of the change's. */
+slots_t change_neighbours(const struct cell *cell, const struct change *change);

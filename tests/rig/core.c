@@ -1,0 +1,99 @@
+/* The rig's CBC and MME: requests as PDUs, and the indications that the daemon owes them. */
+#include "tests/rig/rig.h"
+
+#include <time.h>
+
+#include "proto/ap_message.h"
+#include "proto/s1ap.h"
+#include "proto/sabp.h"
+#include "proto/sbcap.h"
+
+#define NAMED_CELLS_MAX 16
+
+static uint8_t procedure_of(const struct asking *asking)
+{
+    if (asking->interface == INTERFACE_SABP)
+        return asking->stop ? SABP_KILL : SABP_WRITE_REPLACE;
+    if (asking->interface == INTERFACE_SBCAP)
+        return asking->stop ? SBCAP_STOP : SBCAP_WRITE_REPLACE;
+    return asking->stop ? S1AP_KILL : S1AP_WRITE_REPLACE;
+}
+
+static struct octets encode(struct rig *rig, const struct asking *asking)
+{
+    struct ap_item areas[NAMED_CELLS_MAX];
+    size_t count = 0;
+    char names[256], *rest = names;
+    snprintf(names, sizeof names, "%s", asking->cells);
+    while (rest) {
+        const struct cell *cell = must(network_cell(&rig->network, strsep(&rest, " ")));
+        areas[count++] = (struct ap_item){.area = cell->config.id};
+    }
+    struct ap_pdu pdu;
+    ap_start(&pdu, ap_protocol_named(interface_names[asking->interface]), AP_INITIATING,
+             procedure_of(asking));
+    message_to_pdu(&asking->message, &pdu);
+    ap_set_list(&pdu, AP_AREAS, areas, count);
+    if (asking->interface == INTERFACE_SABP && (asking->stop || asking->old_serial))
+        ap_set(&pdu, AP_OLD_SERIAL)->number =
+            asking->stop ? asking->message.serial : asking->old_serial;
+    if (asking->interface == INTERFACE_SBCAP && asking->enb)
+        ap_set(&pdu, AP_ENB)->number =
+            cell_enb(&network_node(&rig->network, asking->enb)->cells[0]->config);
+    return ap_encode_new(&pdu);
+}
+
+struct outcome rig_ask(struct rig *rig, struct asking asking)
+{
+    struct exchange x = {
+        .interface = asking.interface, .request = encode(rig, &asking), .arrival_us = rig->now_us};
+    if (asking.interface == INTERFACE_S1AP)
+        s1ap_handle(&rig->core, &x,
+                    &(struct s1_state){network_node(&rig->network, asking.enb), .set_up = true});
+    else
+        (asking.interface == INTERFACE_SABP ? sabp_handle : sbcap_handle)(&rig->core, &x);
+    REQUIRE(x.answer_count > 0);
+    struct outcome outcome = {.findings = finding_bits(&x.findings),
+                              .warning = warning_find(&rig->network, x.warning_id)};
+    free((void *)x.request.data);
+    exchange_free(&x);
+    return outcome;
+}
+
+bool rig_indicate(struct rig *rig, enum interface interface, const char *enb,
+                  struct indication *told)
+{
+    struct indication owed;
+    if (!indication_take(&owed, network_node(&rig->network, enb),
+                         interface == INTERFACE_SBCAP ? AUDIENCE_SBCAP : AUDIENCE_MME(0)))
+        return false;
+    struct exchange x = {.interface = interface, .arrival_us = rig->now_us};
+    indication_encode(&x, &owed);
+    if (owed.restart)
+        reloads_expect(&rig->reloads, &x, ++rig->indications, owed.cells, owed.count);
+
+    struct decoded *in = ap_decode_new(ap_protocol_named(interface_names[interface]), x.answers[0]);
+    const struct ap_value *areas = &in->pdu.value[AP_AREAS];
+    REQUIRE(in->status == AP_OK);
+    told->restart =
+        in->pdu.procedure == (interface == INTERFACE_SBCAP ? SBCAP_RESTART : S1AP_RESTART);
+    for (told->count = 0; told->count < areas->count; told->count++)
+        told->cells[told->count] =
+            network_area(&rig->network, areas->items[told->count].area, &(size_t){0})->cell;
+    free(in);
+    exchange_free(&x);
+    return true;
+}
+
+struct message rig_sign(const struct rig *rig, struct message m)
+{
+    struct tm t;
+    gmtime_r(&(time_t){(rig->now_us + rig->simulator.unix_offset_us) / SECOND_US}, &t);
+    const int fields[] = {t.tm_year % 100, t.tm_mon + 1, t.tm_mday, t.tm_hour,
+                          t.tm_min,        t.tm_sec,     0};
+    m.has_security = true;
+    memset(m.security, 0x5a, sizeof m.security);
+    for (size_t i = 0; i < COUNT(fields); i++)
+        m.security[i] = (uint8_t)(fields[i] % 10 << 4 | fields[i] / 10);
+    return m;
+}
