@@ -84,8 +84,9 @@ fuzz:
 
 stories:
 	@scripts/packages build fuzz
-	@$(AGAIN) BUILD=$(BUILD)/stories CC=clang $(BUILD)/stories/fuzz_scheduler
+	@$(AGAIN) BUILD=$(BUILD)/stories CC=clang $(BUILD)/stories/fuzz_scheduler $(BUILD)/stories/fuzz_orders
 	$(PYTHON) tests/fuzz/stories.py $(BUILD)/stories/fuzz_scheduler $(STORIES)
+	$(PYTHON) tests/fuzz/stories.py $(BUILD)/stories/fuzz_orders $$(($(STORIES) / 4))
 
 faults:
 	@scripts/packages build test
@@ -143,7 +144,7 @@ $(PROGRAMS) $(BUILD)/bare_sctp:
 	$(LINK)
 $(BUILD)/test_%: $(call objects,tests/unit/test_%.c tests/unit/support.c) $(RIG) $(ARCHIVE)
 	$(LINK) -lcmocka
-$(BUILD)/fuzz_%: $(call objects,tests/fuzz/fuzz_%.c tests/fuzz/support.c) $(RIG) $(ARCHIVE)
+$(BUILD)/fuzz_%: $(call objects,tests/fuzz/fuzz_%.c tests/fuzz/support.c tests/fuzz/story_checks.c) $(RIG) $(ARCHIVE)
 	$(LINK) -fsanitize=fuzzer
 
 $(ARCHIVE): $(call objects,$(filter-out %/main.c,$(call sources,$(PRODUCT)))) \

@@ -1,11 +1,8 @@
-/* Sequences of requests, link faults and reloads. The rig checks each block against its channel;
- * this checks that the daemon's account is what went on the air, and that no phone was missed.
- * With PWS_STORY set, it says what an input means. */
-#include "sched/delivery.h"
-#include "tests/fuzz/support.h"
-
-#define WRITES_MAX 40
-#define CELLS 4
+/* Sequences of requests, link faults and reloads, with every kind of phone. The rig checks each
+ * block against its channel. story_checks.c checks that the daemon's account is what went on the
+ * air, that no phone was missed, and that what a CBC is told of cells is true. With PWS_STORY set,
+ * it says what an input means. */
+#include "tests/fuzz/story.h"
 
 static const char *const names[CELLS] = {"u1", "u2", "l1", "l2"};
 static const char *const profiles[] = {
@@ -13,66 +10,85 @@ static const char *const profiles[] = {
     "ctch_n = 7\nctch_k = 3\nctch_schedule = yes\nduplex = tdd\nnb = 4T\n",
     "sccpch_bits = 408\nprocedure = current\nsib10_period_ms = 320\nsib12_period_ms = 80\n"};
 
-/* Idle phones by warning, cell and event, on their own account: the daemon's is lost with a link.
- */
-static unsigned reached[WRITES_MAX + 1][CELLS][IUB__REPORT__EVENT__BAD_SIGNATURE + 1];
-
-struct story {
-    struct rig *rig;
-    struct octets input;
-    bool faulty;   /* a link has been cut, slow or stalled, or a cell has been away */
-    bool reloaded; /* so cells may have other phones than they had */
-    size_t count;
-    struct warning *warnings[WRITES_MAX];
-    int64_t killed_us[WRITES_MAX];
-};
-
-#define TELL(s, format, ...)                                                                       \
-    (getenv("PWS_STORY") ? printf("%.3f " format "\n", (s)->rig->now_us / 1e6, __VA_ARGS__),       \
-     fflush(stdout)      : 0)
-
-static const char *settings(unsigned profile)
+static const char *settings(const struct story *s, unsigned profile)
 {
     static char text[1024];
-    snprintf(text, sizeof text, FUZZ_PROFILES "[nodeb]\nphones = idle\n[profile default]\n%s",
-             profiles[profile]);
+    snprintf(text, sizeof text,
+             "after_restart = %s\n" FUZZ_PROFILES VALID_SIGNATURE "[profile default]\n%s"
+             "[phones secure]\nsecurity = yes\nignore_pages_s = 5\n"
+             "[phones secure_fach]\nstate = cell_fach\nsecurity = yes\nignore_pages_s = 5\n",
+             s->forgets ? "forget" : "resume", profiles[profile]);
     return text;
+}
+
+static void note_taken(const struct story *s, struct written *w, const char *only_cell)
+{
+    for (size_t i = 0; i < CELLS; i++)
+        if (!only_cell || only_cell == names[i])
+            w->cells[i].started_us = network_cell(&s->rig->network, names[i])->started_us;
 }
 
 static void write_one(struct story *s)
 {
-    static const uint8_t content[UMTS_CONTENT_MAX];
-    unsigned halves = 1 + draw(&s->input, 3), id = draw(&s->input, 4);
-    struct message m = {.id = (uint16_t)(id < 2 ? 4352 + id : 4370 + id),
-                        .serial = (uint16_t)((s->count + 1) << 4),
-                        .has_primary = halves & 1,
-                        .has_text = halves & 2};
-    m.has_security = m.has_primary && id % 2;
-    if (m.has_text) {
-        m.content = (struct octets){content, 1 + 4 * draw(&s->input, 256)};
+    static const uint16_t ids[] = {4352, 4353, 4372, 4373, 4353, MESSAGE_ID_ETWS_TEST};
+    unsigned halves = 1 + draw(&s->input, 3), id = draw(&s->input, COUNT(ids));
+    struct message m = {
+        .id = ids[id], .serial = (uint16_t)((s->count + 1) << 4), .has_primary = halves & 1};
+    m.warning_type = m.id == MESSAGE_ID_ETWS_TEST ? WARNING_TEST << WARNING_TYPE_SHIFT : 0;
+    m = m.has_primary && id ? rig_sign(s->rig, m) : m;
+    if (halves & 2) {
+        unsigned pages = 1 + draw(&s->input, 256) * CBS_PAGES_MAX / 256;
         m.category = draw(&s->input, CATEGORIES);
         m.concurrent = draw(&s->input, 2);
-        m.period_s = 1 + draw(&s->input, 8);
-        m.broadcasts = draw(&s->input, 4);
+        uint32_t period_s = 1 + draw(&s->input, 8);
+        give_text(&m, pages, period_s, draw(&s->input, 4));
     }
     unsigned where = draw(&s->input, 2 * CELLS), old = draw(&s->input, 4 * WRITES_MAX);
-    struct outcome outcome =
-        rig_request(s->rig, OPERATION_WRITE, m, where < CELLS ? names[where] : NULL,
-                    old > 0 && old <= s->count ? (int)old << 4 : -1);
-    TELL(s, "write %u/%u to %s, old %u: primary %d, %zu octets, %s, concurrent %d, %u x %u s: %s",
-         m.id, m.serial, where < CELLS ? names[where] : "all", old << 4, m.has_primary,
-         m.content.size, category_names[m.category], m.concurrent, m.broadcasts, m.period_s,
-         verdict_names[outcome.verdict]);
-    if (outcome.warning)
-        s->warnings[s->count++] = outcome.warning;
+    const char *cell = where < CELLS ? names[where] : NULL;
+    s->rig->interface = draw(&s->input, INTERFACES);
+    struct outcome outcome = rig_request(s->rig, OPERATION_WRITE, m, cell,
+                                         old > 0 && old <= s->count ? (int)old << 4 : -1);
+    TELL(s->rig,
+         "%s: write %u/%u to %s, old %u: primary %d, %zu octets, %s, concurrent %d, %u x %u s: %s",
+         interface_names[s->rig->interface], m.id, m.serial, cell ? cell : "all", old << 4,
+         m.has_primary, m.content.size, category_names[m.category], m.concurrent, m.broadcasts,
+         m.period_s, verdict_names[outcome.verdict]);
+    if (!outcome.warning)
+        return;
+    s->writes[s->count].warning = outcome.warning;
+    note_taken(s, &s->writes[s->count++], NULL);
 }
 
 static void kill_one(struct story *s)
 {
-    size_t n = draw(&s->input, s->count);
-    TELL(s, "kill %u", s->warnings[n]->payload->message.serial);
-    rig_request(s->rig, OPERATION_KILL, s->warnings[n]->payload->message, NULL, -1);
-    s->killed_us[n] = s->killed_us[n] ? s->killed_us[n] : s->rig->now_us;
+    struct written *w = &s->writes[draw(&s->input, s->count)];
+    TELL(s->rig, "kill %u", w->warning->payload->message.serial);
+    rig_request(s->rig, OPERATION_KILL, w->warning->payload->message, NULL, -1);
+    w->killed_us = w->killed_us ? w->killed_us : s->rig->now_us;
+}
+
+/* As a CBC does that has heard of a restart. */
+static void reload_awaited(struct story *s, struct written *w)
+{
+    for (size_t i = 0; i < CELLS; i++) {
+        const struct cell *cell = network_cell(&s->rig->network, names[i]);
+        const struct target *t = warning_target(w->warning, cell);
+        if (!t || !t->awaits_reload || !cell->on_air)
+            continue;
+        TELL(s->rig, "reload %u in %s", w->warning->payload->message.serial, names[i]);
+        s->rig->interface = t->interface;
+        REQUIRE(rig_request(s->rig, OPERATION_WRITE, w->warning->payload->message, names[i], -1)
+                    .warning == w->warning);
+        note_taken(s, w, names[i]);
+    }
+}
+
+static void hear_from_cells(struct story *s)
+{
+    unsigned choice = draw(&s->input, 4);
+    story_check_indications(s, choice & 1 ? INTERFACE_SBCAP : INTERFACE_S1AP);
+    for (size_t n = 0; choice & 2 && n < s->count; n++)
+        reload_awaited(s, &s->writes[n]);
 }
 
 static void disturb(struct story *s)
@@ -83,7 +99,7 @@ static void disturb(struct story *s)
     enum { CUT, DELAY, SILENCE, STALL, LOCK, RELOAD, FAULTS } fault = draw(&s->input, FAULTS);
     int64_t amount = draw(&s->input, 64);
     s->faulty = true;
-    TELL(s, "%s: %s, %s, %d",
+    TELL(rig, "%s: %s, %s, %d",
          ((const char *[]){"cut", "delay", "silence", "stall", "lock", "reload"})[fault],
          wire->node->name, cell->config.name, (int)amount);
     switch (fault) {
@@ -104,7 +120,7 @@ static void disturb(struct story *s)
         break;
     default:
         s->reloaded = true;
-        rig_reload(rig, settings(amount % COUNT(profiles)), FUZZ_CELLS);
+        rig_reload(rig, settings(s, amount % COUNT(profiles)), FUZZ_CELLS);
     }
 }
 
@@ -122,56 +138,15 @@ static void mend(struct rig *rig)
         iub_lock(&rig->iub, rig->network.cells[i], false);
 }
 
-static size_t aired(const struct aired_list *list, const struct target *t, uint16_t serial,
-                    int64_t from_us)
-{
-    size_t count = 0;
-    for (const struct aired *a = list->items; a && a < list->items + list->count; a++)
-        count += a->cell == t->cell && a->serial == serial && a->time_us >= from_us;
-    return count;
-}
-
-static size_t index_of(const char *cell)
-{
-    return (cell[0] == 'l' ? 2 : 0) + (cell[1] == '2');
-}
-
-static void on_event(void *rig, const struct phone_event *e)
-{
-    if (strcmp(e->kind, "idle") == 0)
-        reached[e->serial >> 4][index_of(e->cell)][e->event]++;
-}
-
-static void check(const struct story *s, size_t n, const struct target *t)
-{
-    const struct rig *rig = s->rig;
-    const struct message *m = &s->warnings[n]->payload->message;
-    size_t texts = aired(&rig->texts, t, m->serial, 0);
-    TELL(s, "%u in %s: %s, %u counted, %zu aired", m->serial, t->cell->config.name,
-         target_state_names[t->state], t->sent, texts);
-    REQUIRE(s->faulty ? t->sent <= texts : t->sent == texts);
-    REQUIRE(!m->broadcasts || t->sent <= m->broadcasts);
-    if (s->killed_us[n] && !s->faulty)
-        REQUIRE(!aired(&rig->blocks, t, m->serial, s->killed_us[n] + 200 * MS_US));
-    if (t->state != TARGET_COMPLETED || s->reloaded)
-        return;
-    const struct phone_kind *idle = t->population->kinds;
-    REQUIRE(!t->has_text || t->sent == m->broadcasts);
-    const unsigned *got = reached[n + 1][index_of(t->cell->config.name)];
-    REQUIRE(got[IUB__REPORT__EVENT__ALERTED] >= delivery_expected(t, idle, HALF_PRIMARY));
-    REQUIRE(!t->has_text ||
-            got[IUB__REPORT__EVENT__GOT_TEXT] >= delivery_expected(t, idle, HALF_TEXT));
-}
-
 FUZZ(input)
 {
-    unsigned profile = draw(&input, COUNT(profiles));
-    struct rig *rig = must(rig_new(settings(profile), FUZZ_CELLS, NULL));
-    struct story s = {.rig = rig, .input = input};
-    TELL(&s, "profile %u", profile);
+    struct story s = {.input = input};
+    unsigned profile = draw(&s.input, COUNT(profiles));
+    s.forgets = draw(&s.input, 4) == 1;
+    struct rig *rig = s.rig = must(rig_new(settings(&s, profile), FUZZ_CELLS, NULL));
+    TELL(rig, "profile %u, forgets %d", profile, s.forgets);
     rig->step_us = 100 * MS_US;
-    rig->simulator.on_event = on_event;
-    memset(reached, 0, sizeof reached);
+    story_listen(rig);
     for (int step = 0; step < WRITES_MAX && s.input.size; step++) {
         unsigned what = draw(&s.input, 8);
         if (what < 4 || !s.count)
@@ -180,15 +155,18 @@ FUZZ(input)
             kill_one(&s);
         else if (what == 6)
             disturb(&s);
+        else
+            hear_from_cells(&s);
         rig_run(rig, (INT64_C(7) << draw(&s.input, 10)) - 7);
+        story_check_recovery(&s);
     }
     mend(rig);
     rig_run(rig, 12000);
+    story_check_indications(&s, INTERFACE_SBCAP);
+    story_check_indications(&s, INTERFACE_S1AP);
     rig_request(rig, OPERATION_RESET, (struct message){0}, NULL, -1);
-    rig_run(rig, 2000);
+    rig_run(rig, 4000);
     REQUIRE(!rig->network.active_warnings && (s.faulty || !rig->simulator.untrue_schedules));
-    for (size_t n = 0; n < s.count; n++)
-        for (size_t i = 0; i < s.warnings[n]->count; i++)
-            check(&s, n, &s.warnings[n]->targets[i]);
+    story_check_warnings(&s);
     rig_free(rig);
 }

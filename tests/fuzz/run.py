@@ -9,7 +9,7 @@ import subprocess
 import sys
 import tempfile
 
-from stories import story
+from stories import orders, story
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 VECTORS = [vector for path in sorted(ROOT.glob("tests/vectors/*.json"))
@@ -27,8 +27,8 @@ def named(start):
     return octets(lambda vector: vector["name"].startswith(start))
 
 
-def pdus(protocol):
-    short = [pdu for pdu in octets(lambda v: v["dissector"] == protocol) if len(pdu) < 2000]
+def pdus(*dissectors):
+    short = [pdu for pdu in octets(lambda v: v["dissector"] in dissectors) if len(pdu) < 2000]
     return short + [first + second for first in short for second in short
                     if first[0] == second[0] == 0]
 
@@ -114,7 +114,7 @@ def corpora():
               {"content": "00", "dcs": 1, "coordinates": "01", "period_s": 0, "broadcasts": 1,
                "concurrent": True}]
     return {
-        "sabp": pdus("sabp"), "sbcap": pdus("sbcap"), "s1ap": pdus("s1ap"),
+        "sabp": pdus("sabp"), "sbcap": pdus("sbcap", "sctp.ppi=24"), "s1ap": pdus("s1ap"),
         "node_up": ups(), "node_down": downs(),
         "phones": [b"".join(bytes([channel, cell, 2, 0, 3]) + chunk(block) for block in blocks)
                    for channel, blocks in block_runs() for cell in (0, 1)],
@@ -124,6 +124,7 @@ def corpora():
         "config": saved_variously(example) + every_key,
         "body": [json.dumps(body).encode() for body in bodies],
         "scheduler": [story(seed) for seed in range(30)],
+        "orders": [orders(seed) for seed in range(30)],
     }
 
 

@@ -1,5 +1,6 @@
-"""stories.py PROGRAM COUNT [FIRST_SEED]: runs fuzz_scheduler on seeded inputs. They have more link
-faults, and closer together, than random octets give. An input that fails is left beside PROGRAM."""
+"""stories.py PROGRAM COUNT [FIRST_SEED]: runs fuzz_scheduler or fuzz_orders on seeded inputs. The
+former's have more link faults, and closer together, than random octets give. An input that fails is
+left beside PROGRAM."""
 import concurrent.futures
 import os
 import pathlib
@@ -10,40 +11,47 @@ import sys
 import tempfile
 
 BATCH = 500
-WRITE, KILL, DISTURB = 0, 4, 6
+WRITE, KILL, DISTURB, HEAR = 0, 4, 6, 7
 
 
 def story(seed):
     """The octets in the order in which fuzz_scheduler.c draws them."""
     chance = random.Random(seed)
     faults, pauses = chance.choice([.15, .3, .5, .6]), chance.choice([8, 10])
-    octets = chance.randbytes(1)
+    octets = chance.randbytes(2)
     for step in range(chance.randrange(2, 25)):
         roll = chance.random() if step else 1
         if roll < faults:
             octets += bytes([DISTURB]) + chance.randbytes(4)
         elif roll < faults + .1:
             octets += bytes([KILL]) + chance.randbytes(1)
+        elif roll < faults + .2:
+            octets += bytes([HEAR]) + chance.randbytes(1)
         else:
             has_text = chance.randrange(3)
             size = bytes([chance.randrange(chance.choice([30, 256]))])
             octets += bytes([WRITE, has_text]) + chance.randbytes(1)
-            octets += (size + chance.randbytes(4) if has_text else b"") + chance.randbytes(2)
+            octets += (size + chance.randbytes(4) if has_text else b"") + chance.randbytes(3)
         octets += bytes([chance.randrange(pauses)])
     return octets
 
 
+def orders(seed):
+    return random.Random(seed).randbytes(40)
+
+
 def run(program, seeds):
+    make = orders if program.endswith("orders") else story
     with tempfile.TemporaryDirectory() as folder:
         for seed in seeds:
-            pathlib.Path(folder, str(seed)).write_bytes(story(seed))
+            pathlib.Path(folder, str(seed)).write_bytes(make(seed))
         result = subprocess.run([os.path.abspath(program), *map(str, seeds)], cwd=folder,
                                 stderr=subprocess.PIPE, text=True, errors="replace")
     if result.returncode == 0:
         return len(re.findall(r"^Executed ", result.stderr, re.M))
     log = result.stderr.rpartition("Running: ")[2]
     seed = int(log.split()[0])
-    pathlib.Path(f"{program}-{seed}").write_bytes(story(seed))
+    pathlib.Path(f"{program}-{seed}").write_bytes(make(seed))
     print(f"FAILED: PWS_STORY=1 {program} {program}-{seed}\n{log[:500]}", flush=True)
     return 0
 

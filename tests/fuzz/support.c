@@ -28,6 +28,19 @@ char *as_string(struct octets input)
     return must(strndup(input.size ? (const char *)input.data : "", input.size));
 }
 
+void give_text(struct message *m, unsigned pages, uint32_t period_s, uint32_t broadcasts)
+{
+    static struct cbs_data texts[CBS_PAGES_MAX + 1];
+    char letters[CBS_PAGES_MAX * 93 + 1] = "";
+    memset(letters, 'a', (size_t)pages * 93);
+    REQUIRE(texts[pages].size || !cbs_encode(letters, &texts[pages]));
+    m->has_text = true;
+    m->dcs = texts[pages].dcs;
+    m->content = (struct octets){texts[pages].data, texts[pages].size};
+    m->period_s = period_s;
+    m->broadcasts = broadcasts;
+}
+
 struct rig *busy_rig(const char *settings)
 {
     struct rig *rig = must(rig_new(settings, FUZZ_CELLS, NULL));

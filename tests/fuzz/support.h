@@ -21,6 +21,11 @@
     "[profile hspa]\npaging_cycle_ms = 640\nsccpch = pch+fach, fach+ctch\nctch_schedule = yes\n"   \
     "hs_common = yes\nhs_paging = yes\nhs_drx_cycle = 8\ndcch_to_h_rnti = yes\n"
 
+/* With PWS_STORY set, says what happens. */
+#define TELL(rig, format, ...)                                                                     \
+    (getenv("PWS_STORY") ? printf("%.3f " format "\n", (rig)->now_us / 1e6, __VA_ARGS__),          \
+     fflush(stdout)      : 0)
+
 /* The next octet modulo `bound`; 0 once the input has run out. */
 unsigned draw(struct octets *input, unsigned bound);
 /* A two-octet length and that many octets, in an allocation of their own so that the sanitizer
@@ -28,6 +33,8 @@ unsigned draw(struct octets *input, unsigned bound);
 struct octets draw_chunk(struct octets *input);
 /* Up to the first NUL. The caller frees it. */
 char *as_string(struct octets input);
+
+void give_text(struct message *message, unsigned pages, uint32_t period_s, uint32_t broadcasts);
 
 /* FUZZ_CELLS, with a primary notification and a text under way in each. */
 struct rig *busy_rig(const char *settings);
