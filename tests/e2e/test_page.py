@@ -89,7 +89,7 @@ def test_compose_send_and_watch(make_lab, browser, tmp_path):
 
 def test_users_text_stays_text(make_lab, browser):
     lab = make_lab("<img src=x>,umts,<b>nb,001-01,1,1,,,,\n").start()
-    lab.send(warning_type="test", text="<script>document.title = 'x'</script>")
+    lab.send(message_id=4355, warning_type="tsunami", text="<script>document.title = 'x'</script>")
     browser.open(lab)
     browser.sees("warnings", "<script>")
     browser.sees("remarks", "<img src=x>: only test phones")

@@ -38,7 +38,7 @@ def test_a_working_day(lab):
 
 
 def test_wait_fails_if_a_phone_is_missed(lab):
-    missed = lab.pwsctl("send", "--cell", "u1", "--type", "test", "--wait")
+    missed = lab.pwsctl("send", "--cell", "u1", "--message-id", 4355, "--type", "tsunami", "--wait")
     assert missed.returncode == 4 and "only test phones" in missed.stdout
     lab.pwsctl("lock", "u2")
     assert lab.pwsctl("send", "--lac", 1, "--type", "tsunami").returncode == 1

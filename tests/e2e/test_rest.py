@@ -1,6 +1,7 @@
 """The REST interface, as a lab's own program would use it."""
 import http.client
 import json
+import re
 import signal
 
 import jsonschema
@@ -160,7 +161,7 @@ def test_the_history_decodes_requests_and_has_findings(lab):
         mme.ask(aper.vector("cmas-ucs2"))
         assert codes() == ["invalid_pages"]
         mme.ask(aper.sbcap_write(4371, 1, "Nothing", count=0))
-        assert codes() == ["cmas_not_concurrent", "no_broadcast"]
+        assert codes() == ["no_broadcast", "cmas_not_concurrent", "type_not_etws"]
 
 
 def test_the_history_and_the_list_of_warnings_are_bounded(lab):
@@ -235,6 +236,13 @@ def assert_all_documented(value, schemas, document):
             own = [p["properties"][key] for p in parts if key in p.get("properties", {})]
             assert own, f"{key} is not documented"
             assert_all_documented(item, own, document)
+
+
+def test_the_openapi_document_has_every_finding(lab):
+    findings = lab.get("openapi.json")["components"]["schemas"]["Findings"]
+    manual = (programs.ROOT / "docs/findings.md").read_text()
+    assert findings["items"]["properties"]["code"]["enum"] == re.findall(
+        r"^\| `(\w+)` \| (?:error|warning|note) ", manual, re.M)
 
 
 def test_the_openapi_document_is_true(lab):

@@ -8,7 +8,7 @@ import subprocess
 
 import pytest
 
-from lab import aper, links, programs, tshark
+from lab import aper, links, observe, programs, requests, tshark
 
 ONE = "u1,umts,nb,001-01,1,1,,,,\n"
 
@@ -157,17 +157,57 @@ def test_a_newer_store_is_refused_untouched(lab):
     assert files() == before
 
 
-def test_a_store_of_format_1_opens_whole(make_lab):
-    lab = make_lab()
+def put_store(lab, format, changes=""):
     (lab.folder / "state").mkdir()
     with contextlib.closing(sqlite3.connect(lab.folder / "state/pwsd.db")) as db:
-        db.executescript((programs.ROOT / "tests/stores/format-1.sql").read_text())
-    lab.start()
+        db.executescript((programs.ROOT / f"tests/stores/format-{format}.sql").read_text() + changes)
+    return lab
+
+
+def test_a_store_of_format_1_opens_whole(make_lab):
+    lab = put_store(make_lab(), 1).start()
     first, second = lab.get("warnings/1"), lab.get("warnings/2")
     assert (first["text"], first["warning_type"], first["cells_active"]) == ("津波", "tsunami", 5)
     assert (second["state"], second["interface"]) == ("killed", "sabp")
     assert lab.get("history/2")["answers"][0]["message"] == "WRITE-REPLACE COMPLETE"
     assert lab.delivery(1)["text_heard"] == "津波"
+
+
+def test_the_findings_of_format_1_keep_their_codes(make_lab):
+    lab = put_store(make_lab(), 1, "UPDATE progress SET findings = 2047 WHERE id = 2;"
+                    "UPDATE history SET findings = 34 WHERE number = 2;").start_daemon()
+    assert list(observe.findings(lab.get("warnings/2"))) == [
+        "invalid_pages", "cmas_not_concurrent", "etws_concurrent", "no_broadcast", "changed_text",
+        "serial_reused", "period_not_met", "too_long", "half_of_text", "half_of_paging",
+        "ignored_ies"]
+    found = observe.findings(lab.get("history/2"))
+    assert list(found) == ["cmas_not_concurrent", "serial_reused"]
+    assert all(finding["clause"] and finding["detail"] for finding in found.values())
+    assert lab.get("warnings/1")["findings"] == []
+
+
+def test_a_store_of_format_2_opens_whole(make_lab):
+    lab = put_store(make_lab(), 2).start(captures=True)
+    assert lab.delivery(1)["text_heard"] == "津波"
+    key = {"Idempotency-Key": "drill"}
+    assert lab.http("POST", "warnings", {"message_id": 1, "area": "all", "text": "x"},
+                    key).status == 422
+    reloaded = lab.get("warnings/2")
+    assert (reloaded["broadcasts"], reloaded["cells_by_state"]["forgotten"]) == (100, 2)
+    assert "0x4010" in observe.findings(reloaded)["no_reload"]["detail"]
+    assert any("no_reload" in observe.findings(entry) for entry in lab.get("history")["requests"])
+    programs.until(lambda: not lab.get("warnings/2")["cells_active"], 30)
+    assert max(cell["broadcasts"] for cell in lab.get("warnings/2")["cells"]) == 15
+
+
+def test_the_text_of_an_operators_primary_resumes_in_sib11(lab):
+    with lab.sbcap() as cbc:
+        cbc.ask(requests.sbcap_write(0xA004, 1, type=0x0180))
+        cbc.ask(requests.sbcap_write(0xA004, 1, aper.pages("Shelter"), concurrent=True))
+    lab.stop("nodes")
+    restart(lab)
+    lab.start_nodes("--pcap-dir", lab.folder / "air")
+    assert observe.on_air(lab, "l1", "lte-rrc.sib11_element")
 
 
 def test_two_daemons_cannot_share_a_state_folder(lab, make_lab):
