@@ -29,6 +29,7 @@ PROGRAMS = $(BUILD)/pwsd $(BUILD)/pwsctl $(BUILD)/pws-nodeb
 UNIT_TESTS = $(patsubst tests/unit/%.c,%,$(wildcard tests/unit/test_*.c))
 FUZZERS = $(patsubst tests/fuzz/%.c,%,$(wildcard tests/fuzz/fuzz_*.c))
 RIG = $(call objects,$(call sources,tests/rig))
+FINDINGS_SUPPORT = tests/unit/support.c tests/unit/single_request.c
 
 .PHONY: all demo test test-release test-system conformance lint fuzz stories faults bench install uninstall deb clean
 .SECONDARY:
@@ -142,6 +143,9 @@ $(BUILD)/pws-nodeb: $(call objects,tools/nodeb/main.c) $(ARCHIVE)
 $(BUILD)/bare_sctp: $(call objects,tests/bench/bare_sctp.c) $(ARCHIVE)
 $(PROGRAMS) $(BUILD)/bare_sctp:
 	$(LINK)
+$(BUILD)/test_%_findings: $(call objects,tests/unit/test_%_findings.c $(FINDINGS_SUPPORT)) $(RIG) $(ARCHIVE)
+	$(LINK) -lcmocka
+
 $(BUILD)/test_%: $(call objects,tests/unit/test_%.c tests/unit/support.c) $(RIG) $(ARCHIVE)
 	$(LINK) -lcmocka
 $(BUILD)/fuzz_%: $(call objects,tests/fuzz/fuzz_%.c tests/fuzz/support.c tests/fuzz/story_checks.c) $(RIG) $(ARCHIVE)

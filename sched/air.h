@@ -28,15 +28,15 @@ struct entry {
     uint32_t target;
     uint32_t order; /* higher is newer */
 
-    uint8_t cycles_left, cycles_done;
     frame_t cycle_start;           /* NEVER between cycles */
     frame_t first_page, last_page; /* NEVER before the first */
     /* From when all phones that its first whole cycle wakes are ready for text, or NEVER. */
     frame_t text_from;
-
     frame_t due; /* NEVER while the text waits for paging */
     /* The end of the broadcast after which every phone has had its chance, or NEVER. */
     frame_t served;
+
+    uint8_t cycles_left, cycles_done;
     struct unserved { /* UMTS: the paging occasions that have met a block of every broadcast */
         uint16_t first, count; /* frames of the DRX cycle */
         uint8_t tries;         /* broadcasts so far */

@@ -4,8 +4,8 @@
 #include "sched/air.h"
 
 /* TS 23.041 9.1.3.3: how long a UMTS phone surely reads CBS once it is woken. */
-#define CBS_LEVEL_1_US (2 * 60 * SECOND_US)
-#define CBS_LEVEL_2_US (30 * 60 * SECOND_US)
+#define CBS_LEVEL_1_US (SECOND_US * 2 * 60)
+#define CBS_LEVEL_2_US (SECOND_US * 30 * 60)
 
 /* An entry that has ended. Its node may yet report it late, and its phones are still reporting. */
 struct recent {

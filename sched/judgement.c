@@ -18,13 +18,13 @@ static const char *const silences[] = {
     [IUB__REPORT__EVENT__BAD_SIGNATURE] = "the signature is not valid",
     [IUB__REPORT__EVENT__PRIMARY_AFTER_TEXT] =
         "the phones had the text first, and so discarded its primary notification",
-    [IUB__REPORT__EVENT__IGNORING_PAGES] = "the phones were ignoring pages, as an earlier warning "
-                                           "had not passed their security checks",
+    [IUB__REPORT__EVENT__IGNORING_PAGES] = ("the phones were ignoring pages, as an earlier warning "
+                                            "had not passed their security checks"),
     [IUB__REPORT__EVENT__TEXT_UNREADABLE] =
         "the phones received the content, but it is no text that they can display",
     [IUB__REPORT__EVENT__PAGING_OCCASION] =
-        "every broadcast so far had a block in the phones' paging occasion, for which they leave "
-        "the CTCH's S-CCPCH (see pwsd --check)"};
+        ("every broadcast so far had a block in the phones' paging occasion, for which they leave "
+         "the CTCH's S-CCPCH (see pwsd --check)")};
 
 /* `half` is the first that some phones lack. */
 static const char *why_missed(const struct warning *w, const struct target *t,

@@ -2,7 +2,7 @@
 
 #include "sched/related.h"
 
-#define DUPLICATE_US (24 * 3600 * SECOND_US) /* TS 23.041 8.2 */
+#define DUPLICATE_US (SECOND_US * 24 * 3600) /* TS 23.041 8.2 */
 #define CROSSING_US SECOND_US                /* a write and a FAILURE may pass each other */
 
 /* Most of these are met in every cell, and only the first is worded. */

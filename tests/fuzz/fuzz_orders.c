@@ -3,7 +3,7 @@
 #include "tests/fuzz/support.h"
 
 #define NODES 3
-#define COPIES (2 * NODES) /* as through two MMEs, or sent twice */
+#define COPIES ((size_t)2 * NODES) /* as through two MMEs, or sent twice */
 
 static const char *const nodes[NODES] = {"a", "b", "c"};
 static const char *const cells_of[NODES] = {"a1 a2", "b1", "c1"};

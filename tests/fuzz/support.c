@@ -72,10 +72,7 @@ void require_readable(const struct problem *problem)
 static void handle(struct rig *rig, struct exchange *x, struct s1_state *s1)
 {
     const struct ap_protocol *protocol = ap_protocol_named(interface_names[x->interface]);
-    if (x->interface == INTERFACE_S1AP)
-        s1ap_handle(&rig->core, x, s1);
-    else
-        (x->interface == INTERFACE_SABP ? sabp_handle : sbcap_handle)(&rig->core, x);
+    rig_handle(rig, x, s1);
     REQUIRE(utf8_valid(x->summary));
     json_decref(must(describe_pdu(protocol, x->request)));
     for (size_t i = 0; i < x->answer_count; i++) {

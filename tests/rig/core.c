@@ -43,15 +43,20 @@ static struct octets encode(struct rig *rig, const struct asking *asking)
     return ap_encode_new(&pdu);
 }
 
+void rig_handle(struct rig *rig, struct exchange *x, struct s1_state *s1)
+{
+    if (x->interface == INTERFACE_S1AP)
+        s1ap_handle(&rig->core, x, s1);
+    else
+        (x->interface == INTERFACE_SABP ? sabp_handle : sbcap_handle)(&rig->core, x);
+}
+
 struct outcome rig_ask(struct rig *rig, struct asking asking)
 {
     struct exchange x = {
         .interface = asking.interface, .request = encode(rig, &asking), .arrival_us = rig->now_us};
-    if (asking.interface == INTERFACE_S1AP)
-        s1ap_handle(&rig->core, &x,
-                    &(struct s1_state){network_node(&rig->network, asking.enb), .set_up = true});
-    else
-        (asking.interface == INTERFACE_SABP ? sabp_handle : sbcap_handle)(&rig->core, &x);
+    struct node *enb = asking.enb ? network_node(&rig->network, asking.enb) : NULL;
+    rig_handle(rig, &x, &(struct s1_state){enb, .set_up = true});
     REQUIRE(x.answer_count > 0);
     struct outcome outcome = {.findings = finding_bits(&x.findings),
                               .warning = warning_find(&rig->network, x.warning_id)};

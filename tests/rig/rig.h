@@ -110,6 +110,9 @@ struct message rig_sign(const struct rig *rig, struct message message);
     "[nodeb]\nvalid_signature = "                                                                  \
     "5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a\n"
 
+/* Gives the request to its interface's procedures. `s1` is for S1AP alone. */
+void rig_handle(struct rig *rig, struct exchange *exchange, struct s1_state *s1);
+
 /* A write or a stop as a PDU, whose outcome has only findings and a warning. */
 struct asking {
     enum interface interface;

@@ -26,10 +26,7 @@ static const struct ap_pdu *ask_by(enum interface interface, struct s1_state *st
 {
     forget_exchange();
     x = (struct exchange){.interface = interface, .request = request, .arrival_us = rig->now_us};
-    if (interface == INTERFACE_S1AP)
-        s1ap_handle(&rig->core, &x, state);
-    else
-        (interface == INTERFACE_SABP ? sabp_handle : sbcap_handle)(&rig->core, &x);
+    rig_handle(rig, &x, state);
     if (!x.answer_count)
         return NULL;
     answer = ap_decode_new(ap_protocol_named(interface_names[interface]), x.answers[0]);

@@ -333,15 +333,14 @@ TEST(text_after_the_reading_time_is_missed_and_wakes_nobody)
 {
     const struct {
         const char *settings;
-        bool other_text;
         int after_s;
-        bool read;
-    } cases[] = {{"", false, 110, true},
-                 {"", false, 130, false},
-                 {"", true, 130, false},
-                 {PROFILE "ctch_schedule = yes\n", false, 130, false},
-                 {PROFILE "ctch_schedule = yes\n", true, 1700, true},
-                 {PROFILE "ctch_schedule = yes\n", true, 1850, false}};
+        bool other_text, read;
+    } cases[] = {{"", 110, false, true},
+                 {"", 130, false, false},
+                 {"", 130, true, false},
+                 {PROFILE "ctch_schedule = yes\n", 130, false, false},
+                 {PROFILE "ctch_schedule = yes\n", 1700, true, true},
+                 {PROFILE "ctch_schedule = yes\n", 1850, true, false}};
     for (size_t i = 0; i < COUNT(cases); i++) {
         start_rig(cases[i].settings, UMTS_CELL);
         if (cases[i].other_text)
