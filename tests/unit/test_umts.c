@@ -186,7 +186,7 @@ TEST(a_pile_of_primaries_with_one_cycle_each)
         start_rig(VALID_SIGNATURE PROFILE "paging_cycle_ms = 640\npaging_cycles = 1\n"
                                           "[phones secure]\nsecurity = yes\n",
                   UMTS_CELL);
-        for (uint16_t code = 1; code <= 8; code++) {
+        for (uint16_t code = 1; code <= 12; code++) {
             write_all(with_security(primary(4354, code << 4)));
             rig_run(rig, code == 4 ? 700 : gap_ms);
         }
