@@ -10,8 +10,9 @@ void daemon_submit(struct daemon *d, struct request *request)
 {
     iub_submit(&d->nodes.iub, request);
     /* S1AP's copies, one for each eNB, are all part of the handover. A reload is not. */
-    if (request->warning &&
-        (!request->joined || (request->interface == INTERFACE_S1AP && !request->is_reload)))
+    bool is_copy = request->interface == INTERFACE_S1AP && !request->is_reload &&
+                   request->verdicts[VERDICT_DONE];
+    if (request->warning && (!request->joined || is_copy))
         request->warning->handover_us = monotonic_us() - request->warning->arrival_us;
     if (request->operation <= OPERATION_RESET && !request->dry_run)
         store_note_change(&d->store);
