@@ -8,7 +8,7 @@
 #include <string.h>
 #include <sys/param.h> /* MIN, MAX, howmany */
 
-#define PWSD_VERSION "0.1.0"
+#define PWSD_VERSION "0.2.0"
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 #define ROUND_UP(value, step) (howmany(value, step) * (step))
 #define PRINTF(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
