@@ -159,8 +159,9 @@ def test_a_newer_store_is_refused_untouched(lab):
 
 def put_store(lab, format, changes=""):
     (lab.folder / "state").mkdir()
+    dump = (programs.ROOT / f"tests/stores/format-{format}.sql").read_text()
     with contextlib.closing(sqlite3.connect(lab.folder / "state/pwsd.db")) as db:
-        db.executescript((programs.ROOT / f"tests/stores/format-{format}.sql").read_text() + changes)
+        db.executescript(dump + changes)
     return lab
 
 
