@@ -85,7 +85,7 @@ static const struct phone_kind *find_kind(const struct population *population, c
 
 static struct tally empty_tally(const struct phone_kind *kind)
 {
-    return (struct tally){.kind = kind, .got = {{0, -1, -1}, {0, -1, -1}}};
+    return (struct tally){.kind = kind, .got = {{0, 0, -1, -1}, {0, 0, -1, -1}}};
 }
 
 static struct tally *find_tally(struct target *target, const char *name)
@@ -125,6 +125,13 @@ static bool is_right_text(const struct entry *entry, const Iub__Report *report)
                (has_coordinates ? coordinates_digest(entry_message(entry)->coordinates) : 0);
 }
 
+static bool may_yet_take_it(Iub__Report__Event refusal)
+{
+    return refusal == IUB__REPORT__EVENT__T325_EXPIRED ||
+           refusal == IUB__REPORT__EVENT__IGNORING_PAGES ||
+           refusal == IUB__REPORT__EVENT__PAGING_OCCASION;
+}
+
 void delivery_report(struct cell *cell, const Iub__Report *report)
 {
     const struct entry *entry = find_entry(cell, report);
@@ -138,6 +145,8 @@ void delivery_report(struct cell *cell, const Iub__Report *report)
     if (report->event != IUB__REPORT__EVENT__ALERTED &&
         report->event != IUB__REPORT__EVENT__GOT_TEXT) {
         tally->silent_because[half] = (uint8_t)report->event;
+        if (!may_yet_take_it(report->event))
+            tally->got[half].refused += (uint32_t)report->n_steps_ms;
         return;
     }
     if (half == HALF_TEXT && !is_right_text(entry, report)) {

@@ -30,6 +30,7 @@ struct tally {
     const struct phone_kind *kind;
     struct {
         uint32_t count;
+        uint32_t refused;  /* phones that will never take it, however often it is sent */
         int32_t median_ms; /* when half of all phones of the kind had it; -1 until then */
         int32_t worst_ms;
     } got[2];

@@ -63,18 +63,22 @@ static void judge_kind(const struct warning *w, const struct target *t, bool pen
                        struct judged_kind *kind)
 {
     const struct tally *tally = &kind->tally;
-    bool lacks[2];
+    bool lacks[2], all_have_answered = true;
     for (enum half half = HALF_PRIMARY; half <= HALF_TEXT; half++) {
         /* Phones that listen for other reasons can get a text that was not meant to wake them. */
         uint32_t meant = delivery_expected(w, t, tally->kind, half);
         kind->expected[half] = MAX(meant, tally->got[half].count);
         lacks[half] = tally->got[half].count < kind->expected[half];
+        all_have_answered &=
+            tally->got[half].count + tally->got[half].refused >= kind->expected[half];
     }
     if (!kind->expected[HALF_PRIMARY] && !kind->expected[HALF_TEXT])
         kind->judgement = JUDGED_NOT_ADDRESSED;
     else if (!lacks[HALF_PRIMARY] && !lacks[HALF_TEXT])
         kind->judgement =
             tally->got[HALF_PRIMARY].worst_ms > PRIMARY_LIMIT_MS ? JUDGED_LATE : JUDGED_PASS;
+    else if (all_have_answered)
+        kind->judgement = JUDGED_MISSED;
     else if (pending)
         kind->judgement = JUDGED_PENDING;
     else

@@ -222,7 +222,7 @@ TEST(content_that_cannot_be_shown_is_not_had)
         struct message m = with_text(primary(4352, 1), 1, 0, 1);
         m.content = from_hex("00");
         const struct warning *w = write_all(m).warning;
-        rig_run(rig, 15000);
+        rig_run(rig, 2500); /* paging goes on, but every phone has given its last word */
         assert_int_equal(rig->texts.count, 1);
         assert_int_equal(phones(NULL, GOT_TEXT, m).count, 0);
         assert_missed(w, "idle", "no text that they can display");
