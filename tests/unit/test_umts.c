@@ -300,6 +300,21 @@ TEST(ctch_on_demand_switches_on_and_off)
                 nth_in(&rig->blocks, sib5, 2)->frame);
 }
 
+/* Each switch is announced to a few phones, so that they go by many different sendings of SIB5. */
+TEST(a_ctch_on_demand_works_after_many_quick_switches)
+{
+    start_rig(PROFILE "ctch = on_demand\n", UMTS_CELL);
+    for (uint16_t code = 1; code <= 6; code++) {
+        write_all(text(50, code << 4, 1, 5, 0));
+        rig_run(rig, 100);
+        kill_all(text(50, code << 4, 1, 5, 0));
+        rig_run(rig, 100);
+    }
+    const struct warning *w = write_all(with_text(primary(4352, 1), 1, 0, 1)).warning;
+    rig_run(rig, 15000);
+    assert_delivered(w);
+}
+
 TEST(without_a_ctch_only_primaries_go)
 {
     start_rig(PROFILE "ctch = absent\n", UMTS_CELL);
@@ -422,7 +437,8 @@ RUN_TESTS(T(every_phone_within_one_cycle_and_100_ms),
           T(background_text_is_sent_or_refused),
           T(repetitions_move_out_of_the_paging_occasions_that_they_hit),
           T(a_new_sib5_has_new_tags_and_an_unchanged_one_keeps_them),
-          T(ctch_on_demand_switches_on_and_off), T(without_a_ctch_only_primaries_go),
+          T(ctch_on_demand_switches_on_and_off),
+          T(a_ctch_on_demand_works_after_many_quick_switches), T(without_a_ctch_only_primaries_go),
           T(schedule_messages_delay_no_new_warning),
           T(text_after_the_reading_time_is_missed_and_wakes_nobody),
           T(text_does_not_go_on_paging_with_a_killed_primary), T(the_current_procedure_has_no_ccch),

@@ -54,10 +54,14 @@ static bool is_in_use(const struct sim_cell *cell, uint8_t place)
     return false;
 }
 
-/* A place for the next SIB5, or NO_SIB5. */
-static uint8_t free_place(struct sim_cell *cell)
+/* The place of an equal SIB5, or else a free one, or NO_SIB5. */
+static uint8_t place_for(struct sim_cell *cell, const struct rrc_sib5 *sib5)
 {
     struct umts_reception *r = cell->umts_reception;
+    for (uint8_t place = 0; place < r->sib5_count; place++)
+        if (octets_equal((struct octets){(const uint8_t *)&r->sib5s[place], sizeof *sib5},
+                         (struct octets){(const uint8_t *)sib5, sizeof *sib5}))
+            return place;
     for (uint8_t place = 0; place < r->sib5_count; place++)
         if (!is_in_use(cell, place))
             return place;
@@ -68,10 +72,11 @@ static void hear_sib5(struct sim_cell *cell, const struct rrc_sib5 *sib5, frame_
 {
     struct umts_reception *r = cell->umts_reception;
     bool first = !r->sib5_count;
-    uint8_t place = free_place(cell);
+    uint8_t place = place_for(cell, sib5);
     if (place == NO_SIB5)
         return;
-    r->sib5s[r->sib5_on_air = place] = *sib5;
+    r->sib5_on_air = place;
+    memcpy(&r->sib5s[place], sib5, sizeof *sib5);
     r->mib = r->last_mib;
     cell->plmn = r->mib.plmn;
     for (struct group *group = cell->groups; group; group = group->next) {
@@ -97,7 +102,8 @@ void si_hear(struct sim_cell *cell, const struct block *block)
         r->last_mib = p.failed ? (struct rrc_mib){0} : mib;
         return;
     }
-    struct rrc_sib5 sib5 = {0};
+    struct rrc_sib5 sib5;
+    memset(&sib5, 0, sizeof sib5); /* also its padding, as place_for() compares octets */
     rrc_sib5(&p, &sib5);
     bool has_occasions = !sib5.ctch_indicator || sib5.ctch_k < sib5.ctch_n;
     bool has_indicators = !sib5.sccpch.pch || sib5.np;
