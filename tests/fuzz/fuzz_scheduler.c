@@ -21,11 +21,11 @@ static const char *settings(const struct story *s, unsigned profile)
     return text;
 }
 
-static void note_taken(const struct story *s, struct written *w, const char *only_cell)
+static void note_taken(struct written *w, const char *only_cell)
 {
     for (size_t i = 0; i < CELLS; i++)
         if (!only_cell || only_cell == names[i])
-            w->cells[i].started_us = network_cell(&s->rig->network, names[i])->started_us;
+            w->cells[i].starts = story_starts(names[i]);
 }
 
 static void write_one(struct story *s)
@@ -56,7 +56,7 @@ static void write_one(struct story *s)
     if (!outcome.warning)
         return;
     s->writes[s->count].warning = outcome.warning;
-    note_taken(s, &s->writes[s->count++], NULL);
+    note_taken(&s->writes[s->count++], NULL);
 }
 
 static void kill_one(struct story *s)
@@ -79,7 +79,7 @@ static void reload_awaited(struct story *s, struct written *w)
         s->rig->interface = t->interface;
         REQUIRE(rig_request(s->rig, OPERATION_WRITE, w->warning->payload->message, names[i], -1)
                     .warning == w->warning);
-        note_taken(s, w, names[i]);
+        note_taken(w, names[i]);
     }
 }
 

@@ -17,13 +17,13 @@ struct story {
         struct warning *warning; /* its serial number is its place, plus one, times 16 */
         int64_t killed_us;
         struct in_cell {
-            bool held;          /* the cell had it when we last looked */
-            int64_t started_us; /* the cell's, when it last took it */
+            bool held;       /* the cell had it when we last looked */
+            unsigned starts; /* the cell's, when it last took it */
         } cells[CELLS];
     } writes[WRITES_MAX];
     struct told {
         bool restart;
-        int64_t started_us;
+        unsigned starts;
     } told[2][CELLS]; /* the last indication about each cell, on SBc-AP and on S1AP */
 };
 
@@ -34,6 +34,8 @@ static inline size_t cell_index(const char *name)
 
 /* Starts the phones' own account of what they got. The daemon's is lost with a link. */
 void story_listen(struct rig *rig);
+/* How often the cell has come on the air. */
+unsigned story_starts(const char *cell);
 /* Takes every indication that is owed on the interface, and checks it. */
 void story_check_indications(struct story *story, enum interface interface);
 /* After each step: a SABP RESTART would say "data available" only of cells that have lost none. */

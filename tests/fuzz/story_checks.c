@@ -24,9 +24,24 @@ static void on_event(void *rig, const struct phone_event *e)
     account[(e->serial >> 4) - 1][cell_index(e->cell)][kind_index(e->kind)][text][e->event]++;
 }
 
+static unsigned starts[CELLS];
+
+static void on_start(const struct cell *cell)
+{
+    starts[cell_index(cell->config.name)]++;
+}
+
+unsigned story_starts(const char *cell)
+{
+    return starts[cell_index(cell)];
+}
+
 void story_listen(struct rig *rig)
 {
     rig->simulator.on_event = on_event;
+    rig->on_start = on_start;
+    for (size_t i = 0; i < CELLS; i++)
+        starts[i] = 1;
     memset(account, 0, sizeof account);
 }
 
@@ -36,7 +51,8 @@ static void check_forgotten(const struct story *s, const struct cell *cell)
     for (const struct written *w = s->writes; w < s->writes + s->count; w++)
         if (cell_find_warning(cell, w->warning) &&
             warning_target(w->warning, cell)->interface != INTERFACE_REST)
-            REQUIRE(w->cells[cell_index(cell->config.name)].started_us == cell->started_us);
+            REQUIRE(w->cells[cell_index(cell->config.name)].starts ==
+                    story_starts(cell->config.name));
 }
 
 void story_check_indications(struct story *s, enum interface interface)
@@ -46,19 +62,19 @@ void story_check_indications(struct story *s, enum interface interface)
         for (size_t i = 0; i < told.count; i++) {
             const struct cell *cell = told.cells[i];
             struct told *before = &last[cell_index(cell->config.name)];
-            bool has_restarted = before->started_us != cell->started_us;
+            bool has_restarted = before->starts != story_starts(cell->config.name);
             REQUIRE(told.restart == cell->on_air);
             REQUIRE(has_restarted || (before->restart && !told.restart));
             if (told.restart && s->forgets)
                 check_forgotten(s, cell);
-            *before = (struct told){told.restart, cell->started_us};
+            *before = (struct told){told.restart, story_starts(cell->config.name)};
         }
     }
     const struct node *enb = network_node(&s->rig->network, "enb");
     for (size_t i = 0; i < enb->cell_count; i++) { /* and no change is left untold */
         const struct told *now = &last[cell_index(enb->cells[i]->config.name)];
         REQUIRE(now->restart == enb->cells[i]->on_air &&
-                now->started_us == enb->cells[i]->started_us);
+                now->starts == story_starts(enb->cells[i]->config.name));
     }
 }
 

@@ -34,9 +34,12 @@ static void close_link(void *link, const char *why)
     ((struct lane_end *)link)->wire->closing = true;
 }
 
-static void on_cells_changed(void *rig, struct cell *const *cells, size_t count)
+static void on_cells_changed(void *user, struct cell *const *cells, size_t count)
 {
-    ((struct rig *)rig)->cells_changed += count;
+    struct rig *rig = user;
+    rig->cells_changed += count;
+    for (size_t i = 0; i < count && rig->on_start && cells[i]->on_air; i++)
+        rig->on_start(cells[i]);
     indications_owe(cells, count);
 }
 

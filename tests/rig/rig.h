@@ -60,9 +60,10 @@ struct rig {
     int64_t now_us, step_us;
     bool stalled; /* the daemon does not run */
 
-    bool (*drop)(const struct aired *block); /* keeps a block off the air */
-    void (*alter)(struct block *block);      /* changes one after it has been noted */
-    bool forgetful;                          /* notes nothing, for long runs */
+    bool (*drop)(const struct aired *block);   /* keeps a block off the air */
+    void (*alter)(struct block *block);        /* changes one after it has been noted */
+    void (*on_start)(const struct cell *cell); /* it has come on the air */
+    bool forgetful;                            /* notes nothing, for long runs */
     struct aired_list blocks, texts;
     struct phone_event *events;
     size_t event_count, event_capacity;
