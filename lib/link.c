@@ -117,6 +117,17 @@ void link_send(struct link *link, struct octets message)
     link->queued_octets += left;
 }
 
+bool link_is_acknowledged(struct link *link)
+{
+    return link->state != LINK_CLOSING && !link->queued_octets &&
+           origin_backend(link->origin)->is_acknowledged(link);
+}
+
+bool link_ended_in_order(const struct link *link)
+{
+    return link->orderly;
+}
+
 static void drop_first_queued(struct link *link)
 {
     struct queued *first = STAILQ_FIRST(&link->queue);

@@ -43,6 +43,11 @@ void **link_user(struct link *link);
 const char *link_peer(const struct link *link);
 
 void link_send(struct link *link, struct octets message);
+/* Whether the peer's transport has acknowledged all that was sent. Its program may not have read
+ * it yet. */
+bool link_is_acknowledged(struct link *link);
+/* In `down`: whether the link ended in good order, and was neither reset nor aborted. */
+bool link_ended_in_order(const struct link *link);
 /* Aborts. */
 void link_close(struct link *link, const char *why);
 /* Stops reading, and closes in good order once nothing is queued or held. */

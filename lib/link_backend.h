@@ -30,6 +30,7 @@ struct link_backend {
     int (*receive)(struct link *link, uint8_t *buffer, size_t capacity, struct received *got);
     /* Returns the octets taken; SCTP takes all or nothing. */
     long (*send)(struct link *link, struct octets data);
+    bool (*is_acknowledged)(struct link *link);
     void (*close)(struct link *link, bool abort);
 };
 extern const struct link_backend socket_backend, udp_backend;

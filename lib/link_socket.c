@@ -2,8 +2,11 @@
 #include "lib/link_backend.h"
 
 #include <errno.h>
+#include <linux/sock_diag.h>
+#include <linux/sockios.h>
 #include <netinet/sctp.h>
 #include <netinet/tcp.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
 
 #define ACCEPTS_IN_A_TURN 64
@@ -210,6 +213,19 @@ static long socket_send(struct link *link, struct octets data)
     return size < 0 ? -errno : size;
 }
 
+static bool socket_is_acknowledged(struct link *link)
+{
+    int octets = 0;
+    if (!is_sctp(link->origin))
+        return ioctl(fd_of(link), SIOCOUTQ, &octets) == 0 && octets == 0;
+    /* SCTP's own status leaves out what is queued and not yet sent; the socket's memory does not.
+     */
+    uint32_t memory[SK_MEMINFO_VARS];
+    return getsockopt(fd_of(link), SOL_SOCKET, SO_MEMINFO, memory, &(socklen_t){sizeof memory}) ==
+               0 &&
+           memory[SK_MEMINFO_WMEM_QUEUED] == 0;
+}
+
 static void socket_close(struct link *link, bool abort)
 {
     if (abort)
@@ -217,6 +233,6 @@ static void socket_close(struct link *link, bool abort)
     link->handle = sd_event_source_disable_unref(link->handle);
 }
 
-const struct link_backend socket_backend = {socket_listen,    socket_unlisten, socket_connect,
-                                            socket_connected, socket_receive,  socket_send,
-                                            socket_close};
+const struct link_backend socket_backend = {socket_listen,          socket_unlisten, socket_connect,
+                                            socket_connected,       socket_receive,  socket_send,
+                                            socket_is_acknowledged, socket_close};

@@ -173,6 +173,14 @@ static long udp_send(struct link *link, struct octets data)
     return size < 0 ? -errno : size;
 }
 
+static bool udp_is_acknowledged(struct link *link)
+{
+    struct sctp_status status = {0};
+    return usrsctp_getsockopt(socket_of(link), IPPROTO_SCTP, SCTP_STATUS, &status,
+                              &(socklen_t){sizeof status}) == 0 &&
+           status.sstat_unackdata == 0;
+}
+
 static void udp_close(struct link *link, bool abort)
 {
     struct association *association = link->handle;
@@ -184,5 +192,6 @@ static void udp_close(struct link *link, bool abort)
     link->handle = NULL;
 }
 
-const struct link_backend udp_backend = {udp_listen,  udp_unlisten, udp_connect, udp_connected,
-                                         udp_receive, udp_send,     udp_close};
+const struct link_backend udp_backend = {udp_listen,          udp_unlisten, udp_connect,
+                                         udp_connected,       udp_receive,  udp_send,
+                                         udp_is_acknowledged, udp_close};

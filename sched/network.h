@@ -43,6 +43,7 @@ struct network {
     uint64_t broadcasts, broadcasts_lost; /* texts sent in any cell, and taken back as late */
     bool changed;                         /* some warning was touched; for the daemon to clear */
     bool value_tags_changed;              /* in some UMTS cell; for the daemon to clear */
+    bool owed_changed; /* some cell's `untold` or `data_kept`; for the daemon to clear */
     struct population *populations;
 };
 
