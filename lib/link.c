@@ -34,6 +34,11 @@ const char *link_peer(const struct link *link)
     return link->peer;
 }
 
+int64_t link_arrival_us(const struct link *link)
+{
+    return link->arrival_us ? link->arrival_us : monotonic_us();
+}
+
 void link_wake(struct link *link)
 {
     if (link->is_ready || !link->origin)
@@ -332,6 +337,14 @@ void origin_close(struct origin *origin)
         link->why = "closed here";
         tear_down(link);
     }
+    if (origin->handle)
+        origin_backend(origin)->undial(origin);
+}
+
+struct hearing listener_hearing(struct listener *listener)
+{
+    const struct link_backend *backend = origin_backend(&listener->origin);
+    return backend->hearing ? backend->hearing(listener) : (struct hearing){0, monotonic_us()};
 }
 
 void transport_finish(void)

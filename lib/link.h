@@ -23,6 +23,7 @@ struct link_spec {
     uint32_t ppid;
     size_t message_max, queue_max; /* octets; a peer that exceeds either is dropped */
     bool quiet;                    /* no SCTP heartbeats: the protocol has its own */
+    bool own_udp_port;             /* a dialer over UDP shares its socket with no other */
 
     /* Listeners only. */
     size_t links_max;
@@ -41,6 +42,8 @@ void *link_owner(const struct link *link);
 /* One pointer for the handlers' own use. */
 void **link_user(struct link *link);
 const char *link_peer(const struct link *link);
+/* In `message`: when it had arrived, which can be long before it is read. */
+int64_t link_arrival_us(const struct link *link);
 
 void link_send(struct link *link, struct octets message);
 /* Whether the peer's transport has acknowledged all that was sent. Its program may not have read
@@ -60,6 +63,12 @@ void link_release(struct link *link);
 /* Both copy the spec. Closing one closes its links, and calls `down` for them at once. */
 struct listener *listener_open(const struct link_spec *spec, struct problem *problem);
 void listener_close(struct listener *listener);
+/* All that reached a listener's links in this span has been read, or will be in the loop's next
+ * turn. Only within it does silence say anything about a peer. */
+struct hearing {
+    int64_t from_us, until_us;
+};
+struct hearing listener_hearing(struct listener *listener);
 /* Keeps one link up, trying again with back-off. */
 struct dialer *dialer_open(const struct link_spec *spec);
 void dialer_close(struct dialer *dialer);

@@ -15,6 +15,20 @@
 #define HEARTBEAT_MS 2000
 #define SEND_BUFFER_OCTETS (2 << 20)
 
+/* A quiet link's protocol decides when the peer is gone, within seconds. Until then SCTP keeps
+ * trying, and often, or a few losses in a row would pass for silence. */
+static inline uint32_t rto_max_ms(const struct link_spec *spec)
+{
+    return spec->quiet ? RTO_MAX_MS / 2 : RTO_MAX_MS;
+}
+
+static inline uint16_t retransmissions_max(const struct link_spec *spec)
+{
+    return spec->quiet ? 4 * RETRANSMISSIONS_MAX : RETRANSMISSIONS_MAX;
+}
+
+struct origin;
+
 struct received {
     size_t size; /* 0: the peer has closed */
     uint32_t ppid;
@@ -24,7 +38,11 @@ struct received {
 struct link_backend {
     int (*listen)(struct listener *listener);
     void (*unlisten)(struct listener *listener);
+    /* Left out by a back end whose input is never lost, and waits for one turn at most. */
+    struct hearing (*hearing)(struct listener *listener);
     int (*connect)(struct link *link);
+    /* For a dialer that closes, if `connect` has given it a handle. */
+    void (*undial)(struct origin *origin);
     /* 0 once established; -EAGAIN until then. */
     int (*connected)(struct link *link);
     int (*receive)(struct link *link, uint8_t *buffer, size_t capacity, struct received *got);
@@ -41,6 +59,7 @@ struct origin {
     struct link_spec spec;
     LIST_HEAD(, link) links;
     size_t link_count;
+    void *handle; /* a dialer's, for its back end */
     void (*link_ended)(struct origin *origin, const char *why, bool was_up);
 };
 
@@ -59,6 +78,7 @@ struct link {
     bool was_up, orderly, ended; /* ended: the peer has sent all that it will */
     const char *why;
     unsigned holds;
+    int64_t arrival_us; /* of its last packet; 0 if the back end cannot tell */
 
     bool is_ready;
     TAILQ_ENTRY(link) ready;

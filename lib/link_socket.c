@@ -42,8 +42,8 @@ static void set_options(int fd, const struct origin *origin)
         return;
     }
     struct sctp_rtoinfo rto = {
-        .srto_initial = RTO_MIN_MS, .srto_min = RTO_MIN_MS, .srto_max = RTO_MAX_MS};
-    struct sctp_assocparams association = {.sasoc_asocmaxrxt = RETRANSMISSIONS_MAX};
+        .srto_initial = RTO_MIN_MS, .srto_min = RTO_MIN_MS, .srto_max = rto_max_ms(&origin->spec)};
+    struct sctp_assocparams association = {.sasoc_asocmaxrxt = retransmissions_max(&origin->spec)};
     /* Heartbeats also tell a multi-homed association that its other path works. */
     bool heartbeats = !origin->spec.quiet || origin->spec.endpoint.count > 1;
     struct sctp_paddrparams path = {.spp_hbinterval = heartbeats ? HEARTBEAT_MS : 30000,
@@ -233,6 +233,11 @@ static void socket_close(struct link *link, bool abort)
     link->handle = sd_event_source_disable_unref(link->handle);
 }
 
-const struct link_backend socket_backend = {socket_listen,          socket_unlisten, socket_connect,
-                                            socket_connected,       socket_receive,  socket_send,
-                                            socket_is_acknowledged, socket_close};
+const struct link_backend socket_backend = {.listen = socket_listen,
+                                            .unlisten = socket_unlisten,
+                                            .connect = socket_connect,
+                                            .connected = socket_connected,
+                                            .receive = socket_receive,
+                                            .send = socket_send,
+                                            .is_acknowledged = socket_is_acknowledged,
+                                            .close = socket_close};

@@ -1,21 +1,25 @@
 /* The back end for SCTP in libusrsctp, for kernels that have none. */
-#include "lib/udp_tunnel.h"
+#include "lib/udp_stack.h"
 
 #include <errno.h>
 #include <usrsctp.h>
 
-struct acceptor {
-    struct tunnel *tunnel;
-    struct socket *socket;
-    bool pending;
-};
+#define DIALERS_PER_TUNNEL 32 /* a message for each must fit the default receive buffer */
+#define LISTENERS_MAX 32
+#define DYNAMIC_PORTS_FROM 49152 /* RFC 6335 */
+
+/* The last tunnel that was opened to each server, for more dialers to share. */
+static struct {
+    struct tunnel **tunnels;
+    size_t count, capacity;
+} shared;
 
 #define SET_OPTION(socket, level, name, value)                                                     \
     usrsctp_setsockopt(socket, level, name, &(value), sizeof(value))
 
 static struct socket *socket_of(const struct link *link)
 {
-    return ((const struct association *)link->handle)->socket;
+    return ((const struct flow *)link->handle)->socket;
 }
 
 /* Called from inside the stack, which must not be entered again from here. */
@@ -34,10 +38,15 @@ static void set_options(struct socket *socket, const struct link_spec *spec)
     const int on = 1;
     /* The stack scans all its timers at each tick, so an idle association should have none. */
     struct sctp_paddrparams path = {.spp_address = {.ss_family = AF_CONN},
+                                    .spp_pathmaxrxt = retransmissions_max(spec),
                                     .spp_pathmtu = 1400,
                                     .spp_flags = SPP_PMTUD_DISABLE |
                                                  (spec->quiet ? SPP_HB_DISABLE : SPP_HB_ENABLE)};
+    struct sctp_rtoinfo rto = {.srto_max = rto_max_ms(spec)};
+    struct sctp_assocparams association = {.sasoc_asocmaxrxt = retransmissions_max(spec)};
     usrsctp_set_non_blocking(socket, 1);
+    SET_OPTION(socket, IPPROTO_SCTP, SCTP_RTOINFO, rto);
+    SET_OPTION(socket, IPPROTO_SCTP, SCTP_ASSOCINFO, association);
     SET_OPTION(socket, IPPROTO_SCTP, SCTP_NODELAY, on);
     SET_OPTION(socket, IPPROTO_SCTP, SCTP_RECVRCVINFO, on);
     SET_OPTION(socket, IPPROTO_SCTP, SCTP_PEER_ADDR_PARAMS, path);
@@ -60,18 +69,21 @@ static void close_socket(struct socket *socket, bool abort)
     usrsctp_close(socket);
 }
 
-static void attach(struct link *link, struct socket *socket, struct remote *remote)
+static void attach(struct link *link, struct socket *socket, struct flow *flow)
 {
-    struct association *association = link->handle = NEW(struct association);
-    *association = (struct association){.socket = socket, .remote = remote, .link = link};
-    LIST_INSERT_HEAD(&remote->associations, association, siblings);
-    remote->association_count++;
+    flow_attach(link->handle = flow, link, socket);
     usrsctp_set_upcall(socket, on_link_event, link);
 }
 
-static void accept_pending(struct tunnel *tunnel)
+static void udp_close(struct link *link, bool abort)
 {
-    struct listener *listener = tunnel->listener;
+    close_socket(socket_of(link), abort);
+    flow_loosen(link->handle);
+    link->handle = NULL;
+}
+
+static void accept_pending(struct listener *listener)
+{
     struct acceptor *acceptor = listener->handle;
     while (acceptor->pending) {
         struct sockaddr_conn from = {0};
@@ -81,45 +93,45 @@ static void accept_pending(struct tunnel *tunnel)
             acceptor->pending = errno == ECONNABORTED;
             continue;
         }
-        /* The stack has one port space, so a peer may have come in by another listener's UDP
-         * port, past another allow list. */
-        struct remote *remote = remote_find(from.sconn_addr);
-        if (!remote || remote->tunnel != tunnel ||
-            !listener_admits(listener, &remote->address, true)) {
+        struct flow *flow = flow_of((struct alias){from.sconn_addr, from.sconn_port});
+        if (!flow || !listener_admits(listener, &flow->key.path.remote, true)) {
             close_socket(socket, true);
             continue;
         }
+        if (flow->link) { /* its association has ended, and the link has yet to find that out */
+            link_close(flow->link, "the peer has connected again");
+            udp_close(flow->link, true);
+        }
         set_options(socket, &listener->origin.spec);
-        struct link *link = link_new(&listener->origin, &remote->address);
-        attach(link, socket, remote);
+        struct link *link = link_new(&listener->origin, &flow->key.path.remote);
+        attach(link, socket, flow);
         link_accepted(link);
     }
-}
-
-static struct sockaddr_conn conn_address(const struct link_spec *spec, void *key)
-{
-    return (struct sockaddr_conn){AF_CONN, htons(address_port(spec->endpoint.addresses)), key};
 }
 
 static void udp_unlisten(struct listener *listener)
 {
     struct acceptor *acceptor = listener->handle;
     close_socket(acceptor->socket, true);
-    tunnel_close(acceptor->tunnel);
+    acceptor->tunnel->listener = NULL;
+    tunnel_unref(acceptor->tunnel);
     free(acceptor);
 }
 
 static int udp_listen(struct listener *listener)
 {
+    static unsigned listeners;
     struct tunnel *tunnel;
-    int error = tunnel_listen(listener, &tunnel);
+    int error = stack_open_tunnel(listener->origin.spec.endpoint.addresses, true, &tunnel);
     if (error)
         return error;
     struct acceptor *acceptor = listener->handle = NEW(struct acceptor);
-    *acceptor = (struct acceptor){tunnel, open_socket(&listener->origin.spec), false};
-    tunnel->after_input = accept_pending;
+    *acceptor =
+        (struct acceptor){tunnel, open_socket(&listener->origin.spec), false, accept_pending};
+    tunnel->listener = listener;
+    tunnel->listening_port = flow_listening_port(listeners++ % LISTENERS_MAX);
     usrsctp_set_upcall(acceptor->socket, on_listener_event, acceptor);
-    struct sockaddr_conn any = conn_address(&listener->origin.spec, NULL);
+    struct sockaddr_conn any = {AF_CONN, tunnel->listening_port, NULL};
     if (usrsctp_bind(acceptor->socket, (struct sockaddr *)&any, sizeof any) < 0 ||
         usrsctp_listen(acceptor->socket, SOMAXCONN) < 0) {
         error = -errno;
@@ -128,18 +140,74 @@ static int udp_listen(struct listener *listener)
     return error;
 }
 
+static struct hearing udp_hearing(struct listener *listener)
+{
+    return tunnel_hearing(((struct acceptor *)listener->handle)->tunnel);
+}
+
+/* Its place in `shared`, or the count. */
+static size_t find_shared(const union address *server)
+{
+    size_t at = 0;
+    while (at < shared.count &&
+           memcmp(&shared.tunnels[at]->address.any, &server->any, address_size(server)) != 0)
+        at++;
+    return at;
+}
+
+/* A dialer keeps its UDP port for all its attempts. */
+static int take_tunnel(struct origin *origin)
+{
+    const union address *server = origin->spec.endpoint.addresses;
+    size_t at = find_shared(server);
+    struct tunnel *tunnel = at < shared.count ? shared.tunnels[at] : NULL;
+    if (tunnel && tunnel->dialers < DIALERS_PER_TUNNEL && !origin->spec.own_udp_port) {
+        tunnel->references++;
+    } else {
+        int error = stack_open_tunnel(server, false, &tunnel);
+        if (error)
+            return error;
+        tunnel->last_sctp_port = (uint16_t)arc4random();
+    }
+    if (!origin->spec.own_udp_port) {
+        shared.count = MAX(shared.count, at + 1);
+        shared.tunnels =
+            grow(shared.tunnels, &shared.capacity, shared.count, sizeof(struct tunnel *));
+        shared.tunnels[at] = tunnel;
+    }
+    tunnel->dialers++;
+    origin->handle = tunnel;
+    return 0;
+}
+
+static void udp_undial(struct origin *origin)
+{
+    struct tunnel *tunnel = origin->handle;
+    size_t at = find_shared(&tunnel->address);
+    if (--tunnel->dialers == 0 && at < shared.count && shared.tunnels[at] == tunnel)
+        shared.tunnels[at] = shared.tunnels[--shared.count];
+    tunnel_unref(tunnel);
+}
+
+static struct flow *dial_flow(struct tunnel *tunnel)
+{
+    struct flow_key key = {.tunnel = tunnel, .remote_port = htons(address_port(&tunnel->address))};
+    do
+        key.local_port = htons(++tunnel->last_sctp_port | DYNAMIC_PORTS_FROM);
+    while (flow_find(&key));
+    return flow_new(&key);
+}
+
 static int udp_connect(struct link *link)
 {
-    const struct link_spec *spec = &link->origin->spec;
-    struct remote *remote;
-    int error = tunnel_dial(spec->endpoint.addresses, &remote);
+    int error = link->origin->handle ? 0 : take_tunnel(link->origin);
     if (error)
         return error;
-    attach(link, open_socket(spec), remote);
-    struct sockaddr_conn to = conn_address(spec, remote_key(remote)), from = to;
-    from.sconn_port = 0;
-    if (usrsctp_bind(socket_of(link), (struct sockaddr *)&from, sizeof from) < 0 ||
-        usrsctp_connect(socket_of(link), (struct sockaddr *)&to, sizeof to) < 0)
+    attach(link, open_socket(&link->origin->spec), dial_flow(link->origin->handle));
+    struct alias alias = flow_alias(link->handle);
+    struct sockaddr_conn both_ends = {AF_CONN, alias.port, alias.address};
+    if (usrsctp_bind(socket_of(link), (struct sockaddr *)&both_ends, sizeof both_ends) < 0 ||
+        usrsctp_connect(socket_of(link), (struct sockaddr *)&both_ends, sizeof both_ends) < 0)
         return errno == EINPROGRESS ? 0 : -errno;
     return 0;
 }
@@ -181,17 +249,13 @@ static bool udp_is_acknowledged(struct link *link)
            status.sstat_unackdata == 0;
 }
 
-static void udp_close(struct link *link, bool abort)
-{
-    struct association *association = link->handle;
-    LIST_REMOVE(association, siblings);
-    association->remote->association_count--;
-    association->remote->used_us = monotonic_us();
-    close_socket(association->socket, abort);
-    free(association);
-    link->handle = NULL;
-}
-
-const struct link_backend udp_backend = {udp_listen,          udp_unlisten, udp_connect,
-                                         udp_connected,       udp_receive,  udp_send,
-                                         udp_is_acknowledged, udp_close};
+const struct link_backend udp_backend = {.listen = udp_listen,
+                                         .unlisten = udp_unlisten,
+                                         .hearing = udp_hearing,
+                                         .connect = udp_connect,
+                                         .undial = udp_undial,
+                                         .connected = udp_connected,
+                                         .receive = udp_receive,
+                                         .send = udp_send,
+                                         .is_acknowledged = udp_is_acknowledged,
+                                         .close = udp_close};

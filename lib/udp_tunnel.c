@@ -1,224 +1,213 @@
 #include "lib/udp_tunnel.h"
 
 #include <errno.h>
-#include <search.h>
+#include <linux/sock_diag.h>
+#include <stdalign.h>
+#include <sys/epoll.h>
 #include <unistd.h>
-#include <usrsctp.h>
 
-#define TICK_US (50 * MS_US)
-#define REMOTES_MAX 65536
-/* A batch for each must fit the default receive buffer. */
-#define ASSOCIATIONS_PER_TUNNEL 32
+#include "lib/loop.h"
+
 #define RECEIVE_BUFFER_OCTETS (32 << 20)
-#define DATAGRAMS_IN_A_TURN 32
 #define DATAGRAM_MAX 65536
-#define UNUSED_US (5 * SECOND_US) /* lets a handshake or a shutdown finish */
+#define DATAGRAMS_AT_ONCE 32
+#define SOCKETS_AT_ONCE 64
+/* Longer than any other work's turn on the loop, so that sending cannot outrun reading. */
+#define READING_US (2 * MS_US)
+#define CLOCK_STEP_US MS_US
 
-static void tick(void *unused);
-
+/* sd-event looks at every ready source for each one that it serves, so the sockets have an epoll
+ * set of their own. */
 static struct {
-    bool started;
-    struct timer timer;
-    int64_t ticked_us, swept_us;
-    LIST_HEAD(, tunnel) dialed;
-    /* The stack may name a remote after it has gone, so it gets a key and not a pointer: the
-     * place in this table, and above that a number that is never used twice. */
-    struct remote **remotes;
-    size_t count, capacity;
-    uintptr_t serial;
-} stack = {.timer = {.fire = tick}};
+    sd_event_source *source;
+    size_t count;
+    const struct tunnel_handlers *handlers;
+    int64_t unix_offset_us;
+    bool clock_stepped; /* the times of arrival in the sockets may be from before a step */
+} sockets;
 
-void *remote_key(const struct remote *remote)
+struct control {
+    alignas(struct cmsghdr)
+        uint8_t data[CMSG_SPACE(sizeof(struct in6_pktinfo)) + CMSG_SPACE(sizeof(struct timeval))];
+};
+
+static bool is_kind(const struct cmsghdr *item, int level, int type)
 {
-    return (void *)remote->key; // NOLINT(performance-no-int-to-ptr)
+    return item->cmsg_level == level && item->cmsg_type == type;
 }
 
-struct remote *remote_find(const void *key)
+static void take_control(struct msghdr *header, struct datagram *datagram)
 {
-    size_t index = (uintptr_t)key % REMOTES_MAX;
-    struct remote *remote = index < stack.count ? stack.remotes[index] : NULL;
-    return remote && remote->key == (uintptr_t)key ? remote : NULL;
-}
-
-static int compare_remotes(const void *a, const void *b)
-{
-    return memcmp(a, b, address_size(a));
-}
-
-static struct remote *remote_new(struct tunnel *tunnel, const union address *address)
-{
-    size_t index = 0;
-    while (index < stack.count && stack.remotes[index])
-        index++;
-    if (index == REMOTES_MAX)
-        return NULL;
-    stack.count = MAX(stack.count, index + 1);
-    stack.remotes = grow(stack.remotes, &stack.capacity, stack.count, sizeof(struct remote *));
-    struct remote *remote = stack.remotes[index] = NEW(struct remote);
-    *remote = (struct remote){.address = *address,
-                              .tunnel = tunnel,
-                              .key = ++stack.serial * REMOTES_MAX + index,
-                              .used_us = monotonic_us()};
-    usrsctp_register_address(remote_key(remote));
-    return remote;
-}
-
-static void remote_free(void *pointer)
-{
-    struct remote *remote = pointer;
-    usrsctp_deregister_address(remote_key(remote));
-    stack.remotes[remote->key % REMOTES_MAX] = NULL;
-    free(remote);
-}
-
-void tunnel_close(struct tunnel *tunnel)
-{
-    if (tunnel->server) {
-        LIST_REMOVE(tunnel, siblings);
-        remote_free(tunnel->server);
-    }
-    tdestroy(tunnel->remotes, remote_free);
-    sd_event_source_disable_unref(tunnel->source);
-    close(tunnel->fd);
-    free(tunnel);
-}
-
-static void sweep(int64_t now_us)
-{
-    for (size_t i = 0; i < stack.count; i++) {
-        struct remote *remote = stack.remotes[i];
-        if (!remote || remote->association_count || now_us < remote->used_us + UNUSED_US)
-            continue;
-        if (remote->tunnel->server) {
-            tunnel_close(remote->tunnel);
-        } else {
-            tdelete(remote, &remote->tunnel->remotes, compare_remotes);
-            remote_free(remote);
+    int64_t now_us = datagram->arrival_us;
+    for (struct cmsghdr *item = CMSG_FIRSTHDR(header); item; item = CMSG_NXTHDR(header, item)) {
+        union {
+            struct timeval time;
+            struct in_pktinfo v4;
+            struct in6_pktinfo v6;
+        } value = {0};
+        memcpy(&value, CMSG_DATA(item), MIN(item->cmsg_len - CMSG_LEN(0), sizeof value));
+        if (is_kind(item, SOL_SOCKET, SCM_TIMESTAMP) && !sockets.clock_stepped) {
+            int64_t wall_us = value.time.tv_sec * SECOND_US + value.time.tv_usec;
+            datagram->arrival_us = MIN(wall_us - sockets.unix_offset_us, now_us);
+        } else if (is_kind(item, IPPROTO_IP, IP_PKTINFO)) {
+            datagram->path.local.s6_addr32[2] = htonl(0xFFFF);
+            datagram->path.local.s6_addr32[3] = value.v4.ipi_spec_dst.s_addr;
+        } else if (is_kind(item, IPPROTO_IPV6, IPV6_PKTINFO)) {
+            datagram->path.local = value.v6.ipi6_addr;
         }
     }
 }
 
-static void tick(void *unused)
+static void read_socket(struct tunnel *tunnel)
 {
-    int64_t now_us = monotonic_us(), elapsed_ms = (now_us - stack.ticked_us) / MS_US;
-    stack.ticked_us += elapsed_ms * MS_US;
-    usrsctp_handle_timers((uint32_t)elapsed_ms);
-    links_run();
-    if (now_us >= stack.swept_us + SECOND_US) {
-        stack.swept_us = now_us;
-        sweep(now_us);
+    static alignas(max_align_t) uint8_t data[DATAGRAMS_AT_ONCE][DATAGRAM_MAX];
+    struct datagram datagrams[DATAGRAMS_AT_ONCE];
+    struct control controls[DATAGRAMS_AT_ONCE];
+    struct mmsghdr headers[DATAGRAMS_AT_ONCE];
+    struct iovec parts[DATAGRAMS_AT_ONCE];
+    /* A connected socket seldom holds a second datagram, and looking for one costs time. */
+    int most = tunnel->listens ? DATAGRAMS_AT_ONCE : 1;
+    for (int i = 0; i < most; i++) {
+        datagrams[i] = (struct datagram){.data = data[i]};
+        parts[i] = (struct iovec){data[i], DATAGRAM_MAX};
+        headers[i].msg_hdr =
+            (struct msghdr){.msg_name = tunnel->listens ? &datagrams[i].path.remote : NULL,
+                            .msg_namelen = sizeof(union address),
+                            .msg_iov = &parts[i],
+                            .msg_iovlen = 1,
+                            .msg_control = &controls[i],
+                            .msg_controllen = sizeof *controls};
     }
-    timer_at(&stack.timer, now_us + TICK_US);
-}
-
-/* The server's port is closed: no need to wait for retransmissions to say so. */
-static void refuse_all(const struct tunnel *tunnel)
-{
-    struct association *association;
-    LIST_FOREACH (association, &tunnel->server->associations, siblings)
-        link_close(association->link, strerrordesc_np(ECONNREFUSED));
-}
-
-static int output(void *key, void *packet, size_t size, uint8_t tos, uint8_t dont_fragment)
-{
-    const struct remote *remote = remote_find(key);
-    if (!remote)
-        return 0;
-    const struct tunnel *tunnel = remote->tunnel;
-    /* A datagram that the kernel will not take is a lost one, and SCTP deals with those. */
-    if (!tunnel->server)
-        sendto(tunnel->fd, packet, size, 0, &remote->address.any, address_size(&remote->address));
-    else if (send(tunnel->fd, packet, size, 0) < 0 && errno == ECONNREFUSED)
-        refuse_all(tunnel);
-    return 0;
-}
-
-static struct remote *sender(struct tunnel *tunnel, const union address *address)
-{
-    if (tunnel->server)
-        return tunnel->server;
-    struct remote **known = tfind(address, &tunnel->remotes, compare_remotes);
-    if (known)
-        return *known;
-    struct remote *remote =
-        listener_admits(tunnel->listener, address, false) ? remote_new(tunnel, address) : NULL;
-    if (remote)
-        must(tsearch(remote, &tunnel->remotes, compare_remotes));
-    return remote;
-}
-
-static int on_datagrams(sd_event_source *source, int fd, uint32_t events, void *user)
-{
-    static uint8_t packets[DATAGRAMS_IN_A_TURN][DATAGRAM_MAX];
-    struct tunnel *tunnel = user;
-    struct mmsghdr headers[DATAGRAMS_IN_A_TURN];
-    struct iovec parts[DATAGRAMS_IN_A_TURN];
-    union address senders[DATAGRAMS_IN_A_TURN];
-    for (size_t i = 0; i < DATAGRAMS_IN_A_TURN; i++) {
-        parts[i] = (struct iovec){packets[i], DATAGRAM_MAX};
-        headers[i].msg_hdr = (struct msghdr){.msg_name = &senders[i],
-                                             .msg_namelen = sizeof *senders,
-                                             .msg_iov = &parts[i],
-                                             .msg_iovlen = 1};
-    }
-    int count = recvmmsg(fd, headers, DATAGRAMS_IN_A_TURN, 0, NULL);
-    if (count < 0 && errno == ECONNREFUSED && tunnel->server)
-        refuse_all(tunnel);
+    int count = recvmmsg(tunnel->fd, headers, (unsigned)most, 0, NULL);
+    if (count < 0 && errno == ECONNREFUSED)
+        sockets.handlers->refused(tunnel);
     int64_t now_us = monotonic_us();
     for (int i = 0; i < count; i++) {
-        struct remote *remote = sender(tunnel, &senders[i]);
-        if (!remote)
-            continue;
-        remote->used_us = now_us;
-        usrsctp_conninput(remote_key(remote), packets[i], headers[i].msg_len, 0);
-        if (tunnel->after_input)
-            tunnel->after_input(tunnel);
+        datagrams[i].size = headers[i].msg_len;
+        datagrams[i].arrival_us = now_us;
+        take_control(&headers[i].msg_hdr, &datagrams[i]);
+        if (!sockets.clock_stepped)
+            tunnel->read_until_us = datagrams[i].arrival_us;
+        sockets.handlers->received(tunnel, &datagrams[i]);
     }
-    links_run();
+    tunnel->behind = count == most;
+}
+
+static void watch_wall_clock(void)
+{
+    int64_t offset_us = unix_offset_us();
+    sockets.clock_stepped |= llabs(offset_us - sockets.unix_offset_us) > CLOCK_STEP_US;
+    sockets.unix_offset_us = offset_us;
+}
+
+bool tunnels_read(void)
+{
+    for (int64_t until_us = monotonic_us() + READING_US; sockets.count;) {
+        struct epoll_event events[SOCKETS_AT_ONCE];
+        int count = epoll_wait(sd_event_source_get_io_fd(sockets.source), events, COUNT(events), 0);
+        if (count <= 0)
+            break;
+        watch_wall_clock();
+        for (int i = 0; i < count; i++)
+            read_socket(events[i].data.ptr);
+        sockets.handlers->paused();
+        if (monotonic_us() >= until_us)
+            return false;
+    }
+    sockets.clock_stepped = false;
+    return true;
+}
+
+static int on_readable(sd_event_source *source, int fd, uint32_t events, void *user)
+{
+    tunnels_read();
     return 0;
 }
 
-static void start_stack(void)
+struct hearing tunnel_hearing(struct tunnel *tunnel)
 {
-    if (stack.started)
-        return;
-    stack.started = true;
-    /* The plain initialiser would start threads and open sockets on every address. */
-    usrsctp_init_nothreads(0, output, NULL);
-    usrsctp_sysctl_set_sctp_rto_initial_default(RTO_MIN_MS);
-    usrsctp_sysctl_set_sctp_rto_min_default(RTO_MIN_MS);
-    usrsctp_sysctl_set_sctp_rto_max_default(RTO_MAX_MS);
-    usrsctp_sysctl_set_sctp_init_rto_max_default(RTO_MAX_MS);
-    usrsctp_sysctl_set_sctp_delayed_sack_time_default(SACK_DELAY_MS);
-    usrsctp_sysctl_set_sctp_assoc_rtx_max_default(RETRANSMISSIONS_MAX);
-    usrsctp_sysctl_set_sctp_path_rtx_max_default(RETRANSMISSIONS_MAX);
-    usrsctp_sysctl_set_sctp_heartbeat_interval_default(HEARTBEAT_MS);
-    usrsctp_sysctl_set_sctp_sendspace(SEND_BUFFER_OCTETS);
-    usrsctp_sysctl_set_sctp_nr_outgoing_streams_default(2);
-    usrsctp_sysctl_set_sctp_ecn_enable(0);
-    usrsctp_sysctl_set_sctp_asconf_enable(0);
-    usrsctp_sysctl_set_sctp_auto_asconf(0);
-    usrsctp_sysctl_set_sctp_auth_enable(0);
-    stack.ticked_us = monotonic_us();
-    timer_in(&stack.timer, TICK_US);
+    int64_t now_us = monotonic_us();
+    uint32_t memory[SK_MEMINFO_VARS] = {0};
+    getsockopt(tunnel->fd, SOL_SOCKET, SO_MEMINFO, memory, &(socklen_t){sizeof memory});
+    if (memory[SK_MEMINFO_DROPS] != tunnel->drops)
+        tunnel->dropped_us = now_us;
+    tunnel->drops = memory[SK_MEMINFO_DROPS];
+    bool is_behind = tunnel->behind && memory[SK_MEMINFO_RMEM_ALLOC];
+    return (struct hearing){tunnel->dropped_us, is_behind ? tunnel->read_until_us : now_us};
 }
 
-void udp_finish(void)
+static void add_control(struct msghdr *header, int level, int type, const void *value, size_t size)
 {
-    if (!stack.started)
-        return;
-    sweep(NEVER);
-    timer_stop(&stack.timer);
-    usrsctp_handle_timers(1000); /* closed sockets are freed by a timer */
-    if (usrsctp_finish() == 0) {
-        free(stack.remotes);
-        stack.remotes = NULL;
-        stack.count = stack.capacity = 0;
-        stack.started = false;
+    header->msg_controllen = CMSG_SPACE(size);
+    struct cmsghdr *item = header->msg_control;
+    *item = (struct cmsghdr){.cmsg_level = level, .cmsg_type = type, .cmsg_len = CMSG_LEN(size)};
+    memcpy(CMSG_DATA(item), value, size);
+}
+
+/* A peer takes an answer only from the address that it sent to. */
+static void send_from(struct msghdr *header, const struct path *path)
+{
+    const struct in_pktinfo v4 = {.ipi_spec_dst = {path->local.s6_addr32[3]}};
+    const struct in6_pktinfo v6 = {.ipi6_addr = path->local};
+    if (path->remote.any.sa_family == AF_INET)
+        add_control(header, IPPROTO_IP, IP_PKTINFO, &v4, sizeof v4);
+    else
+        add_control(header, IPPROTO_IPV6, IPV6_PKTINFO, &v6, sizeof v6);
+}
+
+void tunnel_send(struct tunnel *tunnel, const struct path *path, struct octets datagram)
+{
+    struct control control = {0};
+    struct iovec part = {(void *)datagram.data, datagram.size};
+    struct msghdr header = {.msg_iov = &part, .msg_iovlen = 1, .msg_control = &control};
+    if (tunnel->listens) {
+        header.msg_name = (void *)&path->remote;
+        header.msg_namelen = address_size(&path->remote);
     }
+    if (!IN6_IS_ADDR_UNSPECIFIED(&path->local))
+        send_from(&header, path);
+    if (sendmsg(tunnel->fd, &header, 0) < 0 && errno == ECONNREFUSED)
+        sockets.handlers->refused(tunnel);
 }
 
-static int tunnel_open(const union address *address, bool listening, struct tunnel **opened)
+static bool is_any(const union address *address)
+{
+    return address->any.sa_family == AF_INET ? address->v4.sin_addr.s_addr == INADDR_ANY
+                                             : IN6_IS_ADDR_UNSPECIFIED(&address->v6.sin6_addr);
+}
+
+static int bind_listening(int fd, const union address *address)
+{
+    const int on = 1;
+    setsockopt(fd, SOL_SOCKET, SO_TIMESTAMP, &on, sizeof on);
+    if (is_any(address) && address->any.sa_family == AF_INET)
+        setsockopt(fd, IPPROTO_IP, IP_PKTINFO, &on, sizeof on);
+    else if (is_any(address))
+        setsockopt(fd, IPPROTO_IPV6, IPV6_RECVPKTINFO, &on, sizeof on);
+    return bind(fd, &address->any, address_size(address));
+}
+
+static int watch(struct tunnel *tunnel)
+{
+    if (!sockets.source) {
+        int fd = epoll_create1(EPOLL_CLOEXEC);
+        if (fd < 0)
+            return -errno;
+        int result = sd_event_add_io(loop_event(), &sockets.source, fd, EPOLLIN, on_readable, NULL);
+        if (result < 0) {
+            close(fd);
+            return result;
+        }
+        sd_event_source_set_io_fd_own(sockets.source, true);
+        sockets.unix_offset_us = unix_offset_us();
+    }
+    struct epoll_event event = {.events = EPOLLIN, .data.ptr = tunnel};
+    int set = sd_event_source_get_io_fd(sockets.source);
+    return epoll_ctl(set, EPOLL_CTL_ADD, tunnel->fd, &event) < 0 ? -errno : 0;
+}
+
+int tunnel_open(const union address *address, bool listens, const struct tunnel_handlers *handlers,
+                struct tunnel **opened)
 {
     const int size = RECEIVE_BUFFER_OCTETS;
     int fd = socket(address->any.sa_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
@@ -227,46 +216,25 @@ static int tunnel_open(const union address *address, bool listening, struct tunn
     if (setsockopt(fd, SOL_SOCKET, SO_RCVBUFFORCE, &size, sizeof size) < 0)
         setsockopt(fd, SOL_SOCKET, SO_RCVBUF, &size, sizeof size);
     struct tunnel *tunnel = NEW(struct tunnel);
-    tunnel->fd = fd;
-    int result = listening ? bind(fd, &address->any, address_size(address))
-                           : connect(fd, &address->any, address_size(address));
-    result = result < 0 ? -errno
-                        : sd_event_add_io(loop_event(), &tunnel->source, fd, EPOLLIN, on_datagrams,
-                                          tunnel);
-    if (result < 0) {
-        tunnel_close(tunnel);
-        return result;
-    }
-    start_stack();
-    *opened = tunnel;
-    return 0;
+    *tunnel = (struct tunnel){.fd = fd, .address = *address, .listens = listens, .references = 1};
+    sockets.handlers = handlers;
+    sockets.count++;
+    int result =
+        listens ? bind_listening(fd, address) : connect(fd, &address->any, address_size(address));
+    result = result < 0 ? -errno : watch(tunnel);
+    if (result < 0)
+        tunnel_unref(tunnel);
+    else
+        *opened = tunnel;
+    return result;
 }
 
-int tunnel_listen(struct listener *listener, struct tunnel **tunnel)
+void tunnel_unref(struct tunnel *tunnel)
 {
-    int error = tunnel_open(listener->origin.spec.endpoint.addresses, true, tunnel);
-    if (!error)
-        (*tunnel)->listener = listener;
-    return error;
-}
-
-int tunnel_dial(const union address *server, struct remote **remote)
-{
-    struct tunnel *tunnel;
-    LIST_FOREACH (tunnel, &stack.dialed, siblings) {
-        *remote = tunnel->server;
-        if ((*remote)->association_count < ASSOCIATIONS_PER_TUNNEL &&
-            !compare_remotes(server, *remote))
-            return 0;
-    }
-    int error = tunnel_open(server, false, &tunnel);
-    if (error || !tunnel)
-        return error ? error : -EIO;
-    *remote = tunnel->server = remote_new(tunnel, server);
-    if (!*remote) {
-        tunnel_close(tunnel);
-        return -EMFILE;
-    }
-    LIST_INSERT_HEAD(&stack.dialed, tunnel, siblings);
-    return 0;
+    if (--tunnel->references)
+        return;
+    close(tunnel->fd);
+    free(tunnel);
+    if (--sockets.count == 0)
+        sockets.source = sd_event_source_disable_unref(sockets.source);
 }

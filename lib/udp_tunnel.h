@@ -1,40 +1,61 @@
-/* The UDP sockets under libusrsctp (RFC 6951), and the stack's clock. */
+/* The UDP sockets that carry SCTP where the kernel has none (RFC 6951). */
 #pragma once
 
-#include "lib/link_backend.h"
+#include <sys/queue.h>
 
-/* A UDP socket: a listener's, or one that a few outgoing associations to one server share. */
+#include "lib/link.h"
+
+/* The two ends of a datagram on a listening socket. All zero on a connected one. */
+struct path {
+    union address remote;
+    struct in6_addr local; /* on a socket for any address, the one that was used; IPv4 is mapped */
+};
+
+struct datagram {
+    struct path path;
+    void *data; /* aligned, and may be changed */
+    size_t size;
+    int64_t arrival_us;
+};
+
+struct tunnel;
+
+struct tunnel_handlers {
+    void (*received)(struct tunnel *tunnel, struct datagram *datagram);
+    /* A connected socket's peer has no such port open. */
+    void (*refused)(struct tunnel *tunnel);
+    /* After some calls of either. Only this one may close a tunnel. */
+    void (*paused)(void);
+};
+
 struct tunnel {
-    LIST_ENTRY(tunnel) siblings;
-    sd_event_source *source;
     int fd;
-    struct listener *listener;
-    void (*after_input)(struct tunnel *tunnel);
-    void *remotes;         /* a listener's: a tree by address */
-    struct remote *server; /* otherwise */
+    union address address; /* its own if it listens, or else its peer's */
+    bool listens;
+    unsigned references;
+
+    /* For tunnel_hearing(). */
+    bool behind;           /* the last read may have left datagrams in the socket */
+    int64_t read_until_us; /* when the last one that was read arrived */
+    uint32_t drops;        /* datagrams for which the kernel had no room */
+    int64_t dropped_us;    /* when that count was last seen to have risen */
+
+    /* For udp_flow.c and its users. */
+    LIST_HEAD(, flow) flows;
+    struct listener *listener; /* NULL if it dials, and once the listener has closed */
+    uint16_t listening_port;   /* the listener's port in libusrsctp */
+    uint16_t last_sctp_port;   /* of the last association that it dialled */
+    size_t dialers;
 };
 
-/* A UDP peer, which libusrsctp knows as the AF_CONN address remote_key(). */
-struct remote {
-    union address address;
-    struct tunnel *tunnel;
-    uintptr_t key;
-    int64_t used_us;
-    LIST_HEAD(, association) associations;
-    size_t association_count;
-};
-
-struct association {
-    LIST_ENTRY(association) siblings;
-    struct socket *socket;
-    struct remote *remote;
-    struct link *link;
-};
-
-int tunnel_listen(struct listener *listener, struct tunnel **tunnel);
-void tunnel_close(struct tunnel *tunnel);
-/* A remote to open one more association through. */
-int tunnel_dial(const union address *server, struct remote **remote);
-
-void *remote_key(const struct remote *remote);
-struct remote *remote_find(const void *key);
+/* Returns a negative errno value, or 0 and a tunnel with one reference. All tunnels have the same
+ * handlers. */
+int tunnel_open(const union address *address, bool listens, const struct tunnel_handlers *handlers,
+                struct tunnel **opened);
+void tunnel_unref(struct tunnel *tunnel);
+/* A datagram that the kernel will not take is a lost one, and SCTP deals with those. */
+void tunnel_send(struct tunnel *tunnel, const struct path *path, struct octets datagram);
+/* Of a listening one. */
+struct hearing tunnel_hearing(struct tunnel *tunnel);
+/* Reads for a short while. Returns whether that has emptied every socket. */
+bool tunnels_read(void);

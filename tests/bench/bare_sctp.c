@@ -49,6 +49,7 @@ int main(int argc, char **argv)
                              .message_max = 1 << 20,
                              .queue_max = 1 << 20,
                              .quiet = true,
+                             .own_udp_port = true,
                              .links_max = SIZE_MAX,
                              .allowed = &loopback,
                              .up = on_up,

@@ -143,6 +143,7 @@ static bool prepare(struct program *p, struct problem *problem)
         .message_max = IUB_MESSAGE_MAX,
         .queue_max = QUEUE_OCTETS,
         .quiet = true,
+        .own_udp_port = true,
         .up = on_up,
         .message = on_message,
         .down = on_down};

@@ -1,0 +1,159 @@
+#include "lib/udp_stack.h"
+
+#include <errno.h>
+#include <usrsctp.h>
+
+#define TICK_MS 50
+#define TICK_DELAY_MAX_US (200 * MS_US)
+/* A listener that is this far behind takes no new association. The peer will ask again. */
+#define BACKLOG_US (100 * MS_US)
+
+/* RFC 9260 3.1, 3.2 */
+struct packet {
+    uint16_t source_port, destination_port;
+    uint32_t tag, checksum;
+    uint8_t first_chunk_type, first_chunk_rest[3];
+};
+enum { CHUNK_INIT = 1 };
+
+static void tick(void *unused);
+
+static struct {
+    bool started;
+    struct timer timer;
+    int64_t due_us;
+} stack = {.timer = {.fire = tick}};
+
+/* The stack's clock moves one tick at a time, and only when the sockets have been read. Time for
+ * which the loop was away is left out, as the acknowledgements from then are still to be read. */
+static void tick(void *unused)
+{
+    if (!tunnels_read() && monotonic_us() < stack.due_us + TICK_DELAY_MAX_US) {
+        timer_in(&stack.timer, 0);
+        return;
+    }
+    stack.due_us = monotonic_us() + TICK_MS * MS_US;
+    usrsctp_handle_timers(TICK_MS);
+    links_run();
+    flows_expire(stack.due_us);
+    timer_at(&stack.timer, stack.due_us);
+}
+
+static int output(void *address, void *data, size_t size, uint8_t tos, uint8_t dont_fragment)
+{
+    struct packet *packet = data;
+    const struct flow *flow = flow_of((struct alias){address, packet->destination_port});
+    if (!flow)
+        return 0;
+    packet->source_port = flow->key.local_port;
+    packet->destination_port = flow->key.remote_port;
+    packet->checksum = 0;
+    packet->checksum = usrsctp_crc32c(data, size);
+    tunnel_send(flow->key.tunnel, &flow->key.path, (struct octets){data, size});
+    return 0;
+}
+
+static bool is_intact(struct packet *packet, size_t size)
+{
+    if (size < sizeof *packet)
+        return false;
+    uint32_t checksum = packet->checksum;
+    packet->checksum = 0;
+    return checksum == usrsctp_crc32c(packet, size);
+}
+
+static bool admits(struct tunnel *tunnel, const struct datagram *datagram, bool is_init)
+{
+    if (!tunnel->listens)
+        return true;
+    return tunnel->listener && listener_admits(tunnel->listener, &datagram->path.remote, false) &&
+           !(is_init && monotonic_us() > datagram->arrival_us + BACKLOG_US);
+}
+
+static void input(struct flow *flow, struct packet *packet, size_t size)
+{
+    const struct tunnel *tunnel = flow->key.tunnel;
+    struct alias alias = flow_alias(flow);
+    bool to_listener =
+        tunnel->listener && flow->key.local_port == htons(address_port(&tunnel->address));
+    packet->source_port = alias.port;
+    packet->destination_port = to_listener ? tunnel->listening_port : alias.port;
+    usrsctp_conninput(alias.address, packet, size, 0);
+    struct acceptor *acceptor = to_listener ? tunnel->listener->handle : NULL;
+    if (acceptor && acceptor->pending)
+        acceptor->accept(tunnel->listener);
+}
+
+static void on_received(struct tunnel *tunnel, struct datagram *datagram)
+{
+    struct packet *packet = datagram->data;
+    if (!is_intact(packet, datagram->size))
+        return;
+    const struct flow_key key = {tunnel, datagram->path, packet->destination_port,
+                                 packet->source_port};
+    struct flow *flow = flow_find(&key);
+    bool is_init = packet->first_chunk_type == CHUNK_INIT, is_stray = !flow && !is_init;
+    if (!flow && !admits(tunnel, datagram, is_init))
+        return;
+    if (!flow)
+        flow = flow_new(&key);
+    else if (flow->link)
+        flow->link->arrival_us = datagram->arrival_us;
+    else
+        flow_loosen(flow);
+    input(flow, packet, datagram->size);
+    if (is_stray && !flow->link) /* the stack has sent its ABORT, if one is due */
+        flow_forget(flow);
+}
+
+/* No need to wait for retransmissions to say so. */
+static void on_refused(struct tunnel *tunnel)
+{
+    struct flow *flow;
+    LIST_FOREACH (flow, &tunnel->flows, siblings)
+        if (flow->link)
+            link_close(flow->link, strerrordesc_np(ECONNREFUSED));
+}
+
+static void start(void)
+{
+    stack.started = true;
+    /* The plain initialiser would start threads and open sockets on every address. */
+    usrsctp_init_nothreads(0, output, NULL);
+    usrsctp_enable_crc32c_offload(); /* the checksum is over the real ports */
+    usrsctp_sysctl_set_sctp_rto_initial_default(RTO_MIN_MS);
+    usrsctp_sysctl_set_sctp_rto_min_default(RTO_MIN_MS);
+    usrsctp_sysctl_set_sctp_init_rto_max_default(RTO_MAX_MS);
+    usrsctp_sysctl_set_sctp_delayed_sack_time_default(SACK_DELAY_MS);
+    usrsctp_sysctl_set_sctp_heartbeat_interval_default(HEARTBEAT_MS);
+    usrsctp_sysctl_set_sctp_sendspace(SEND_BUFFER_OCTETS);
+    usrsctp_sysctl_set_sctp_nr_outgoing_streams_default(2);
+    usrsctp_sysctl_set_sctp_ecn_enable(0);
+    usrsctp_sysctl_set_sctp_asconf_enable(0);
+    usrsctp_sysctl_set_sctp_auto_asconf(0);
+    usrsctp_sysctl_set_sctp_auth_enable(0);
+    usrsctp_tunable_set_sctp_pcbtblsize(1); /* a socket has one association */
+    /* Each new association would search the tags of all that have just ended. An old packet finds
+     * no association anyway, as its alias has gone. */
+    usrsctp_sysctl_set_sctp_vtag_time_wait(0);
+    timer_in(&stack.timer, TICK_MS * MS_US);
+}
+
+int stack_open_tunnel(const union address *address, bool listens, struct tunnel **opened)
+{
+    static const struct tunnel_handlers handlers = {on_received, on_refused, links_run};
+    if (!stack.started)
+        start();
+    return tunnel_open(address, listens, &handlers, opened);
+}
+
+void udp_finish(void)
+{
+    if (!stack.started)
+        return;
+    flows_expire(NEVER);
+    timer_stop(&stack.timer);
+    usrsctp_handle_timers(1000); /* closed sockets are freed by a timer */
+    flows_finish();
+    stack.started = usrsctp_finish() != 0;
+}
