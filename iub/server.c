@@ -28,7 +28,7 @@ static void on_up(struct link *link)
 
 static void on_message(struct link *link, struct octets message, uint32_t ppid)
 {
-    iub_receive(*link_user(link), message);
+    iub_receive(*link_user(link), message, link_arrival_us(link));
 }
 
 static void on_down(struct link *link, const char *why)
@@ -39,7 +39,13 @@ static void on_down(struct link *link, const char *why)
 static void on_tick(void *user)
 {
     struct iub_server *server = user;
-    bool done = iub_service(&server->iub);
+    /* A socket that was ready at the last tick has had a turn since. */
+    struct hearing hearing = {0, server->iub.serviced_us};
+    if (server->listener) {
+        struct hearing transport = listener_hearing(server->listener);
+        hearing = (struct hearing){transport.from_us, MIN(transport.until_us, hearing.until_us)};
+    }
+    bool done = iub_service(&server->iub, hearing);
     if (done)
         server->supplied_us = monotonic_us();
     timer_in(&server->tick, done ? IUB_TICK_US : 0);

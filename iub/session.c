@@ -1,4 +1,4 @@
-/* Node to daemon: the handshake, the node's clock, and what it reports. */
+/* Node to daemon: the node's clock, and what it reports. */
 #include "iub/iub.h"
 
 #include "lib/log.h"
@@ -7,13 +7,6 @@
 #define EPOCH_SPAN_US (5 * SECOND_US)
 #define CLOCK_JUMP_US (8 * SECOND_US)
 #define STUCK_US (3 * SECOND_US)
-#define LEAD_MAX_US SECOND_US
-#define LEAD_SLACK_US (5 * MS_US)
-
-static struct subject subject(const struct session *s)
-{
-    return (struct subject){.peer = s->peer, .node = s->node ? s->node->name : NULL};
-}
 
 struct session *iub_opened(struct iub *iub, void *link, const char *peer)
 {
@@ -22,14 +15,15 @@ struct session *iub_opened(struct iub *iub, void *link, const char *peer)
                           .link = link,
                           .peer = peer,
                           .wake_us = NEVER,
-                          .opened_us = iub->host.now_us(iub->host.user),
+                          .heard_us = iub_now_us(iub),
                           .lead_us = iub->lead_us};
     LIST_INSERT_HEAD(&iub->sessions, s, siblings);
     iub->session_count++;
+    session_look_at(s, s->heard_us + IUB_SILENCE_US);
     return s;
 }
 
-static void report_lost(struct session *s, const Iub__Late *late)
+void session_report_lost(struct session *s, const Iub__Late *late)
 {
     if (s->iub->host.lost)
         s->iub->host.lost(s->iub->host.user, s->node, late);
@@ -42,7 +36,7 @@ bool session_lose_cell(struct session *s, struct cell *cell)
     cell_commit(cell, unknown);
     for (int text = 0; text < 2 && cell->running; text++) {
         cell_missed(cell, unknown, NEVER, text);
-        report_lost(
+        session_report_lost(
             s, &(Iub__Late){
                    .cell = cell->id, .first_frame = unknown, .last_frame = NEVER, .text = text});
     }
@@ -50,13 +44,13 @@ bool session_lose_cell(struct session *s, struct cell *cell)
     return was_on_air;
 }
 
-void session_detach(struct session *s, const char *why)
+static void detach(struct session *s, const char *why)
 {
     struct node *node = s->node;
     s->closing = true;
     if (!node)
         return;
-    log_about(LOG_WARNING, subject(s), "down: %s", why);
+    log_about(LOG_WARNING, session_subject(s), "down: %s", why);
     struct cell *gone[NODE_CELLS_MAX];
     size_t count = 0;
     for (size_t i = 0; i < node->cell_count; i++)
@@ -71,97 +65,32 @@ void session_detach(struct session *s, const char *why)
 
 void iub_closed(struct session *s, const char *why)
 {
-    session_detach(s, why);
-    if (s->iub->cursor == s)
-        s->iub->cursor = LIST_NEXT(s, siblings);
+    detach(s, why);
+    agenda_remove(&s->iub->agenda, &s->turn);
     LIST_REMOVE(s, siblings);
     s->iub->session_count--;
+    free(s->name);
+    free(s->late);
     free(s);
 }
 
-static void drop(struct session *s, const char *why)
+void session_drop(struct session *s, const char *why)
 {
     if (!s->node)
-        log_about(LOG_WARNING, subject(s), "node link dropped: %s", why);
-    session_detach(s, why);
+        log_about(LOG_WARNING, session_subject(s), "node link dropped: %s", why);
+    detach(s, why);
     s->iub->host.close(s->link, why);
 }
 
-static void describe_umts(Iub__Umts *umts, const struct profile *p)
+static void take_hello(struct session *s, const Iub__Hello *hello)
 {
-    iub__umts__init(umts);
-    umts->utran_paging_frames = profile_utran_cycle_frames(p);
-    umts->np = p->np;
-    umts->pch_lanes = p->sccpch.pch;
-    umts->fach_lanes = profile_fach_lanes(p);
-    umts->ctch_lanes = p->sccpch.ctch;
-    umts->fach_measurement_k = p->fach_measurement_k;
-    umts->common_h_rntis = p->hs_common ? p->common_h_rntis : 0;
-    umts->hs_paging = p->hs_paging != 0;
-    umts->hs_drx_cycle = p->hs_drx_cycle;
-    umts->hs_drx_burst = p->hs_drx_burst;
-    umts->rel8 = p->procedure == PROCEDURE_REL8;
-    umts->cbs_drx_level2 = profile_has_schedule(p);
-}
-
-void session_send_setup(struct session *s)
-{
-    struct described {
-        Iub__Cell cell;
-        Iub__Umts umts;
-        Iub__Lte lte;
-    } *all = new_zeroed(s->node->cell_count, sizeof *all);
-    Iub__Cell *pointers[NODE_CELLS_MAX];
-    for (size_t i = 0; i < s->node->cell_count; i++) {
-        struct cell *cell = s->node->cells[i];
-        const struct profile *p = &cell->radio->profile;
-        struct described *d = &all[i];
-        iub__cell__init(pointers[i] = &d->cell);
-        d->cell.id = cell->id;
-        d->cell.name = cell->config.name;
-        d->cell.plmn = area_plmn(cell->config.id);
-        d->cell.paging_frames = p->paging_cycle_ms / 10;
-        if (cell->config.rat == RAT_UMTS) {
-            describe_umts(d->cell.umts = &d->umts, p);
-        } else {
-            iub__lte__init(d->cell.lte = &d->lte);
-            d->lte.tdd = p->tdd != 0;
-            d->lte.nb = profile_nb(p);
-        }
-    }
-    Iub__Setup setup = IUB__SETUP__INIT;
-    Iub__Down down = IUB__DOWN__INIT;
-    setup.version = IUB_VERSION;
-    setup.cells = pointers;
-    setup.n_cells = s->node->cell_count;
-    down.setup = &setup;
-    session_send(s, &down);
-    free(all);
-}
-
-static void take_hello(struct session *s, const Iub__Hello *hello, int64_t epoch_us)
-{
-    struct node *node = network_node(s->iub->network, hello->name);
-    const char *refusal = hello->version < 1 ? "this version of the link is not spoken here"
-                          : !node            ? "no cell in the cell list has this node"
-                          : node->session    ? "another node of this name is connected"
-                                             : NULL;
-    if (refusal) {
-        Iub__Down down = IUB__DOWN__INIT;
-        down.refusal = (char *)refusal;
-        log_about(LOG_WARNING, subject(s), "node \"%.64s\" refused: %s", hello->name, refusal);
-        session_send(s, &down);
-        s->closing = true;
-        s->iub->host.close(s->link, NULL);
-        return;
-    }
-    s->node = node;
-    node->session = s;
-    s->iub->nodes_up++;
-    node->epoch_us = s->epoch_us[0] = s->epoch_us[1] = epoch_us;
-    node->confirmed = s->heard_node_us / FRAME_US;
-    log_about(LOG_INFO, subject(s), "up");
-    session_send_setup(s);
+    s->name = must(strndup(hello->name, NAME_SIZE));
+    s->hello_us = s->epoch_since_us = s->heard_us;
+    s->epoch_us[0] = s->epoch_us[1] = s->heard_us - s->heard_node_us;
+    if (hello->version < 1)
+        session_refuse(s, "this version of the link is not spoken here");
+    else
+        session_try_admission(s);
 }
 
 /* A message can be delayed but not early, so the earliest epoch that any implies is the best. Old
@@ -176,17 +105,19 @@ static void track_clock(struct session *s, int64_t epoch_us)
     }
     s->epoch_us[0] = MIN(s->epoch_us[0], epoch_us);
     int64_t best_us = MIN(s->epoch_us[0], s->epoch_us[1]);
+    if (!s->node)
+        return;
     if (s->wake_us != NEVER)
         session_wake_at(s, s->wake_us + best_us - s->node->epoch_us);
     s->node->epoch_us = best_us;
 }
 
-static struct cell *cell_by_id(const struct session *s, uint32_t id)
+struct cell *session_cell(const struct session *s, uint32_t id)
 {
     for (size_t i = 0; i < s->node->cell_count; i++)
         if (s->node->cells[i]->id == id)
             return s->node->cells[i];
-    return NULL; /* from before a reload */
+    return NULL;
 }
 
 static void take_population(struct session *s, struct cell *cell, const Iub__CellState *state)
@@ -235,7 +166,7 @@ static size_t take_cell_states(struct session *s, const Iub__Up *up, frame_t ope
 {
     size_t count = 0;
     for (size_t i = 0; i < up->n_cells; i++) {
-        struct cell *cell = cell_by_id(s, up->cells[i]->cell);
+        struct cell *cell = session_cell(s, up->cells[i]->cell);
         if (!cell)
             continue;
         take_population(s, cell, up->cells[i]);
@@ -249,49 +180,26 @@ static size_t take_cell_states(struct session *s, const Iub__Up *up, frame_t ope
     return count;
 }
 
-static bool is_sound(const struct session *s, const Iub__Late *late)
+static void take_cells(struct session *s, const Iub__Up *up)
 {
-    return late->first_frame >= 0 && late->first_frame <= late->last_frame &&
-           late->last_frame <= s->heard_node_us / FRAME_US;
-}
-
-/* Once for each lead tried, and at most to twice it: one hiccup should not slow later kills. */
-static void lengthen_lead(struct session *s, const Iub__Late *late)
-{
-    if (late->first_frame < s->lead_changed)
-        return;
-    int64_t late_us = s->heard_node_us - late->first_frame * FRAME_US;
-    s->lead_changed = session_open_frame(s);
-    s->lead_us = MIN(s->lead_us + MIN(late_us, s->lead_us) + LEAD_SLACK_US, LEAD_MAX_US);
-    log_about(LOG_DEBUG, subject(s), "frames came %d ms late; the lead is now %d ms",
-              (int)MIN(late_us / MS_US, INT32_MAX), (int)(s->lead_us / MS_US));
-}
-
-static void make_good(struct session *s, const Iub__Late *late)
-{
-    struct cell *cell = cell_by_id(s, late->cell);
-    if (!cell)
-        return;
-    s->iub->counters.late_reports++;
-    s->iub->counters.late_frames += (uint64_t)(late->last_frame - late->first_frame + 1);
-    report_lost(s, late);
-    cell_missed(cell, late->first_frame, late->last_frame, late->text);
-}
-
-static void take_changes(struct session *s, const Iub__Up *up)
-{
-    for (size_t i = 0; i < up->n_late; i++)
-        if (is_sound(s, up->late[i]))
-            lengthen_lead(s, up->late[i]);
-    frame_t open = session_commit(s);
-    for (size_t i = 0; i < up->n_late; i++)
-        if (is_sound(s, up->late[i]))
-            make_good(s, up->late[i]);
     struct cell *started[NODE_CELLS_MAX];
+    frame_t open = session_commit(s);
     size_t count = take_cell_states(s, up, open, started);
     session_flush(s, open);
     if (count)
         s->iub->host.cells_changed(s->iub->host.user, started, count);
+}
+
+static void take_lateness(struct session *s, const Iub__Up *up)
+{
+    int64_t now_us = iub_now_us(s->iub);
+    for (size_t i = 0; i < up->n_late; i++)
+        repair_note(s, up->late[i]);
+    int64_t due_us = repair_due_us(s);
+    if (due_us <= now_us && !iub_is_behind(s->iub))
+        session_flush(s, session_commit(s));
+    else
+        session_look_at(s, due_us);
 }
 
 static bool keeps_reading(struct session *s, int64_t stamp)
@@ -299,63 +207,70 @@ static bool keeps_reading(struct session *s, int64_t stamp)
     if (stamp > s->read_us || stamp >= s->sent_us)
         s->stuck_us = 0;
     if (stamp < s->sent_us && !s->stuck_us)
-        s->stuck_us = s->heard_us;
+        s->stuck_us = MAX(s->heard_us, s->sent_us);
     s->read_us = MAX(s->read_us, MIN(stamp, s->sent_us));
-    return !s->stuck_us || s->heard_us < s->stuck_us + STUCK_US;
+    return !s->stuck_us || s->heard_us < MAX(s->stuck_us, s->iub->hearing.from_us) + STUCK_US;
 }
 
-/* What went on the air is unknown from the frame in which the node last spoke, or last read. */
+/* What went on the air is unknown from the frame in which the node last spoke or last read,
+ * and from the first late one that has not been taken back. */
 static void confirm_frames(struct session *s)
 {
     int64_t known_us =
         s->stuck_us ? MIN(s->heard_node_us, s->read_us - s->node->epoch_us) : s->heard_node_us;
-    s->node->confirmed = MAX(s->node->confirmed, known_us / FRAME_US);
+    frame_t unrepaired = repair_first_frame(s);
+    s->node->confirmed = MAX(s->node->confirmed, MIN(known_us / FRAME_US, unrepaired));
 }
 
-void iub_receive(struct session *s, struct octets message)
+/* Why the message ends the session, or NULL. */
+static const char *find_fault(const struct session *s, const Iub__Up *up, int64_t arrival_us)
+{
+    if (!up || up->time_us < 0 || up->time_us > IUB_TIME_MAX_US)
+        return "it sent something that is not a message of iub.proto";
+    if (!s->hello_us != (up->hello != NULL))
+        return "Hello must be its first message, and no other";
+    if (up->time_us < s->heard_node_us)
+        return "its clock went backwards";
+    if (s->node && arrival_us - up->time_us < s->node->epoch_us - CLOCK_JUMP_US)
+        return "its clock jumped";
+    return NULL;
+}
+
+void iub_receive(struct session *s, struct octets message, int64_t arrival_us)
 {
     struct iub *iub = s->iub;
     if (s->closing)
         return;
     const Iub__Up *up = node_link_unpack(&iub->in, &iub__up__descriptor, message);
-    int64_t now_us = iub->host.now_us(iub->host.user);
-    if (!up || up->time_us < 0 || up->time_us > IUB_TIME_MAX_US) {
-        drop(s, "it sent something that is not a message of iub.proto");
+    const char *fault = find_fault(s, up, arrival_us);
+    if (fault) {
+        session_drop(s, fault);
         return;
     }
-    if (!s->node != (up->hello != NULL)) {
-        drop(s, "Hello must be its first message, and no other");
-        return;
-    }
-    if (s->node && up->time_us < s->heard_node_us) {
-        drop(s, "its clock went backwards");
-        return;
-    }
-    if (s->node && now_us - up->time_us < s->node->epoch_us - CLOCK_JUMP_US) {
-        drop(s, "its clock jumped");
-        return;
-    }
-    int64_t quiet_us = now_us - s->heard_us;
-    s->heard_us = now_us;
+    int64_t quiet_us = MAX(arrival_us - s->heard_us, 0);
+    s->heard_us = arrival_us;
     s->heard_node_us = up->time_us;
-    if (!s->node) {
-        s->epoch_since_us = now_us;
-        take_hello(s, up->hello, now_us - up->time_us);
+    if (up->hello) {
+        take_hello(s, up->hello);
         return;
     }
     if (!keeps_reading(s, up->stamp)) {
-        drop(s, "it does not read what is sent to it");
+        session_drop(s, "it does not read what is sent to it");
         return;
     }
-    track_clock(s, now_us - up->time_us);
-    if (up->n_late || up->n_cells)
-        take_changes(s, up);
-    else /* with nothing late, the lead eases back over some seconds */
+    track_clock(s, arrival_us - up->time_us);
+    if (!s->node) /* it waits to be admitted */
+        return;
+    if (up->n_late)
+        take_lateness(s, up);
+    else if (!up->n_cells) /* with nothing late, the lead eases back over some seconds */
         s->lead_us -=
             (s->lead_us - iub->lead_us) * MIN(quiet_us, IUB_HEARTBEAT_US) / (4 * SECOND_US);
+    if (up->n_cells)
+        take_cells(s, up);
     confirm_frames(s);
     for (size_t i = 0; i < up->n_reports; i++) {
-        struct cell *cell = cell_by_id(s, up->reports[i]->cell);
+        struct cell *cell = session_cell(s, up->reports[i]->cell);
         int64_t base_us = up->reports[i]->base_us; /* can be the end of a TTI that has begun */
         if (cell && base_us >= 0 && base_us <= up->time_us + SECOND_US)
             delivery_report(cell, up->reports[i]);

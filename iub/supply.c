@@ -2,32 +2,11 @@
 #include "iub/iub.h"
 
 /* A batch costs about as much as a hundred frames of planning, so plans reach well ahead and a
- * change cancels them. The first plan after a change is short, to be out quickly. */
+ * change cancels them. The first plan for a request is short, to be out quickly. */
 #define PLAN_FRAMES 64
 #define FIRST_PLAN_FRAMES 32
 #define RETRANSMISSION_FRAMES 40 /* left at a node when it is given more */
 #define BATCH_OCTETS 32768
-#define SLICE_US MS_US
-#define HELLO_TIMEOUT_US (5 * SECOND_US)
-#define SILENCE_CHECK_US (500 * MS_US)
-
-static int64_t now_us(const struct iub *iub)
-{
-    return iub->host.now_us(iub->host.user);
-}
-
-void iub_init(struct iub *iub, struct network *network, struct iub_host host, int64_t lead_us)
-{
-    *iub = (struct iub){.host = host, .network = network, .lead_us = lead_us};
-    iub->serviced_us = now_us(iub);
-}
-
-void iub_free(struct iub *iub)
-{
-    plan_free(&iub->plan);
-    message_space_free(&iub->in);
-    message_space_free(&iub->out);
-}
 
 /* Allowed for a round of batches to every node, during which the loop can serve no other. */
 static frame_t round_frames(const struct iub *iub)
@@ -37,7 +16,7 @@ static frame_t round_frames(const struct iub *iub)
 
 frame_t session_open_frame(const struct session *s)
 {
-    return howmany(now_us(s->iub) + s->lead_us - s->node->epoch_us, FRAME_US);
+    return howmany(iub_now_us(s->iub) + s->lead_us - s->node->epoch_us, FRAME_US);
 }
 
 frame_t session_commit(struct session *s)
@@ -49,13 +28,14 @@ frame_t session_commit(struct session *s)
             s->iub->counters.cell_frames += (uint64_t)MAX(open - cell->air.frame, 0);
         s->iub->counters.stalled_frames += (uint64_t)cell_commit(cell, open);
     }
+    repair_cells(s);
     return open;
 }
 
 void session_send(struct session *s, Iub__Down *down)
 {
     struct iub *iub = s->iub;
-    down->stamp = s->sent_us = MAX(now_us(iub), s->sent_us + 1);
+    down->stamp = s->sent_us = MAX(iub_now_us(iub), s->sent_us + 1);
     struct octets packed = node_link_pack(&iub->out, &down->base);
     iub->host.send(s->link, packed);
     if (!down->n_plans)
@@ -117,10 +97,10 @@ static void gather(struct gathering *g, struct plan *plan, struct cell *cell, bo
 void session_wake_at(struct session *s, int64_t wake_us)
 {
     s->wake_us = wake_us;
-    s->iub->due_us = MIN(s->iub->due_us, wake_us);
+    session_look_at(s, wake_us);
 }
 
-void session_flush(struct session *s, frame_t open)
+static void flush(struct session *s, frame_t open, bool for_request)
 {
     struct plan *plan = &s->iub->plan;
     const struct node *node = s->node;
@@ -132,8 +112,9 @@ void session_flush(struct session *s, frame_t open)
         due |= node->cells[i]->planned <= open + margin;
         twins[i] = i > 0 && cell_is_twin(node->cells[i - 1], node->cells[i]);
     }
-    frame_t until = open + (changed ? FIRST_PLAN_FRAMES + round_frames(s->iub)
-                                    : margin + PLAN_FRAMES + 2 * round_frames(s->iub));
+    frame_t until =
+        open + (changed && for_request ? FIRST_PLAN_FRAMES + round_frames(s->iub)
+                                       : margin + PLAN_FRAMES + 2 * round_frames(s->iub));
     struct gathering g;
     g.count = 0;
     g.model = NULL;
@@ -150,38 +131,9 @@ void session_flush(struct session *s, frame_t open)
     session_wake_at(s, wake == NEVER ? NEVER : node_time_us(node, wake) - s->lead_us);
 }
 
-static bool is_silent(const struct session *s, int64_t now)
+void session_flush(struct session *s, frame_t open)
 {
-    int64_t limit_us = s->node ? s->heard_us + IUB_SILENCE_US : s->opened_us + HELLO_TIMEOUT_US;
-    return now > limit_us && now > s->iub->patient_until_us;
-}
-
-bool iub_service(struct iub *iub)
-{
-    int64_t start_us = now_us(iub);
-    if (start_us > iub->serviced_us + SECOND_US) /* it was we who were silent */
-        iub->patient_until_us = start_us + 2 * IUB_HEARTBEAT_US;
-    iub->serviced_us = start_us;
-    if (!iub->cursor && start_us < iub->due_us)
-        return true;
-    if (!iub->cursor)
-        iub->due_us = start_us + SILENCE_CHECK_US;
-    for (struct session *s = iub->cursor ? iub->cursor : LIST_FIRST(&iub->sessions); s;
-         s = iub->cursor) {
-        iub->cursor = LIST_NEXT(s, siblings);
-        if (is_silent(s, start_us)) {
-            const char *why = s->node ? "nothing heard for 4 s" : "no Hello within 5 s";
-            session_detach(s, why);
-            iub->host.close(s->link, why);
-        } else if (s->node && s->wake_us <= start_us) {
-            session_flush(s, session_commit(s));
-            if (iub->cursor && now_us(iub) > start_us + SLICE_US)
-                return false;
-        } else if (s->node) {
-            session_wake_at(s, s->wake_us);
-        }
-    }
-    return true;
+    flush(s, open, false);
 }
 
 void iub_submit(struct iub *iub, struct request *request)
@@ -193,7 +145,7 @@ void iub_submit(struct iub *iub, struct request *request)
         frame_t open = s ? session_commit(s) : 0;
         request_apply(request, request->firsts[i]);
         if (s)
-            session_flush(s, open);
+            flush(s, open, true);
     }
     request_end(request);
 }
@@ -229,11 +181,8 @@ static void on_node_leaving(void *user, struct node *node)
 {
     const struct reconfiguration *r = user;
     struct session *s = node->session;
-    if (s) {
-        const char *why = "no longer in the cell list";
-        session_detach(s, why);
-        r->iub->host.close(s->link, why);
-    }
+    if (s)
+        session_drop(s, "no longer in the cell list");
     if (r->node_leaving)
         r->node_leaving(r->iub->host.user, node);
 }

@@ -8,7 +8,7 @@
 #define IUB_PORT 25471
 #define IUB_MESSAGE_MAX ((size_t)1 << 20)
 #define IUB_HEARTBEAT_US (2 * SECOND_US)
-#define IUB_SILENCE_US (4 * SECOND_US)
+#define IUB_SILENCE_US (4600 * MS_US) /* a heartbeat, a stall of 2 s, and the time to catch up */
 #define IUB_TIME_MAX_US (INT64_C(1) << 56) /* two thousand years; keeps sums from overflowing */
 
 /* Holds one message at a time, packed or unpacked, and is reused for the next. */

@@ -223,8 +223,10 @@ static bool reports_may_come(const struct entry *entry, int64_t now_us)
 {
     frame_t paged = entry->last_page == NEVER ? 0 : entry->last_page;
     frame_t served = entry->served == NEVER ? 0 : entry->served;
-    return now_us <
-           node_time_us(entry_target(entry)->cell->node, MAX(paged, served)) + REPORTING_US;
+    const struct node *node = entry_target(entry)->cell->node;
+    frame_t last = MAX(paged, served);
+    /* Under load, what the node has sent can wait for longer than that to be read. */
+    return now_us < node_time_us(node, last) + REPORTING_US || node->confirmed <= last;
 }
 
 bool delivery_pending(const struct target *target, int64_t now_us)

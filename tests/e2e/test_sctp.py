@@ -115,7 +115,7 @@ def test_nodes_connect_whenever_the_daemon_is_there(make_lab):
 def test_a_node_that_dies_silently(lab):
     lab.running["nodes"].send_signal(signal.SIGSTOP)
     lab.wait_for_cells(0)
-    assert "nothing heard for 4 s" in lab.log()
+    assert "nothing heard for 4.6 s" in lab.log()
     lab.running["nodes"].send_signal(signal.SIGCONT)
     lab.wait_for_cells()
 

@@ -27,7 +27,7 @@ FUZZ(input)
         struct octets message = draw_chunk(&input);
         if (!wire->session)
             wire_connect(wire); /* its own Hello is still on the way */
-        iub_receive(wire->session, how % 2 ? made_timely(wire, message) : message);
+        iub_receive(wire->session, how % 2 ? made_timely(wire, message) : message, rig->now_us);
         free((void *)message.data);
         rig_run(rig, how / 2 * INT64_C(300));
     }

@@ -99,7 +99,7 @@ static void deliver(struct wire *wire)
         if ((m = take_due(&wire->down, rig->now_us)))
             REQUIRE(!node_receive(wire->node, (struct octets){m->data, m->size}, rig->now_us));
         else if (!rig->stalled && (m = take_due(&wire->up, rig->now_us)))
-            iub_receive(wire->session, (struct octets){m->data, m->size});
+            iub_receive(wire->session, (struct octets){m->data, m->size}, m->due_us);
         else
             break;
     }
@@ -127,7 +127,7 @@ void rig_run(struct rig *rig, int64_t ms)
         }
         if (rig->stalled)
             continue;
-        REQUIRE(iub_service(&rig->iub));
+        REQUIRE(iub_service(&rig->iub, (struct hearing){0, rig->now_us}));
         reloads_check(&rig->reloads, &rig->core, rig->now_us);
     }
 }

@@ -1,0 +1,98 @@
+/* Letting a node in once it has said Hello, and telling it its cells. */
+#include "iub/iub.h"
+
+#define RETRY_US (100 * MS_US)
+#define TRICKLE_US (10 * MS_US) /* between two admissions while the loop is behind */
+
+static void describe_umts(Iub__Umts *umts, const struct profile *p)
+{
+    iub__umts__init(umts);
+    umts->utran_paging_frames = profile_utran_cycle_frames(p);
+    umts->np = p->np;
+    umts->pch_lanes = p->sccpch.pch;
+    umts->fach_lanes = profile_fach_lanes(p);
+    umts->ctch_lanes = p->sccpch.ctch;
+    umts->fach_measurement_k = p->fach_measurement_k;
+    umts->common_h_rntis = p->hs_common ? p->common_h_rntis : 0;
+    umts->hs_paging = p->hs_paging != 0;
+    umts->hs_drx_cycle = p->hs_drx_cycle;
+    umts->hs_drx_burst = p->hs_drx_burst;
+    umts->rel8 = p->procedure == PROCEDURE_REL8;
+    umts->cbs_drx_level2 = profile_has_schedule(p);
+}
+
+void session_send_setup(struct session *s)
+{
+    struct described {
+        Iub__Cell cell;
+        Iub__Umts umts;
+        Iub__Lte lte;
+    } *all = new_zeroed(s->node->cell_count, sizeof *all);
+    Iub__Cell *pointers[NODE_CELLS_MAX];
+    for (size_t i = 0; i < s->node->cell_count; i++) {
+        struct cell *cell = s->node->cells[i];
+        const struct profile *p = &cell->radio->profile;
+        struct described *d = &all[i];
+        iub__cell__init(pointers[i] = &d->cell);
+        d->cell.id = cell->id;
+        d->cell.name = cell->config.name;
+        d->cell.plmn = area_plmn(cell->config.id);
+        d->cell.paging_frames = p->paging_cycle_ms / 10;
+        if (cell->config.rat == RAT_UMTS) {
+            describe_umts(d->cell.umts = &d->umts, p);
+        } else {
+            iub__lte__init(d->cell.lte = &d->lte);
+            d->lte.tdd = p->tdd != 0;
+            d->lte.nb = profile_nb(p);
+        }
+    }
+    Iub__Setup setup = IUB__SETUP__INIT;
+    Iub__Down down = IUB__DOWN__INIT;
+    setup.version = IUB_VERSION;
+    setup.cells = pointers;
+    setup.n_cells = s->node->cell_count;
+    down.setup = &setup;
+    session_send(s, &down);
+    free(all);
+}
+
+void session_refuse(struct session *s, const char *why)
+{
+    Iub__Down down = IUB__DOWN__INIT;
+    down.refusal = (char *)why;
+    log_about(LOG_WARNING, session_subject(s), "node \"%.64s\" refused: %s", s->name, why);
+    session_send(s, &down);
+    s->closing = true;
+    s->iub->host.close(s->link, NULL);
+}
+
+static void admit(struct session *s, struct node *node)
+{
+    free(s->name);
+    s->name = NULL;
+    s->node = node;
+    node->session = s;
+    node->epoch_us = MIN(s->epoch_us[0], s->epoch_us[1]);
+    node->confirmed = s->heard_node_us / FRAME_US;
+    s->iub->nodes_up++;
+    s->iub->admitted_us = iub_now_us(s->iub);
+    log_about(LOG_INFO, session_subject(s), "up");
+    session_send_setup(s);
+}
+
+/* A node that has restarted finds its old session still here. It waits until that speaks or is
+ * given up, which is cheaper than thousands of nodes that dial again and again. */
+void session_try_admission(struct session *s)
+{
+    struct iub *iub = s->iub;
+    struct node *node = network_node(iub->network, s->name);
+    int64_t now_us = iub_now_us(iub);
+    if (!node)
+        session_refuse(s, "no cell in the cell list has this node");
+    else if (node->session && node->session->heard_us > s->hello_us)
+        session_refuse(s, "another node of this name is connected");
+    else if (node->session || (iub_is_behind(iub) && now_us < iub->admitted_us + TRICKLE_US))
+        session_look_at(s, now_us + RETRY_US);
+    else
+        admit(s, node);
+}

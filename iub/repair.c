@@ -1,0 +1,75 @@
+/* Frames that a node reports as late. Lateness mostly comes from load, and a repair adds to that,
+ * so reports are gathered and made good together, and ever more rarely while they keep coming. */
+#include "iub/iub.h"
+
+#define PAUSE_MIN_US (100 * MS_US)
+#define PAUSE_MAX_US (800 * MS_US)
+#define CALM_US (2 * SECOND_US) /* without a repair, after which the next is a first one again */
+#define NOTED_MAX (8 * NODE_CELLS_MAX)
+#define LEAD_MAX_US SECOND_US
+#define LEAD_SLACK_US (5 * MS_US)
+
+/* Once for each lead tried. The first time it only doubles, as one hiccup should not slow later
+ * kills. If a repair is late too, the link is slow, and the lead grows by all that was lacking. */
+static void lengthen_lead(struct session *s, const Iub__Late *late)
+{
+    if (late->first_frame < s->lead_changed)
+        return;
+    int64_t late_us = s->heard_node_us - late->first_frame * FRAME_US;
+    bool is_first = s->heard_us > s->repaired_us + CALM_US;
+    s->lead_changed = NEVER; /* until the repair */
+    s->lead_us += (is_first ? MIN(late_us, s->lead_us) : late_us) + LEAD_SLACK_US;
+    s->lead_us = MIN(s->lead_us, LEAD_MAX_US);
+    log_about(LOG_DEBUG, session_subject(s), "frames came %d ms late; the lead is now %d ms",
+              (int)MIN(late_us / MS_US, INT32_MAX), (int)(s->lead_us / MS_US));
+}
+
+void repair_note(struct session *s, const Iub__Late *late)
+{
+    bool is_sound = late->first_frame >= 0 && late->first_frame <= late->last_frame &&
+                    late->last_frame <= s->heard_node_us / FRAME_US;
+    if (!is_sound || !session_cell(s, late->cell))
+        return;
+    if (s->late_count == NOTED_MAX)
+        session_flush(s, session_commit(s));
+    lengthen_lead(s, late);
+    s->iub->counters.late_reports++;
+    s->iub->counters.late_frames += (uint64_t)(late->last_frame - late->first_frame + 1);
+    session_report_lost(s, late);
+    s->late = grow(s->late, &s->late_capacity, s->late_count + 1, sizeof *late);
+    s->late[s->late_count++] = *late;
+}
+
+int64_t repair_due_us(const struct session *s)
+{
+    return s->late_count ? s->repaired_us + s->repair_pause_us : NEVER;
+}
+
+frame_t repair_first_frame(const struct session *s)
+{
+    frame_t first = NEVER;
+    for (size_t i = 0; i < s->late_count; i++)
+        first = MIN(first, s->late[i].first_frame);
+    return first;
+}
+
+void repair_cells(struct session *s)
+{
+    if (!s->late_count)
+        return;
+    for (const Iub__Late *late = s->late; late < s->late + s->late_count; late++) {
+        struct cell *cell = session_cell(s, late->cell);
+        if (cell)
+            cell_missed(cell, late->first_frame, late->last_frame, late->text);
+    }
+    free(s->late);
+    s->late = NULL;
+    s->late_count = s->late_capacity = 0;
+
+    int64_t now_us = iub_now_us(s->iub);
+    bool is_first = now_us > s->repaired_us + CALM_US;
+    s->repair_pause_us = is_first ? PAUSE_MIN_US : MIN(2 * s->repair_pause_us, PAUSE_MAX_US);
+    s->repaired_us = now_us;
+    if (s->lead_changed == NEVER)
+        s->lead_changed = session_open_frame(s);
+}
