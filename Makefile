@@ -96,7 +96,7 @@ faults:
 
 bench:
 	@scripts/packages build demo
-	@$(AGAIN) -s all $(BUILD)/bare_sctp
+	@$(AGAIN) -s all $(BUILD)/bare_sctp $(BUILD)/lossy.so
 	$(PYTHON) tests/bench/bench.py $(BUILD) $(BENCH)
 
 # Source, then where it goes below DESTDIR.
@@ -141,8 +141,11 @@ $(BUILD)/pwsd: $(call objects,daemon/main.c) $(ARCHIVE)
 $(BUILD)/pwsctl: $(call objects,tools/pwsctl/main.c) $(ARCHIVE)
 $(BUILD)/pws-nodeb: $(call objects,tools/nodeb/main.c) $(ARCHIVE)
 $(BUILD)/bare_sctp: $(call objects,tests/bench/bare_sctp.c) $(ARCHIVE)
+$(BUILD)/bare_sctp: LIBS += -Wl,--wrap=connect
 $(PROGRAMS) $(BUILD)/bare_sctp:
 	$(LINK)
+$(BUILD)/lossy.so: tests/bench/lossy.c
+	$(CC) $(BASE_FLAGS) -Wall -Werror -O2 -shared -fPIC -o $@ $<
 $(BUILD)/test_%_findings: $(call objects,tests/unit/test_%_findings.c $(FINDINGS_SUPPORT)) $(RIG) $(ARCHIVE)
 	$(LINK) -lcmocka
 

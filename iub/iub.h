@@ -63,7 +63,8 @@ struct iub {
     struct plan plan;
     struct message_space in, out;
     struct iub_counters {
-        uint64_t batches, octets, cell_frames, late_frames, stalled_frames, late_reports;
+        uint64_t batches, octets, cell_frames, late_frames, stalled_frames, late_reports,
+            node_drops;
     } counters;
 };
 

@@ -57,6 +57,7 @@ static void detach(struct session *s, const char *why)
         if (session_lose_cell(s, node->cells[i]))
             gone[count++] = node->cells[i];
     s->iub->nodes_up--;
+    s->iub->counters.node_drops++;
     node->session = NULL;
     s->node = NULL;
     if (count)

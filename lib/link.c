@@ -274,6 +274,14 @@ static void tear_down(struct link *link)
     link_release(link);
 }
 
+void link_give_way(struct link *link)
+{
+    if (!link)
+        return;
+    link_close(link, "the peer has connected again");
+    origin_backend(link->origin)->close(link, true);
+}
+
 void link_accepted(struct link *link)
 {
     link->state = LINK_UP;
@@ -349,6 +357,7 @@ struct hearing listener_hearing(struct listener *listener)
 
 void transport_finish(void)
 {
+    pools_finish();
     udp_finish();
     timer_stop(&ready_timer);
 }

@@ -22,8 +22,7 @@ struct link_spec {
     struct endpoint endpoint;
     uint32_t ppid;
     size_t message_max, queue_max; /* octets; a peer that exceeds either is dropped */
-    bool quiet;                    /* no SCTP heartbeats: the protocol has its own */
-    bool own_udp_port;             /* a dialer over UDP shares its socket with no other */
+    bool quiet;                    /* a node link: it has heartbeats of its own */
 
     /* Listeners only. */
     size_t links_max;

@@ -38,7 +38,7 @@ struct received {
 struct link_backend {
     int (*listen)(struct listener *listener);
     void (*unlisten)(struct listener *listener);
-    /* Left out by a back end whose input is never lost, and waits for one turn at most. */
+    /* Left out by a back end that cannot tell. */
     struct hearing (*hearing)(struct listener *listener);
     int (*connect)(struct link *link);
     /* For a dialer that closes, if `connect` has given it a handle. */
@@ -51,7 +51,8 @@ struct link_backend {
     bool (*is_acknowledged)(struct link *link);
     void (*close)(struct link *link, bool abort);
 };
-extern const struct link_backend socket_backend, udp_backend;
+extern const struct link_backend socket_backend, udp_backend, pool_backend;
+void pools_finish(void);
 void udp_finish(void);
 
 /* What a listener or dialer has in common: the spec, and the links made from it. */
@@ -100,5 +101,8 @@ const struct link_backend *origin_backend(const struct origin *origin);
 
 /* Whether to take a connection from this address; logs if not. */
 bool listener_admits(struct listener *listener, const union address *peer, bool counting);
+/* The peer has made a new association in place of this link's, if there is one, before the link has
+ * found out that its own has ended. */
+void link_give_way(struct link *link);
 /* For a link that a listener has accepted and given its handle. */
 void link_accepted(struct link *link);

@@ -57,7 +57,9 @@ bool transport_choose(enum transport *transport, struct problem *problem)
 
 const struct link_backend *origin_backend(const struct origin *origin)
 {
-    return origin->spec.transport == TRANSPORT_UDP ? &udp_backend : &socket_backend;
+    if (origin->spec.transport != TRANSPORT_UDP)
+        return &socket_backend;
+    return origin->spec.quiet ? &pool_backend : &udp_backend;
 }
 
 struct listener *listener_open(const struct link_spec *spec, struct problem *problem)

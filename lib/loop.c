@@ -102,7 +102,7 @@ void loop_post(void (*function)(void *user), void *user)
     eventfd_write(loop.posted_fd, 1);
 }
 
-void loop_init(void)
+void loop_block_signals(void)
 {
     sigset_t taken;
     sigemptyset(&taken);
@@ -110,6 +110,11 @@ void loop_init(void)
     sigaddset(&taken, SIGINT);
     sigaddset(&taken, SIGHUP);
     pthread_sigmask(SIG_BLOCK, &taken, NULL);
+}
+
+void loop_init(void)
+{
+    loop_block_signals();
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN); /* a file size limit is a full disk, not a reason to die */
     check(sd_event_new(&loop.event));

@@ -11,7 +11,9 @@ int64_t unix_us(void);
 /* What to add to a monotonic time to get the wall clock's, as that stands now. */
 int64_t unix_offset_us(void);
 
-/* Call before starting any thread: it blocks the signals that the loop takes. */
+/* Holds back the signals that the loop takes, until it runs. */
+void loop_block_signals(void);
+/* Does that too. Call before starting any thread. */
 void loop_init(void);
 sd_event *loop_event(void);
 void loop_on_signal(int signal, void (*handler)(void *user), void *user);

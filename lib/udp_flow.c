@@ -40,6 +40,11 @@ uint16_t flow_listening_port(unsigned index)
     return (uint16_t)(FLOWS_PER_ADDRESS + 1 + (index << 10));
 }
 
+uint16_t flow_shared_port(unsigned index)
+{
+    return (uint16_t)(FLOWS_PER_ADDRESS + 2 + index);
+}
+
 static struct flow **chain_of(const struct flow_key *key)
 {
     const union address *remote = &key->path.remote;
@@ -118,11 +123,11 @@ struct flow *flow_new(const struct flow_key *key)
     return flow;
 }
 
-void flow_attach(struct flow *flow, struct link *link, struct socket *socket)
+void flow_attach(struct flow *flow, struct link *link, void *association)
 {
     remove_loose(flow);
     flow->link = link;
-    flow->socket = socket;
+    flow->association = association;
 }
 
 void flow_loosen(struct flow *flow)
@@ -130,7 +135,7 @@ void flow_loosen(struct flow *flow)
     if (!flow->link)
         remove_loose(flow);
     flow->link = NULL;
-    flow->socket = NULL;
+    flow->association = NULL;
     add_loose(flow);
 }
 

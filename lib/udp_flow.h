@@ -24,7 +24,7 @@ struct flow {
     /* NULL before the association is accepted, and after it is closed. The flow is then loose: it
      * is forgotten some seconds after its last packet, or sooner if there are many. */
     struct link *link;
-    struct socket *socket;
+    void *association; /* the back end's */
     TAILQ_ENTRY(flow) loose;
     int64_t loose_since_us;
 };
@@ -41,10 +41,12 @@ struct flow *flow_of(struct alias alias);
 struct alias flow_alias(const struct flow *flow);
 /* A port for a listener, which no flow has as its alias. `index` is below 32. */
 uint16_t flow_listening_port(unsigned index);
+/* Likewise for a socket that many flows share. `index` is below 1023. */
+uint16_t flow_shared_port(unsigned index);
 
 /* It starts loose. */
 struct flow *flow_new(const struct flow_key *key);
-void flow_attach(struct flow *flow, struct link *link, struct socket *socket);
+void flow_attach(struct flow *flow, struct link *link, void *association);
 /* Also for a loose one that has had a packet. */
 void flow_loosen(struct flow *flow);
 /* Must be loose. */

@@ -1,9 +1,9 @@
 #include "lib/udp_stack.h"
 
 #include <errno.h>
-#include <usrsctp.h>
 
 #define TICK_MS 50
+#define DYNAMIC_PORTS_FROM 49152 /* RFC 6335 */
 #define TICK_DELAY_MAX_US (200 * MS_US)
 /* A listener that is this far behind takes no new association. The peer will ask again. */
 #define BACKLOG_US (100 * MS_US)
@@ -70,18 +70,21 @@ static bool admits(struct tunnel *tunnel, const struct datagram *datagram, bool 
            !(is_init && monotonic_us() > datagram->arrival_us + BACKLOG_US);
 }
 
-static void input(struct flow *flow, struct packet *packet, size_t size)
+struct listener *flow_listener(const struct flow *flow)
 {
     const struct tunnel *tunnel = flow->key.tunnel;
+    return flow->key.local_port == htons(address_port(&tunnel->address)) ? tunnel->listener : NULL;
+}
+
+static void input(struct flow *flow, struct packet *packet, size_t size)
+{
+    const struct tunnel_user *user = flow->key.tunnel->user;
     struct alias alias = flow_alias(flow);
-    bool to_listener =
-        tunnel->listener && flow->key.local_port == htons(address_port(&tunnel->address));
     packet->source_port = alias.port;
-    packet->destination_port = to_listener ? tunnel->listening_port : alias.port;
+    packet->destination_port = user->port_for(flow);
     usrsctp_conninput(alias.address, packet, size, 0);
-    struct acceptor *acceptor = to_listener ? tunnel->listener->handle : NULL;
-    if (acceptor && acceptor->pending)
-        acceptor->accept(tunnel->listener);
+    if (user->after_input)
+        user->after_input(flow);
 }
 
 static void on_received(struct tunnel *tunnel, struct datagram *datagram)
@@ -132,19 +135,77 @@ static void start(void)
     usrsctp_sysctl_set_sctp_asconf_enable(0);
     usrsctp_sysctl_set_sctp_auto_asconf(0);
     usrsctp_sysctl_set_sctp_auth_enable(0);
-    usrsctp_tunable_set_sctp_pcbtblsize(1); /* a socket has one association */
+    usrsctp_tunable_set_sctp_pcbtblsize(64); /* no socket has more associations */
     /* Each new association would search the tags of all that have just ended. An old packet finds
      * no association anyway, as its alias has gone. */
     usrsctp_sysctl_set_sctp_vtag_time_wait(0);
     timer_in(&stack.timer, TICK_MS * MS_US);
 }
 
-int stack_open_tunnel(const union address *address, bool listens, struct tunnel **opened)
+int stack_open_tunnel(const union address *address, struct listener *listener,
+                      const struct tunnel_user *user, struct tunnel **opened)
 {
     static const struct tunnel_handlers handlers = {on_received, on_refused, links_run};
     if (!stack.started)
         start();
-    return tunnel_open(address, listens, &handlers, opened);
+    int error = tunnel_open(address, listener, &handlers, opened);
+    if (error)
+        return error;
+    (*opened)->listener = listener;
+    (*opened)->user = user;
+    (*opened)->last_sctp_port = (uint16_t)arc4random();
+    return 0;
+}
+
+void stack_close_listening(struct tunnel *tunnel)
+{
+    tunnel->listener = NULL;
+    tunnel_unref(tunnel);
+}
+
+struct flow *stack_dial_flow(struct tunnel *tunnel)
+{
+    struct flow_key key = {.tunnel = tunnel, .remote_port = htons(address_port(&tunnel->address))};
+    do
+        key.local_port = htons(++tunnel->last_sctp_port | DYNAMIC_PORTS_FROM);
+    while (flow_find(&key));
+    return flow_new(&key);
+}
+
+void stack_set_options(struct socket *socket, const struct link_spec *spec)
+{
+    const int on = 1;
+    /* The stack scans all its timers at each tick, so an idle association should have none. */
+    struct sctp_paddrparams path = {.spp_address = {.ss_family = AF_CONN},
+                                    .spp_pathmaxrxt = retransmissions_max(spec),
+                                    .spp_pathmtu = 1400,
+                                    .spp_flags = SPP_PMTUD_DISABLE |
+                                                 (spec->quiet ? SPP_HB_DISABLE : SPP_HB_ENABLE)};
+    struct sctp_rtoinfo rto = {.srto_max = rto_max_ms(spec)};
+    struct sctp_assocparams association = {.sasoc_asocmaxrxt = retransmissions_max(spec)};
+    usrsctp_set_non_blocking(socket, 1);
+    SET_OPTION(socket, IPPROTO_SCTP, SCTP_RTOINFO, rto);
+    SET_OPTION(socket, IPPROTO_SCTP, SCTP_ASSOCINFO, association);
+    SET_OPTION(socket, IPPROTO_SCTP, SCTP_NODELAY, on);
+    SET_OPTION(socket, IPPROTO_SCTP, SCTP_RECVRCVINFO, on);
+    SET_OPTION(socket, IPPROTO_SCTP, SCTP_PEER_ADDR_PARAMS, path);
+}
+
+void stack_close_socket(struct socket *socket, bool abort)
+{
+    const struct linger at_once = {.l_onoff = 1};
+    usrsctp_set_upcall(socket, NULL, NULL);
+    if (abort)
+        SET_OPTION(socket, SOL_SOCKET, SO_LINGER, at_once);
+    usrsctp_close(socket);
+}
+
+bool stack_is_acknowledged(struct socket *socket, sctp_assoc_t association)
+{
+    struct sctp_status status = {.sstat_assoc_id = association};
+    return usrsctp_getsockopt(socket, IPPROTO_SCTP, SCTP_STATUS, &status,
+                              &(socklen_t){sizeof status}) == 0 &&
+           status.sstat_unackdata == 0;
 }
 
 void udp_finish(void)

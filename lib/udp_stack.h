@@ -1,17 +1,33 @@
 /* libusrsctp on the event loop: its settings, its clock, and its packets to and from the tunnels.
- */
+ * The two back ends for SCTP over UDP share it. */
 #pragma once
+
+#include <usrsctp.h>
 
 #include "lib/link_backend.h"
 #include "lib/udp_flow.h"
 
-/* As tunnel_open(). */
-int stack_open_tunnel(const union address *address, bool listens, struct tunnel **opened);
+#define SET_OPTION(socket, level, name, value)                                                     \
+    usrsctp_setsockopt(socket, level, name, &(value), sizeof(value))
 
-/* The handle of a listener. */
-struct acceptor {
-    struct tunnel *tunnel;
-    struct socket *socket;
-    bool pending; /* its socket has an association to accept */
-    void (*accept)(struct listener *listener);
+/* How a back end takes the packets of its tunnels. */
+struct tunnel_user {
+    /* The port, in libusrsctp, of the socket that is to have the flow's packets. */
+    uint16_t (*port_for)(const struct flow *flow);
+    /* After the stack has taken one of them. May be NULL. */
+    void (*after_input)(struct flow *flow);
 };
+
+/* As tunnel_open(). It listens if there is a listener. */
+int stack_open_tunnel(const union address *address, struct listener *listener,
+                      const struct tunnel_user *user, struct tunnel **opened);
+/* The tunnel lasts until its flows are forgotten. */
+void stack_close_listening(struct tunnel *tunnel);
+/* A flow to a connected tunnel's peer, from an SCTP port that is not in use. */
+struct flow *stack_dial_flow(struct tunnel *tunnel);
+/* The listener that the flow's packets are addressed to, or NULL. */
+struct listener *flow_listener(const struct flow *flow);
+
+void stack_set_options(struct socket *socket, const struct link_spec *spec);
+void stack_close_socket(struct socket *socket, bool abort);
+bool stack_is_acknowledged(struct socket *socket, sctp_assoc_t association);

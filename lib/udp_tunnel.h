@@ -43,8 +43,8 @@ struct tunnel {
     /* For udp_flow.c and its users. */
     LIST_HEAD(, flow) flows;
     struct listener *listener; /* NULL if it dials, and once the listener has closed */
-    uint16_t listening_port;   /* the listener's port in libusrsctp */
-    uint16_t last_sctp_port;   /* of the last association that it dialled */
+    const struct tunnel_user *user;
+    uint16_t last_sctp_port; /* of the last association that it dialled */
     size_t dialers;
 };
 

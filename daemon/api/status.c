@@ -70,6 +70,7 @@ static void write_metrics(struct call *call)
          (uint64_t)(d->started_unix_us / SECOND_US)},
         {"cells", "Cells in the cell list.", d->network.cell_count},
         {"nodes", "Nodes in the cell list.", d->network.node_count},
+        {"node_drops_total", "Links to nodes that have ended.", link->node_drops},
         {"nodes_up", "Nodes that are connected.", d->nodes.iub.nodes_up},
         {"warnings_active", "Warnings on the air in some cell.", d->network.active_warnings},
         {"broadcasts_total", "Whole texts sent, in all cells.", d->network.broadcasts},

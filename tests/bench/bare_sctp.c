@@ -1,35 +1,48 @@
 /* The benchmark's baseline: one message to each of many associations, and nothing else.
  *
- *     bare_sctp send ADDRESS ASSOCIATIONS OCTETS ROUNDS    prints the microseconds of each round
- *     bare_sctp sink ADDRESS ASSOCIATIONS                  connects, and reads until killed  */
+ *     bare_sctp send ADDRESS ASSOCIATIONS    prints an empty line once all are up. For each line
+ *                                            of input, sends a round of messages of that many
+ *                                            octets, and prints its microseconds
+ *     bare_sctp sink ADDRESS ASSOCIATIONS    connects, and reads until killed  */
 #include <stdio.h>
+#include <sys/epoll.h>
 
 #include "lib/link.h"
 #include "lib/loop.h"
 
 static struct link **links;
-static size_t wanted, count, rounds;
-static struct octets message;
-static struct timer timer;
+static size_t wanted, count;
+static bool sends;
 
-static void send_round(void *unused)
+/* The simulator runs meanwhile, and 127.0.0.1 has too few UDP ports for both. */
+int __real_connect(int fd, const struct sockaddr *to, socklen_t size); // NOLINT
+int __wrap_connect(int fd, const struct sockaddr *to, socklen_t size)  // NOLINT
 {
+    const struct sockaddr_in from = {AF_INET, 0, {htonl(INADDR_LOOPBACK + 1)}};
+    return bind(fd, (const struct sockaddr *)&from, sizeof from) ?: __real_connect(fd, to, size);
+}
+
+static int on_input(sd_event_source *source, int fd, uint32_t events, void *user)
+{
+    static const uint8_t zeros[1 << 16];
+    char line[32];
+    if (!fgets(line, sizeof line, stdin))
+        exit(EXIT_SUCCESS);
+    struct octets message = {zeros, MIN(strtoul(line, NULL, 10), sizeof zeros)};
     int64_t start_us = monotonic_us();
     for (size_t i = 0; i < count; i++)
         link_send(links[i], message);
     printf("%jd\n", (intmax_t)(monotonic_us() - start_us));
-    if (--rounds == 0)
-        loop_quit();
-    timer_in(&timer, SECOND_US);
+    return 0;
 }
 
 static void on_up(struct link *link)
 {
-    if (!rounds || count == wanted)
+    if (!sends || count == wanted)
         return;
     links[count++] = link;
     if (count == wanted)
-        timer_in(&timer, SECOND_US);
+        puts("");
 }
 
 static void on_message(struct link *link, struct octets data, uint32_t ppid)
@@ -38,7 +51,7 @@ static void on_message(struct link *link, struct octets data, uint32_t ppid)
 
 static void on_down(struct link *link, const char *why)
 {
-    exit(rounds > 0);
+    exit(sends);
 }
 
 int main(int argc, char **argv)
@@ -49,7 +62,7 @@ int main(int argc, char **argv)
                              .message_max = 1 << 20,
                              .queue_max = 1 << 20,
                              .quiet = true,
-                             .own_udp_port = true,
+
                              .links_max = SIZE_MAX,
                              .allowed = &loopback,
                              .up = on_up,
@@ -57,21 +70,19 @@ int main(int argc, char **argv)
                              .down = on_down};
     loop_init();
     log_set_level(LOG_ERR);
-    bool ready = (argc == 4 || argc == 6) && endpoint_parse(&spec.endpoint, argv[2], 0, &problem) &&
+    sends = argc > 1 && strcmp(argv[1], "send") == 0;
+    setlinebuf(stdout);
+    bool ready = argc == 4 && endpoint_parse(&spec.endpoint, argv[2], 0, &problem) &&
                  transport_choose(&spec.transport, &problem) &&
-                 (argc == 4 || listener_open(&spec, &problem));
+                 (!sends || listener_open(&spec, &problem));
     if (!ready)
         return fprintf(stderr, "%s\n", problem.text) > 0;
     wanted = strtoul(argv[3], NULL, 10);
     reserve_resources(wanted * 15000);
     links = new_zeroed(wanted, sizeof(struct link *));
-    timer.fire = send_round;
-    if (argc == 6) {
-        message.size = strtoul(argv[4], NULL, 10);
-        message.data = new_zeroed(message.size, 1);
-        rounds = strtoul(argv[5], NULL, 10);
-    }
-    for (size_t i = 0; argc == 4 && i < wanted; i++)
+    if (sends)
+        sd_event_add_io(loop_event(), NULL, fileno(stdin), EPOLLIN, on_input, NULL);
+    for (size_t i = 0; !sends && i < wanted; i++)
         dialer_open(&spec);
     loop_run();
     return 0;

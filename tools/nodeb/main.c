@@ -8,8 +8,14 @@
 
 #include "lib/loop.h"
 #include "tools/nodeb/simulator.h"
+#include "tools/nodeb/workers.h"
 
-#define TICK_US (100 * MS_US)
+/* Each node is played once a round. Many frames at a time cost less than few, so the round is
+ * longer in a large network. */
+#define ROUND_MIN_US (100 * MS_US)
+#define ROUND_MAX_US (1500 * MS_US)
+#define ROUND_US_PER_NODE 70
+#define PAUSE_US (5 * MS_US)
 #define SLICE_US 300 /* of playing, before the link is looked at again */
 #define RESERVED_OCTETS_PER_CELL 15000
 #define QUEUE_OCTETS ((size_t)4 << 20)
@@ -29,10 +35,13 @@ struct program {
     struct link_spec spec;
     char **only;
     size_t only_count;
-    void *names; /* a tree of the nodes' names */
+    void *names;      /* a tree of the wanted nodes' names, whichever process plays them */
+    char **new_names; /* those that have yet to be started */
+    size_t new_count, new_capacity;
+    struct workers workers;
     struct timer tick;
     size_t cursor;
-    int64_t round_us;
+    int64_t round_start_us;
 };
 
 static void on_up(struct link *link)
@@ -60,28 +69,43 @@ static void send_on(void *link, struct octets message)
     link_send(link, message);
 }
 
+static void start_round(struct program *p, int64_t now_us)
+{
+    struct simulator *s = &p->simulator;
+    p->cursor = 0;
+    p->round_start_us = now_us;
+    s->unix_offset_us = unix_offset_us();
+    s->tick_us = (int64_t)(s->node_count * p->workers.count) * ROUND_US_PER_NODE;
+    s->tick_us = MIN(MAX(s->tick_us, ROUND_MIN_US), ROUND_MAX_US);
+    if (workers_have_lost_one(&p->workers)) {
+        log_line(LOG_ERR, "a process that played some of the nodes has ended");
+        loop_quit();
+    }
+}
+
+/* The nodes are spread over the round, as real ones do not all speak at once. */
+static int64_t next_turn_us(const struct program *p)
+{
+    const struct simulator *s = &p->simulator;
+    return p->round_start_us + s->tick_us * (int64_t)(p->cursor + 1) / (int64_t)(s->node_count + 1);
+}
+
 static void on_tick(void *user)
 {
     struct program *p = user;
-    struct simulator *s = &p->simulator;
-    int64_t start_us = monotonic_us(), now_us = start_us;
-    if (p->cursor == 0) {
-        p->round_us = start_us;
-        s->unix_offset_us = unix_offset_us();
+    int64_t now_us = monotonic_us(), until_us = now_us + SLICE_US;
+    for (; now_us >= next_turn_us(p) && now_us < until_us; now_us = monotonic_us()) {
+        if (p->cursor < p->simulator.node_count)
+            node_tick(p->simulator.nodes[p->cursor++], now_us);
+        else
+            start_round(p, now_us);
     }
-    for (; p->cursor < s->node_count && now_us < start_us + SLICE_US; now_us = monotonic_us())
-        node_tick(s->nodes[p->cursor++], now_us);
-    p->cursor %= MAX(s->node_count, 1);
-    timer_at(&p->tick, p->cursor ? now_us : MAX(now_us, p->round_us + TICK_US));
+    timer_at(&p->tick, now_us < until_us ? MAX(next_turn_us(p), now_us + PAUSE_US) : now_us);
 }
 
 static int compare_names(const void *a, const void *b)
 {
     return strcmp(a, b);
-}
-
-static void keep_name(void *name)
-{
 }
 
 static bool is_wanted(const struct program *p, const char *name)
@@ -92,16 +116,27 @@ static bool is_wanted(const struct program *p, const char *name)
     return p->only_count == 0;
 }
 
-static void add_nodes(struct program *p)
+static void find_new_nodes(struct program *p)
 {
     for (size_t i = 0; i < p->config->cell_count; i++) {
         const char *name = p->config->cells[i].node;
         if (!is_wanted(p, name) || tfind(name, &p->names, compare_names))
             continue;
-        struct sim_node *node = p->spec.owner = simulator_add_node(&p->simulator, name);
-        must(tsearch(node->name, &p->names, compare_names));
+        p->new_names = grow(p->new_names, &p->new_capacity, p->new_count + 1, sizeof(char *));
+        p->new_names[p->new_count] = must(strdup(name));
+        must(tsearch(p->new_names[p->new_count++], &p->names, compare_names));
+    }
+}
+
+static void start_new_nodes(struct program *p)
+{
+    for (size_t i = 0; i < p->new_count; i++) {
+        if (!workers_play(&p->workers, p->config, p->new_names[i]))
+            continue;
+        struct sim_node *node = p->spec.owner = simulator_add_node(&p->simulator, p->new_names[i]);
         node->dialer = dialer_open(&p->spec);
     }
+    p->new_count = 0;
 }
 
 /* The daemon tells each node its cells, so a reload only has new nodes to start. */
@@ -109,6 +144,7 @@ static void on_reload(void *user)
 {
     struct program *p = user;
     struct problem problem;
+    workers_signal(&p->workers, SIGHUP);
     struct config *config = config_load(p->config->path, &problem);
     if (!config) {
         log_line(LOG_ERR, "not reloaded: %s", problem.text);
@@ -116,7 +152,8 @@ static void on_reload(void *user)
     }
     config_free(p->config);
     p->simulator.config = p->config = config;
-    add_nodes(p);
+    find_new_nodes(p);
+    start_new_nodes(p);
 }
 
 static void on_stop(void *user)
@@ -143,26 +180,26 @@ static bool prepare(struct program *p, struct problem *problem)
         .message_max = IUB_MESSAGE_MAX,
         .queue_max = QUEUE_OCTETS,
         .quiet = true,
-        .own_udp_port = true,
         .up = on_up,
         .message = on_message,
         .down = on_down};
-    reserve_resources(config->cell_count * RESERVED_OCTETS_PER_CELL);
-    p->simulator.config = config;
-    p->simulator.send = send_on;
-    p->simulator.start_us = monotonic_us();
-    add_nodes(p);
+    find_new_nodes(p);
     for (size_t i = 0; i < p->only_count; i++)
         if (!tfind(p->only[i], &p->names, compare_names))
             return fail(problem, "no cell in %s has the node \"%s\"", config->cells_path,
                         p->only[i]);
-    return true;
+    return workers_start(&p->workers, p->new_count, problem);
 }
 
 static void run(struct program *p)
 {
     char address[ADDRESS_TEXT_SIZE];
     log_set_level(config_log_level(p->config));
+    reserve_resources(p->config->cell_count / p->workers.count * RESERVED_OCTETS_PER_CELL);
+    p->simulator.config = p->config;
+    p->simulator.send = send_on;
+    p->simulator.start_us = monotonic_us();
+    start_new_nodes(p);
     log_line(LOG_INFO, "playing %zu nodes toward %s (SCTP: %s)", p->simulator.node_count,
              address_format(p->spec.endpoint.addresses, address),
              transport_names[p->spec.transport]);
@@ -170,8 +207,10 @@ static void run(struct program *p)
     loop_on_signal(SIGINT, on_stop, p);
     loop_on_signal(SIGHUP, on_reload, p);
     p->tick = (struct timer){.fire = on_tick, .user = p};
+    start_round(p, monotonic_us());
     on_tick(p);
-    sd_notify(false, "READY=1");
+    if (p->workers.index == 0)
+        sd_notify(false, "READY=1");
     loop_run();
     timer_stop(&p->tick);
 }
@@ -209,25 +248,28 @@ int main(int argc, char **argv)
         fputs(usage, stderr);
         return 2;
     }
-    loop_init();
-    log_start();
+    loop_block_signals();
     p.config = config_load(path, &problem);
     bool ready = p.config && prepare(&p, &problem);
+    loop_init();
+    log_start();
     if (ready)
         run(&p);
     else
         log_line(LOG_ERR, "%s", problem.text);
 
     log_set_level(LOG_WARNING);
+    bool others_succeeded = workers_stop(&p.workers);
     for (size_t i = 0; i < p.simulator.node_count; i++) {
         node_speak(p.simulator.nodes[i], monotonic_us());
         dialer_close(p.simulator.nodes[i]->dialer);
     }
-    tdestroy(p.names, keep_name);
+    tdestroy(p.names, free);
+    free(p.new_names);
     simulator_free(&p.simulator, monotonic_us());
     transport_finish();
     config_free(p.config);
     loop_free();
     log_stop();
-    return ready && !p.simulator.capture_failed ? EXIT_SUCCESS : EXIT_FAILURE;
+    return ready && others_succeeded && !p.simulator.capture_failed ? EXIT_SUCCESS : EXIT_FAILURE;
 }

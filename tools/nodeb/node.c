@@ -2,6 +2,7 @@
 #include "tools/nodeb/phones.h"
 
 #define REPORT_US (400 * MS_US)
+#define HEARTBEAT_US (IUB_HEARTBEAT_US - 200 * MS_US) /* early, as a tick may be late */
 #define SAVE_US SECOND_US
 #define SFN_US (SFN_FRAMES * FRAME_US)
 
@@ -147,9 +148,8 @@ void node_tick(struct sim_node *node, int64_t now_us)
     if (!node->link)
         return;
     send_cell_states(node, now_us);
-    /* A little early, as the next tick may be late. */
-    if (now_us >=
-        node->spoke_us + (node->report_count ? REPORT_US : IUB_HEARTBEAT_US - 100 * MS_US))
+    int64_t pause_us = node->report_count ? REPORT_US : HEARTBEAT_US - node->simulator->tick_us;
+    if (now_us >= node->spoke_us + pause_us)
         send_reports(node, now_us);
 }
 

@@ -23,6 +23,7 @@ struct simulator {
     const char *pcap_dir; /* or NULL */
     int64_t start_us, now_us;
     int64_t unix_offset_us; /* added to the simulator's clock */
+    int64_t tick_us;        /* between two calls of node_tick() for a node; 0 for "short" */
     void (*send)(void *link, struct octets message);
 
     /* Optional. `on_block` may change the block, or return false to keep it off the air. */

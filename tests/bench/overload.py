@@ -1,0 +1,93 @@
+"""What becomes of a warning when a process stops, datagrams are lost, or nodes restart or die."""
+import mmap
+import os
+import random
+import signal
+import struct
+import tempfile
+import threading
+import time
+
+from lab import programs
+from network import CYCLE_MS, network_of, progress
+
+STALL_S, LOSS_PERCENT = 2, 5
+RESTART_LIMIT_S, NOTICE_LIMIT_S = 10, 5
+
+
+def judge(figures, stall_s):
+    in_time = figures["all_warned"] and figures["last_ms"] <= 1000 * stall_s + 3 * CYCLE_MS
+    return {"seconds": (figures["last_ms"] or 0) / 1000, "passed": in_time and not figures["drops"],
+            "drops": figures["drops"], "batches_per_node": figures["batches_per_node"]}
+
+
+def stall(network, name):
+    """At some point in the handover or the first paging cycle."""
+    def stop_for_a_while():
+        os.killpg(network.running[name].pid, signal.SIGSTOP)
+        time.sleep(STALL_S)
+        os.killpg(network.running[name].pid, signal.SIGCONT)
+
+    timer = threading.Timer(random.random() * CYCLE_MS / 1000, stop_for_a_while)
+    figures = network.warn(timer.start)
+    timer.join()
+    return judge(figures, STALL_S)
+
+
+def lose(network, shared):
+    shared[:] = struct.pack("QQ", LOSS_PERCENT, 0)
+    figures = network.warn()
+    lost = struct.unpack("QQ", shared)[1]
+    shared[:] = bytes(len(shared))
+    assert lost > network.cells / 100, "the datagrams were not lost"
+    return judge(figures, 0)
+
+
+def seconds_until(condition, start, limit_s):
+    programs.until(condition, 120)
+    seconds = time.monotonic() - start
+    return {"seconds": seconds, "passed": seconds <= limit_s}
+
+
+def restart(network):
+    """As after a power cut: no node says that it is going."""
+    start, drops = time.monotonic(), network.drops()
+    network.stop("nodes", signal.SIGKILL)
+    network.start_nodes()
+    run = seconds_until(lambda: network.cells_up() == network.cells
+                        and network.drops() >= drops + network.cells // 3, start, RESTART_LIMIT_S)
+    network.take_indications()
+    return run
+
+
+def die(network):
+    start = time.monotonic()
+    network.stop("nodes", signal.SIGKILL)
+    run = seconds_until(lambda: network.cells_up() == 0, start, NOTICE_LIMIT_S)
+    network.start_nodes()
+    network.wait_for_cells()
+    network.take_indications()
+    return run
+
+
+def measure(rat, options):
+    with tempfile.TemporaryFile() as file:
+        file.truncate(16)
+        shared = mmap.mmap(file.fileno(), 0)
+        environment = {"LD_PRELOAD": str(options.build.resolve() / "lossy.so"),
+                       "PWS_LOSS_FILE": f"/proc/{os.getpid()}/fd/{file.fileno()}"}
+        with network_of(rat, options.faults_at, options.build, "[sctp]\ntransport = udp\n",
+                        environment) as network:
+            faults = {"daemon": lambda: stall(network, "pwsd"),
+                      "simulator": lambda: stall(network, "nodes"),
+                      "loss": lambda: lose(network, shared),
+                      "restart": lambda: restart(network),
+                      "death": lambda: die(network)}
+            result = {"rat": rat, "cells": network.cells, "runs": {}}
+            network.start()
+            for number in range(options.runs):
+                for name in options.faults:
+                    run = faults[name]()
+                    progress(f"{rat} {name}, run {number + 1}: {run}")
+                    result["runs"].setdefault(name, []).append(run)
+            return result

@@ -1,0 +1,26 @@
+/* Each node needs a socket, and a process may have only so many. A larger network is shared out
+ * among copies of the program, which the first one starts, signals and waits for. */
+#pragma once
+
+#include <sys/types.h>
+
+#include "lib/config.h"
+
+#define WORKERS_MAX 256
+
+struct workers {
+    unsigned count, index;     /* how many processes there are, and which this is; 0 is the first */
+    pid_t others[WORKERS_MAX]; /* the first has their ids, at their indexes; 0 once one has ended */
+    bool failed;               /* one of them has */
+};
+
+/* Forks if that many nodes need it. Call before any thread or socket exists. */
+bool workers_start(struct workers *workers, size_t node_count, struct problem *problem);
+/* Whether this process plays the node. Phones can reselect only within a process, so the first has
+ * every node that such phones visit. */
+bool workers_play(const struct workers *workers, const struct config *config, const char *node);
+void workers_signal(const struct workers *workers, int signal);
+/* Whether one of the others has ended. */
+bool workers_have_lost_one(struct workers *workers);
+/* Stops the others, and returns whether they all succeeded. */
+bool workers_stop(struct workers *workers);
