@@ -26,8 +26,9 @@ frame_t session_commit(struct session *s)
         struct cell *cell = s->node->cells[i];
         if (cell->on_air && (cell->held || cell->replan))
             s->iub->counters.cell_frames += (uint64_t)MAX(open - cell->air.frame, 0);
-        s->iub->counters.stalled_frames += (uint64_t)cell_commit(cell, open);
     }
+    s->iub->counters.stalled_frames +=
+        (uint64_t)cells_commit(s->node->cells, s->node->cell_count, open);
     repair_cells(s);
     return open;
 }

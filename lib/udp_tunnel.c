@@ -14,7 +14,13 @@
 #define SOCKETS_AT_ONCE 64
 /* Longer than any other work's turn on the loop, so that sending cannot outrun reading. */
 #define READING_US (2 * MS_US)
+/* Being woken for a datagram costs both ends more than the datagram does. When that happens again
+ * and again, datagrams are left to gather for this long. */
+#define GATHERING_US (2 * MS_US)
+#define WAKES_IN_A_ROW 16
 #define CLOCK_STEP_US MS_US
+
+static void read_gathered(void *unused);
 
 /* sd-event looks at every ready source for each one that it serves, so the sockets have an epoll
  * set of their own. */
@@ -22,9 +28,13 @@ static struct {
     sd_event_source *source;
     size_t count;
     const struct tunnel_handlers *handlers;
+    struct timer gathering; /* runs while the source is off */
+    int64_t woken_us;
+    size_t wakes;   /* in a row, each soon after the last */
+    uint64_t taken; /* datagrams so far */
     int64_t unix_offset_us;
     bool clock_stepped; /* the times of arrival in the sockets may be from before a step */
-} sockets;
+} sockets = {.gathering = {.fire = read_gathered}};
 
 struct control {
     alignas(struct cmsghdr)
@@ -88,6 +98,7 @@ static void read_socket(struct tunnel *tunnel)
         take_control(&headers[i].msg_hdr, &datagrams[i]);
         if (!sockets.clock_stepped)
             tunnel->read_until_us = datagrams[i].arrival_us;
+        sockets.taken++;
         sockets.handlers->received(tunnel, &datagrams[i]);
     }
     tunnel->behind = count == most;
@@ -118,9 +129,27 @@ bool tunnels_read(void)
     return true;
 }
 
+static void read_gathered(void *unused)
+{
+    uint64_t taken = sockets.taken;
+    bool emptied = tunnels_read();
+    if (!sockets.source)
+        return;
+    if (sockets.taken > taken + 1)
+        timer_in(&sockets.gathering, emptied ? GATHERING_US : 0);
+    else
+        sd_event_source_set_enabled(sockets.source, SD_EVENT_ON);
+}
+
 static int on_readable(sd_event_source *source, int fd, uint32_t events, void *user)
 {
-    tunnels_read();
+    int64_t now_us = monotonic_us();
+    sockets.wakes = now_us < sockets.woken_us + GATHERING_US ? sockets.wakes + 1 : 0;
+    sockets.woken_us = now_us;
+    if (tunnels_read() && sockets.source && sockets.wakes >= WAKES_IN_A_ROW) {
+        sd_event_source_set_enabled(source, SD_EVENT_OFF);
+        timer_in(&sockets.gathering, GATHERING_US);
+    }
     return 0;
 }
 
@@ -235,6 +264,8 @@ void tunnel_unref(struct tunnel *tunnel)
         return;
     close(tunnel->fd);
     free(tunnel);
-    if (--sockets.count == 0)
-        sockets.source = sd_event_source_disable_unref(sockets.source);
+    if (--sockets.count)
+        return;
+    sockets.source = sd_event_source_disable_unref(sockets.source);
+    timer_stop(&sockets.gathering);
 }

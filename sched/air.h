@@ -150,6 +150,9 @@ struct pass {
     struct entry *entries;
     struct ue *ues;
     struct plan *plan; /* NULL on the cell's own state */
+    /* The cells that count what goes on the air: it and its twins in a commit, or else none. */
+    struct cell *const *counting;
+    size_t counting_count;
 };
 
 static inline bool pass_records(const struct pass *pass)

@@ -110,8 +110,9 @@ bool carousel_advance(struct pass *pass, struct carousel *carousel)
     pass->air->unsent &= ~SLOT(carousel->slot);
     if (entry->sent == entry->broadcasts)
         pass->air->text &= ~SLOT(carousel->slot);
-    if (!pass->plan)
-        cell_count_broadcast(pass->cell, entry, carousel->started, pass->air->frame);
+    for (size_t i = 0; i < pass->counting_count; i++)
+        cell_count_broadcast(pass->counting[i], carousel->slot, entry->sent, carousel->started,
+                             pass->air->frame);
     carousel_clear(carousel);
     return true;
 }

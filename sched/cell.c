@@ -38,7 +38,11 @@ const struct rat_ops *pass_ops(const struct pass *pass)
 
 struct pass cell_pass(struct cell *cell)
 {
-    return (struct pass){cell, cell->radio, &cell->air, cell->entries, cell->ues, NULL};
+    return (struct pass){.cell = cell,
+                         .radio = cell->radio,
+                         .air = &cell->air,
+                         .entries = cell->entries,
+                         .ues = cell->ues};
 }
 
 slots_t cell_find(const struct cell *cell, uint16_t id, uint16_t serial, bool any_update)
@@ -295,8 +299,9 @@ void cell_clear(struct cell *cell, enum target_state why)
     cell_expire_recents(cell, NEVER);
 }
 
-void cell_count_page(struct cell *cell, const struct entry *entry, frame_t frame)
+void cell_count_page(struct cell *cell, int slot, frame_t frame)
 {
+    const struct entry *entry = &cell->entries[slot];
     struct target *target = entry_target(entry);
     if (target->first_page_us)
         return;
@@ -316,8 +321,9 @@ void cell_count_schedule(struct cell *cell, frame_t frame)
         cell->cbs_until_us = MAX(cell->cbs_until_us, cell->woken_us + CBS_LEVEL_2_US);
 }
 
-void cell_count_broadcast(struct cell *cell, const struct entry *entry, frame_t first, frame_t last)
+void cell_count_broadcast(struct cell *cell, int slot, uint32_t sent, frame_t first, frame_t last)
 {
+    const struct entry *entry = &cell->entries[slot];
     struct target *target = entry_target(entry);
     if (target->span_count == SPANS_KEPT) {
         struct span *spans = target->spans;
@@ -327,7 +333,7 @@ void cell_count_broadcast(struct cell *cell, const struct entry *entry, frame_t 
         memmove(spans, spans + 1, --target->span_count * sizeof *spans);
     }
     target->spans[target->span_count++] = (struct span){(uint32_t)first, (uint32_t)last};
-    target->sent = entry->sent;
+    target->sent = sent;
     if (!target->first_text_us)
         target->first_text_us = node_time_us(cell->node, last + 1);
     entry->warning->network->broadcasts++;

@@ -69,6 +69,8 @@ void cell_unref(struct cell *cell);
 /* Everything before `frame` has happened, or can no longer be changed. Frames that were never
  * planned count as missed, and their number is returned. Changes then take effect from `frame`. */
 frame_t cell_commit(struct cell *cell, frame_t frame);
+/* The same for some cells of a node. Twins that stand together go through the frames once. */
+frame_t cells_commit(struct cell *const *cells, size_t count, frame_t frame);
 /* Adds to `plan` what the node lacks up to `until`. False if there is nothing to tell it. */
 bool cell_plan(struct cell *cell, frame_t until, struct plan *plan);
 /* Whether two cells of a node would get the same plan, as its sectors mostly do. */
@@ -145,8 +147,8 @@ void cell_expire_recents(struct cell *cell, frame_t frame);
 int cell_place(struct cell *cell, const struct entry *entry);
 /* Starts the slot's paging and text from the beginning. */
 void cell_begin(struct cell *cell, int slot);
-void cell_count_page(struct cell *cell, const struct entry *entry, frame_t frame);
+void cell_count_page(struct cell *cell, int slot, frame_t frame);
 /* A BMC Schedule message has ended in this frame. */
 void cell_count_schedule(struct cell *cell, frame_t frame);
-void cell_count_broadcast(struct cell *cell, const struct entry *entry, frame_t first,
-                          frame_t last);
+/* `sent` includes this one. */
+void cell_count_broadcast(struct cell *cell, int slot, uint32_t sent, frame_t first, frame_t last);

@@ -15,22 +15,58 @@ static frame_t run(struct pass *pass, frame_t until)
     return next;
 }
 
+static void follow(struct cell *cell, const struct cell *twin)
+{
+    memcpy(&cell->air, &twin->air, sizeof cell->air);
+    FOR_EACH_SLOT (slot, cell->held) {
+        uint32_t target = cell->entries[slot].target;
+        memcpy(&cell->entries[slot], &twin->entries[slot], sizeof(struct entry));
+        cell->entries[slot].target = target;
+    }
+    if (cell->ue_count)
+        memcpy(cell->ues, twin->ues, cell->ue_count * sizeof *cell->ues);
+    cell->switching_until = MAX(cell->switching_until, twin->switching_until);
+}
+
+static frame_t commit_twins(struct cell *const *cells, size_t count, frame_t frame)
+{
+    struct cell *first = cells[0];
+    if (!first->on_air)
+        cell_expire_recents(first, frame);
+    if (!first->on_air || frame <= first->air.frame)
+        return 0;
+    struct pass pass = cell_pass(first);
+    pass.counting = cells;
+    pass.counting_count = count;
+    frame_t unplanned = first->replan ? first->air.frame : first->planned;
+    run(&pass, MIN(frame, unplanned));
+    first->air.frame = frame;
+    for (size_t i = 1; i < count; i++)
+        follow(cells[i], first);
+    for (size_t i = 0; i < count; i++) {
+        cell_sweep(cells[i], TARGET_COMPLETED);
+        if (unplanned < frame) { /* we stalled: skip those frames, never send them in a burst */
+            cell_missed(cells[i], unplanned, frame - 1, true);
+            cell_missed(cells[i], unplanned, frame - 1, false);
+        }
+    }
+    return MAX(frame - unplanned, 0) * (frame_t)count;
+}
+
 frame_t cell_commit(struct cell *cell, frame_t frame)
 {
-    if (!cell->on_air)
-        cell_expire_recents(cell, frame);
-    if (!cell->on_air || frame <= cell->air.frame)
-        return 0;
-    struct pass pass = cell_pass(cell);
-    frame_t unplanned = cell->replan ? cell->air.frame : cell->planned;
-    run(&pass, MIN(frame, unplanned));
-    cell->air.frame = frame;
-    cell_sweep(cell, TARGET_COMPLETED);
-    if (unplanned < frame) { /* we stalled: skip those frames, never send them in a burst */
-        cell_missed(cell, unplanned, frame - 1, true);
-        cell_missed(cell, unplanned, frame - 1, false);
+    return commit_twins(&cell, 1, frame);
+}
+
+frame_t cells_commit(struct cell *const *cells, size_t count, frame_t frame)
+{
+    frame_t missed = 0;
+    for (size_t first = 0, end = 1; first < count; first = end++) {
+        while (end < count && cell_is_twin(cells[first], cells[end]))
+            end++;
+        missed += commit_twins(cells + first, end - first, frame);
     }
-    return MAX(frame - unplanned, 0);
+    return missed;
 }
 
 bool cell_plan(struct cell *cell, frame_t until, struct plan *plan)
@@ -52,7 +88,7 @@ bool cell_plan(struct cell *cell, frame_t until, struct plan *plan)
         entries[slot] = cell->entries[slot];
     if (cell->ue_count)
         memcpy(ues, cell->ues, cell->ue_count * sizeof *ues);
-    cell->planned = run(&(struct pass){cell, cell->radio, &air, entries, ues, plan}, until);
+    cell->planned = run(&(struct pass){cell, cell->radio, &air, entries, ues, .plan = plan}, until);
     return replan || plan->count > plan->first;
 }
 

@@ -44,8 +44,8 @@ bool paging_step(struct pass *pass, int slot)
             entry->text_from = frame + cycle + waking_frames(pass, slot);
         if (text_waits(pass, slot))
             set_text_due(pass, slot, entry->text_from);
-        if (!pass->plan)
-            cell_count_page(pass->cell, entry, frame);
+        for (size_t i = 0; i < pass->counting_count; i++)
+            cell_count_page(pass->counting[i], slot, frame);
     }
     entry->last_page = frame;
     if (frame + 1 < entry->cycle_start + cycle)

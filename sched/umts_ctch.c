@@ -108,8 +108,8 @@ void ctch_step(struct pass *pass, uint32_t bits_used)
             (unsigned)(u->ctch.at + (schedule ? entry->schedule_blocks : 0)), &u->ctch_sn);
     pass_send(pass, (struct lane){IUB__CHANNEL__CTCH, p->sccpch.ctch, 0, p->ctch_n},
               (struct octets){block, sizeof block});
-    if (broadcast.at == -1 && !pass->plan)
-        cell_count_schedule(pass->cell, air->frame);
+    for (size_t i = 0; broadcast.at == -1 && i < pass->counting_count; i++)
+        cell_count_schedule(pass->counting[i], air->frame);
     bool some_unserved = entry->served == NEVER;
     if (carousel_advance(pass, &u->ctch) && some_unserved)
         conflict_avoid(pass, broadcast.slot, broadcast.started);

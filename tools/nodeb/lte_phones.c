@@ -271,23 +271,35 @@ static void hear_segment(struct group *group, const struct lte_si *si, const str
         assembly_free(s);
 }
 
+/* NULL if it is broken. */
+static const struct lte_si *decode_si(struct octets message)
+{
+    static struct last_decoded last[7];
+    static struct lte_si decoded[COUNT(last)]; /* every field that is used is decoded first */
+    size_t at = message.size % COUNT(last);    /* so that the SIBs seldom displace each other */
+    if (needs_decoding(&last[at], message)) {
+        struct per p = per_reader(message, PER_UNALIGNED);
+        lte_si(&p, &decoded[at]);
+        last[at].failed = p.failed;
+    }
+    return last[at].failed ? NULL : &decoded[at];
+}
+
 static void hear_si(struct sim_cell *cell, const struct block *block)
 {
-    struct per p = per_reader(block->data, PER_UNALIGNED);
-    static struct lte_si si; /* large, and every field that is used is decoded first */
-    lte_si(&p, &si);
-    for (struct group *group = cell->groups; group && !p.failed; group = group->next) {
-        uint64_t *reading = group->lte->reading[si.sib];
+    const struct lte_si *si = decode_si(block->data);
+    for (struct group *group = cell->groups; group && si; group = group->next) {
+        uint64_t *reading = group->lte->reading[si->sib];
         if (set_next(reading, 0, group->count) == group->count)
             continue;
-        if (si.sib != SIB10) {
-            hear_segment(group, &si, block);
+        if (si->sib != SIB10) {
+            hear_segment(group, si, block);
             continue;
         }
         FOR_EACH_PHONE (i, reading, group->count) {
             if (receives(group, i, SIB10, block)) {
                 set_put(reading, i, false);
-                phone_take_primary(group, i, &si.primary, block_time_us(block) + MS_US);
+                phone_take_primary(group, i, &si->primary, block_time_us(block) + MS_US);
             }
         }
     }

@@ -44,18 +44,27 @@ struct sim_node *simulator_add_node(struct simulator *s, const char *name)
     return s->nodes[s->node_count++] = node;
 }
 
-static void on_block(void *user, const struct block *played)
+static void radiate(struct sim_cell *cell, const struct block *block)
 {
-    struct block copy = *played, *block = &copy;
-    struct sim_cell *cell = user;
-    struct simulator *s = cell->node->simulator;
-    if (s->on_block && !s->on_block(s->user, cell->name, block))
-        return;
     if (cell->capture)
         capture_block(cell->capture, block,
-                      simulator_clock_us(cell->node, block_time_us(block)) + s->unix_offset_us);
+                      simulator_clock_us(cell->node, block_time_us(block)) +
+                          cell->node->simulator->unix_offset_us);
     if (cell->groups)
         model_of(cell)->hear(cell, block);
+}
+
+static void on_block(void *user, const struct block *block)
+{
+    struct sim_cell *cell = user;
+    const struct simulator *s = cell->node->simulator;
+    if (!s->on_block) {
+        radiate(cell, block);
+        return;
+    }
+    struct block changed = *block;
+    if (s->on_block(s->user, cell->name, &changed))
+        radiate(cell, &changed);
 }
 
 static void play_cell(struct sim_cell *cell, frame_t until)

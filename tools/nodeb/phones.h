@@ -144,6 +144,8 @@ bool phone_ignores_pages(const struct group *group, uint32_t phone, int64_t time
 /* upper_layers.c: what a phone does with what RRC and BMC hand it */
 /* Whether the phone has neither shown nor refused this primary notification, and would heed it. */
 bool phone_finds_new(struct group *group, uint32_t phone, const struct primary *primary);
+/* Whether no phone of the group would do anything on being handed it. */
+bool phones_are_done_with(struct group *group, const struct primary *primary);
 /* Returns whether it alerts its user. */
 bool phone_take_primary(struct group *group, uint32_t phone, const struct primary *primary,
                         int64_t time_us);
@@ -180,6 +182,25 @@ void umts_expire_timers(struct sim_cell *cell, frame_t frame);
 /* False for a phone without a DCCH. */
 bool umts_describe_ue(const struct group *group, uint32_t phone, Iub__Ue *ue);
 void assembly_free(struct sighting *sighting);
+
+/* The octets that were last decoded into some place. Cells mostly repeat themselves and each other,
+ * and the same octets always decode to the same. */
+struct last_decoded {
+    size_t size;
+    uint8_t data[BLOCK_MAX_OCTETS];
+    bool failed;
+};
+
+/* Returns whether `message` differs from the last, which it then becomes. */
+static inline bool needs_decoding(struct last_decoded *last, struct octets message)
+{
+    if (last->size && octets_equal(message, (struct octets){last->data, last->size}))
+        return false;
+    last->size = message.size <= sizeof last->data ? message.size : 0;
+    if (last->size)
+        memcpy(last->data, message.data, last->size);
+    return true;
+}
 
 /* Seeded, and the same however the simulator's ticks fall. */
 static inline bool phone_loses(const struct group *group, uint32_t phone, Iub__Channel channel,

@@ -52,7 +52,8 @@ struct umts_reception {
     /* The SIB5 on the air, and others that some phone may still go by. */
     struct rrc_sib5 sib5s[SIB5_VERSIONS];
     uint8_t sib5_count, sib5_on_air;
-    bool restarted; /* phones have lost the cell, and will read its next MIB unasked */
+    bool has_security_phones; /* or has had */
+    bool restarted;           /* phones have lost the cell, and will read its next MIB unasked */
 };
 
 static inline struct rlc_receiver *receiver_at(struct rlc_receiver **place)

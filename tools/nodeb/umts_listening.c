@@ -3,7 +3,10 @@
 
 static uint32_t lane_count(uint32_t lanes)
 {
-    return (uint32_t)__builtin_popcount(lanes);
+    uint32_t count = 0;
+    for (; lanes; lanes &= lanes - 1) /* mostly one, so quicker than the compiler's routine */
+        count++;
+    return count;
 }
 
 /* The place of S-CCPCH `lane` among those in `lanes`. */

@@ -35,7 +35,8 @@ static void free_cell(struct sim_cell *cell)
 
 static void camp(struct group *group, frame_t frame)
 {
-    const struct umts_reception *r = group->cell->umts_reception;
+    struct umts_reception *r = group->cell->umts_reception;
+    r->has_security_phones |= group->security;
     free_group(group);
     struct umts_phones *phones = group->umts = NEW(struct umts_phones);
     phones->phone = new_zeroed(group->count, sizeof *phones->phone);
@@ -172,7 +173,7 @@ static bool has_heard_ccch(const struct group *group, uint32_t i, unsigned lane,
 static void hear_ccch(struct sim_cell *cell, unsigned lane, const struct block *block,
                       struct octets pdu)
 {
-    struct group *group = cell->groups;
+    struct group *group = cell->umts_reception->has_security_phones ? cell->groups : NULL;
     while (group && !group->security)
         group = group->next;
     if (!group) /* nobody else reads it */
@@ -221,20 +222,41 @@ static void hear_dcch(struct sim_cell *cell, const struct block *block)
         take_notification(group, i, &primary, block->frame + (dch ? DCH_TTI_FRAMES - 1 : 0));
 }
 
+/* NULL if it is broken. */
+static const struct rrc_notice *decode_notice(Iub__Channel channel, struct octets message)
+{
+    static struct last_decoded last[IUB__CHANNEL__HS_BCCH + 1];
+    static struct rrc_notice notices[COUNT(last)];
+    struct rrc_notice *notice = &notices[channel];
+    if (needs_decoding(&last[channel], message)) {
+        struct per p = per_reader(message, PER_UNALIGNED);
+        *notice = (struct rrc_notice){0};
+        if (channel == IUB__CHANNEL__FACH)
+            mac_bcch(&p);
+        if (channel == IUB__CHANNEL__PCH || channel == IUB__CHANNEL__HS_PCCH)
+            rrc_paging_type1(&p, notice);
+        else
+            rrc_change_indication(&p, notice);
+        last[channel].failed = p.failed;
+    }
+    return last[channel].failed ? NULL : notice;
+}
+
+/* If not, there is no need to work out which of the phones receive it. */
+static bool may_concern(struct group *group, const struct rrc_notice *notice)
+{
+    if (notice->mib_tag || group->security)
+        return true;
+    return notice->has_etws && !phones_are_done_with(group, &notice->etws);
+}
+
 static void hear_rrc(struct sim_cell *cell, unsigned lane, const struct block *block,
                      struct octets message)
 {
-    struct per p = per_reader(message, PER_UNALIGNED);
-    struct rrc_notice notice = {0};
-    if (block->channel == IUB__CHANNEL__FACH)
-        mac_bcch(&p);
-    if (block->channel == IUB__CHANNEL__PCH || block->channel == IUB__CHANNEL__HS_PCCH)
-        rrc_paging_type1(&p, &notice);
-    else
-        rrc_change_indication(&p, &notice);
-    for (struct group *group = cell->groups; group && !p.failed; group = group->next)
-        if (!group->absent)
-            for_each_listener(group, lane, block, &notice, take_notice);
+    const struct rrc_notice *notice = decode_notice(block->channel, message);
+    for (struct group *group = cell->groups; group && notice; group = group->next)
+        if (!group->absent && may_concern(group, notice))
+            for_each_listener(group, lane, block, notice, take_notice);
 }
 
 static void hear_on(struct sim_cell *cell, unsigned lane, const struct block *block)
@@ -260,7 +282,8 @@ static void hear_on(struct sim_cell *cell, unsigned lane, const struct block *bl
 
 static void hear(struct sim_cell *cell, const struct block *block)
 {
-    umts_expire_timers(cell, block->frame);
+    if (cell->umts_reception->has_security_phones)
+        umts_expire_timers(cell, block->frame);
     switch (block->channel) {
     case IUB__CHANNEL__MIB:
     case IUB__CHANNEL__SIB5:

@@ -79,6 +79,14 @@ bool phone_finds_new(struct group *group, uint32_t phone, const struct primary *
            objection_to_primary(group, phone, primary) == NO_OBJECTION;
 }
 
+bool phones_are_done_with(struct group *group, const struct primary *primary)
+{
+    if (!phones_want_primary(group, primary))
+        return true;
+    const struct sighting *s = sighting_find(group, primary->message_id, primary->serial, false);
+    return s && s->got_count == group->count;
+}
+
 static bool is_failed_check(Iub__Report__Event event)
 {
     return event == EVENT(STALE_TIMESTAMP) || event == EVENT(BAD_SIGNATURE);
