@@ -137,10 +137,37 @@ void session_flush(struct session *s, frame_t open)
     flush(s, open, false);
 }
 
+static void prefetch(const void *from, size_t size)
+{
+    enum { CACHE_LINE_OCTETS = 64 };
+    for (size_t at = 0; at < size; at += CACHE_LINE_OCTETS)
+        __builtin_prefetch((const char *)from + at);
+}
+
+/* Nothing of a large network is in the processor's cache. Waiting for it, one pointer after
+ * another, would be a good part of the handover, so each step is asked for while an earlier node is
+ * served. */
+static void prefetch_nodes_after(const struct request *r, size_t current)
+{
+    if (current + 3 >= r->node_count)
+        return;
+    for (uint32_t i = r->firsts[current + 3]; i != NO_ITEM; i = r->items[i].next)
+        prefetch(r->items[i].cell, sizeof(struct cell));
+    prefetch(r->items[r->firsts[current + 2]].cell->node, sizeof(struct node));
+    const struct node *next = r->items[r->firsts[current + 1]].cell->node;
+    if (next->session)
+        prefetch(next->session, sizeof(struct session));
+    for (size_t i = 0; i < next->cell_count; i++) {
+        __builtin_prefetch(next->cells[i]->entries);
+        __builtin_prefetch(next->cells[i]->recents);
+    }
+}
+
 void iub_submit(struct iub *iub, struct request *request)
 {
     request_begin(request);
     for (size_t i = 0; i < request->node_count; i++) {
+        prefetch_nodes_after(request, i);
         struct session *s = request->items[request->firsts[i]].cell->node->session;
         s = request->dry_run ? NULL : s;
         frame_t open = s ? session_commit(s) : 0;

@@ -30,15 +30,20 @@ static void scheduling_info(struct per *p, struct lte_sib1 *sib1)
     }
 }
 
-void lte_sib1(struct per *p, struct lte_sib1 *sib1)
+static void sib1_before_tac(struct per *p, struct lte_sib1 *sib1)
 {
-    static const uint8_t windows_ms[] = {1, 2, 5, 10, 15, 20, 40};
     per_fixed(p, 2, 3); /* SIB1; no p-Max */
     sib1->tdd = per_flag(p, sib1->tdd);
     per_fixed(p, 0, 2); /* no extension; no CSG identity */
     per_fixed(p, 1, 4); /* one PLMN, with its MCC */
     sib1->plmn = plmn_per_digits(p, sib1->plmn);
     per_fixed(p, 1, 1); /* not reserved */
+}
+
+void lte_sib1(struct per *p, struct lte_sib1 *sib1)
+{
+    static const uint8_t windows_ms[] = {1, 2, 5, 10, 15, 20, 40};
+    sib1_before_tac(p, sib1);
     sib1->tac = per_u16(p, sib1->tac);
     sib1->eci = per_bits(p, sib1->eci, 28);
     per_fixed(p, 4, 3);                    /* not barred; reselection allowed; no CSG */
@@ -147,11 +152,19 @@ void lte_sib1_set_cell(uint8_t *encoded, size_t size, uint16_t tac, uint32_t eci
 {
     struct lte_sib1 sib1 = {0};
     struct per p = per_reader((struct octets){encoded, size}, PER_UNALIGNED);
-    lte_sib1(&p, &sib1);
-    sib1.tac = tac;
-    sib1.eci = eci;
+    sib1_before_tac(&p, &sib1);
+    size_t from_bits = p.at_bits;
+    per_u16(&p, 0);
+    per_bits(&p, 0, 28);
+    unsigned rest_bits = -p.at_bits % 8; /* of the last octet, which the writer would clear */
+    uint32_t rest = per_bits(&p, 0, rest_bits);
+
     p = per_writer(encoded, size, PER_UNALIGNED);
-    lte_sib1(&p, &sib1);
+    p.at_bits = from_bits;
+    encoded[from_bits / 8] &= (uint8_t)(0xFF00 >> from_bits % 8);
+    per_u16(&p, tac);
+    per_bits(&p, eci, 28);
+    per_bits(&p, rest, rest_bits);
 }
 
 static void take(uint8_t *to, struct octets from, size_t size)

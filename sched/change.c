@@ -26,7 +26,7 @@ static enum verdict umts_change(const struct request *r, struct request_item *it
         item_count(item, change->replaced, r->old_serial);
         item->count_unknown &= !kept || kept->payload->message.serial != r->old_serial;
     }
-    change->target.paged |= related_primary(r, cell) != NULL;
+    change->target.paged = change->target.paged || related_primary(r, cell);
     /* The one exception: text may follow a primary notification that is still being paged. */
     slots_t same_key = cell_find(cell, r->message.id, r->message.serial, true) & ~change->replaced;
     bool in_use = same_key && (change->target.has_primary || with_text(cell, same_key));

@@ -83,7 +83,7 @@ static void update_sib1(struct pass *pass)
     l->sib1_owed = false;
 }
 
-static void send_sib1(struct pass *pass)
+static void encode_sib1(const struct pass *pass, struct sib1_cache *cache)
 {
     const struct lte_air *l = &pass->air->lte;
     const struct profile *p = &pass->radio->profile;
@@ -95,19 +95,25 @@ static void send_sib1(struct pass *pass)
                             .tdd_config = (uint8_t)p->tdd_config,
                             .window_ms = (uint8_t)p->si_window_ms,
                             .count = l->listed_count};
-    uint32_t key = 1;
     for (unsigned i = 0; i < l->listed_count; i++) {
         sib1.listed[i].sib = l->listed[i];
         sib1.listed[i].period_frames = (uint16_t)si_grid(p, l->listed[i]).block_frames;
-        key = key << 2 | l->listed[i];
     }
+    struct per out = per_writer(cache->data, sizeof cache->data, PER_UNALIGNED);
+    lte_sib1(&out, &sib1);
+    cache->size = (uint8_t)per_size(&out);
+}
+
+static void send_sib1(struct pass *pass)
+{
+    const struct lte_air *l = &pass->air->lte;
     struct sib1_cache *cache = &pass->cell->sib1;
-    if (cache->key != key) {
-        struct per out = per_writer(cache->data, sizeof cache->data, PER_UNALIGNED);
-        lte_sib1(&out, &sib1);
-        cache->size = (uint8_t)per_size(&out);
-        cache->key = key;
-    }
+    uint32_t key = 1;
+    for (unsigned i = 0; i < l->listed_count; i++)
+        key = key << 2 | l->listed[i];
+    if (cache->key != key)
+        encode_sib1(pass, cache);
+    cache->key = key;
     pass_send(pass, (struct lane){IUB__CHANNEL__LTE_SIB1, 0, SIB1_SUBFRAME, 2},
               (struct octets){cache->data, cache->size});
 }
@@ -129,6 +135,20 @@ static bool may_start_paging(const struct air *air, int slot)
     return air->frame >= air->lte.page_from;
 }
 
+static struct octets paging_message(bool etws, bool cmas)
+{
+    static struct encoded {
+        uint8_t size, data[2];
+    } all[2][2];
+    struct encoded *message = &all[etws][cmas];
+    if (!message->size) {
+        struct per out = per_writer(message->data, sizeof message->data, PER_UNALIGNED);
+        lte_paging(&out, &(struct lte_paging){etws, cmas});
+        message->size = (uint8_t)per_size(&out);
+    }
+    return (struct octets){message->data, message->size};
+}
+
 /* TS 36.304 7.1: all Ns occasions of every paging frame. */
 static void send_paging(struct pass *pass)
 {
@@ -148,14 +168,12 @@ static void send_paging(struct pass *pass)
     uint32_t ns = p->nb_log2 < 2 ? 4U >> p->nb_log2 : 1;
     if (!paged || air->frame & (spacing - 1) || !pass_records(pass))
         return;
-    uint8_t message[2];
-    struct per out = per_writer(message, sizeof message, PER_UNALIGNED);
-    lte_paging(&out, &(struct lte_paging){paged & ~air->lte.sib12, paged & air->lte.sib12});
+    struct octets message = paging_message(paged & ~air->lte.sib12, paged & air->lte.sib12);
     for (uint32_t i = 0; i < ns; i++)
         pass_send(
             pass,
             (struct lane){IUB__CHANNEL__LTE_PCCH, 0, paging_subframes[p->tdd][ns / 2][i], spacing},
-            (struct octets){message, per_size(&out)});
+            message);
 }
 
 /* One segment in each window, and one warning's segments all together (5.2.1.5). */

@@ -43,16 +43,26 @@ Iub__Run *plan_copy(struct plan *plan, size_t index)
     return run;
 }
 
+static bool continues(struct plan *plan, size_t index, struct lane lane, uint32_t offset,
+                      struct octets block)
+{
+    Iub__Run *run = plan->runs[index];
+    return run->channel == lane.channel && run->offset + run->count * run->period == offset &&
+           run->lanes == lane.lanes && run->subframe == lane.subframe && extend(plan, run, block);
+}
+
 void plan_add(struct plan *plan, struct lane lane, frame_t frame, struct octets block)
 {
     uint32_t offset = (uint32_t)(frame - plan->frame);
+    size_t *latest = &plan->latest[lane.channel];
+    if (*latest >= plan->first && *latest < plan->count &&
+        continues(plan, *latest, lane, offset, block))
+        return;
     size_t last = plan->count - MIN(plan->count - plan->first, RUNS_SEARCHED);
-    for (size_t i = plan->count; i-- > last;) {
-        Iub__Run *run = plan->runs[i];
-        if (run->channel == lane.channel && run->offset + run->count * run->period == offset &&
-            run->lanes == lane.lanes && run->subframe == lane.subframe && extend(plan, run, block))
+    for (*latest = plan->count; (*latest)-- > last;)
+        if (continues(plan, *latest, lane, offset, block))
             return;
-    }
+    *latest = plan->count;
     Iub__Run *run = new_run(plan);
     *run = (Iub__Run)IUB__RUN__INIT;
     run->channel = lane.channel;

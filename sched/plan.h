@@ -11,6 +11,7 @@ struct plan {
     size_t first;  /* the first run of the cell being planned */
     frame_t frame; /* what its offsets count from */
     size_t octets;
+    size_t latest[IUB__CHANNEL__LTE_SI + 1]; /* the run that each channel last added to: a guess */
 };
 
 struct lane {

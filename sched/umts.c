@@ -39,8 +39,10 @@ static frame_t next(const struct pass *pass)
     const struct umts_air *u = &air->umts;
     bool signalling = air->paging || u->announced || air->frame < u->tag_until || u->ccch_owed ||
                       u->ccch != NO_SLOT || u->dcch_work;
+    if (signalling)
+        return air->frame;
     frame_t text = ctch_next(pass), si = si_next(pass), work = MIN(text, si);
-    return signalling ? air->frame : MAX(air->frame, work);
+    return MAX(air->frame, work);
 }
 
 /* Sends what the last frame's indicators promised. Returns the bits taken beside the CTCH. */

@@ -88,7 +88,8 @@ void ctch_step(struct pass *pass, uint32_t bits_used)
     struct air *air = pass->air;
     struct umts_air *u = &air->umts;
     const struct profile *p = &pass->radio->profile;
-    if (!air->text || next_occasion(p, air->frame) != air->frame)
+    bool is_idle = u->ctch.slot == NO_SLOT && air->frame < u->ctch.idle_until;
+    if (!air->text || is_idle || next_occasion(p, air->frame) != air->frame)
         return;
     if (air->frame < MAX(u->ctch_from, air->silent_until) ||
         bits_used + FACH_BLOCK_BITS > p->sccpch_bits)

@@ -69,6 +69,9 @@ class Network(programs.Lab):
         time.sleep(seconds)
         return 100 * (self.cpu_s() - before) / seconds
 
+    def metrics_since(self, before):
+        return {name: value - before.get(name, 0) for name, value in self.metrics().items()}
+
     def cells_up(self):
         return self.get("status")["cells_up"]
 
@@ -98,11 +101,12 @@ class Network(programs.Lab):
         before, drops, cpu_s, start = self.metrics(), self.drops(), self.cpu_s(), time.monotonic()
         self.ask(lambda: aper.sabp_write(4353, self.serial, self.areas, TEXT),
                  lambda: aper.sbcap_write(4353, self.serial, TEXT), on_sent)
+        early = self.metrics_since(before)
         time.sleep(max(0, start + PAGING_S - time.monotonic()))
         cpu_percent = 100 * (self.cpu_s() - cpu_s) / (time.monotonic() - start)
         warning = self.active()[0]
         report = self.delivery(warning["id"])
-        batches = self.metrics()["pwsd_batches_total"] - before["pwsd_batches_total"]
+        batches = self.metrics_since(before)["pwsd_batches_total"]
         self.ask(lambda: aper.sabp_kill(4353, self.serial, self.areas),
                  lambda: aper.sbcap_stop(4353, self.serial))
         time.sleep(1 + self.cells / 30000)
@@ -112,6 +116,7 @@ class Network(programs.Lab):
             progress(f"phones were missed: {report['cells_by_verdict']}")
         return {"last_ms": report["worst_primary_ms"], "all_warned": all_warned,
                 "drops": self.drops() - drops, "handover_ms": warning["handover_us"] / 1000,
+                "octets": early["pwsd_batch_bytes_total"] / early["pwsd_batches_total"],
                 "cpu_percent": cpu_percent, "batches_per_node": batches / (self.cells // 3)}
 
 

@@ -13,7 +13,7 @@ def over_limit(result):
 
 
 def over_bare(result):
-    """Each round against the bare one just before it."""
+    """Each round against the bare one that followed it."""
     return [ms / bare_ms for ms, bare_ms in zip(result["handover_ms"], result["bare_ms"])]
 
 

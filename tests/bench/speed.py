@@ -4,8 +4,6 @@ import time
 
 from network import bare_loop, network_of, progress
 
-BARE_OCTETS = 128  # less than any node's first batch
-
 
 def warn(network):
     figures = network.warn()
@@ -54,9 +52,10 @@ def measure(rat, cells, options):
         result = {"rat": rat, "cells": cells, "up_s": network.start(),
                   "idle_percent": network.cpu_percent(5), "sctp": network.get("status")["sctp"]}
         with bare_loop(options.build, cells // 3) as bare_round:
-            bare_round(BARE_OCTETS)  # as the daemon's associations have carried a message too
+            bare_round(100)  # as the daemon's associations have carried a message too
             for round in range(options.rounds):
-                figures = {"bare_ms": bare_round(BARE_OCTETS), **warn(network)}
+                figures = warn(network)
+                figures["bare_ms"] = bare_round(figures["octets"])
                 progress(f"{rat} {cells} cells, round {round + 1}: " + ", ".join(
                     f"{name} {value:.5g}" for name, value in figures.items()))
                 for name, value in figures.items():
