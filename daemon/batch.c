@@ -2,9 +2,7 @@
 
 #include <stdio.h>
 
-#include "daemon/value_tags.h"
 #include "lib/log.h"
-#include "lib/loop.h"
 
 #define PROGRESS_OCTETS 7
 #define OWN_REQUEST_OCTETS 15
@@ -14,6 +12,8 @@ struct progress {
     uint8_t state, verdict, flags;
     uint32_t sent;
 };
+
+enum { STATE_AT, VERDICT_AT, FLAGS_AT, SENT_AT };
 
 enum {
     FLAG_LTE = 1,
@@ -47,18 +47,19 @@ static uint32_t get_four(const uint8_t *in)
 
 static void progress_put(uint8_t *out, const struct target *t)
 {
-    out[0] = t->state;
-    out[1] = t->verdict;
-    out[2] = (uint8_t)((t->cell->config.rat == RAT_LTE) * FLAG_LTE | t->has_primary * FLAG_PRIMARY |
-                       t->has_text * FLAG_TEXT | t->paged * FLAG_PAGED |
-                       t->lost_text * FLAG_LOST_TEXT | t->is_etws * FLAG_ETWS |
-                       t->key_released * FLAG_KEY_RELEASED | t->awaits_reload * FLAG_AWAITS_RELOAD);
-    put_four(out + 3, t->sent);
+    out[STATE_AT] = t->state;
+    out[VERDICT_AT] = t->verdict;
+    out[FLAGS_AT] =
+        (uint8_t)((t->cell->config.rat == RAT_LTE) * FLAG_LTE | t->has_primary * FLAG_PRIMARY |
+                  t->has_text * FLAG_TEXT | t->paged * FLAG_PAGED | t->lost_text * FLAG_LOST_TEXT |
+                  t->is_etws * FLAG_ETWS | t->key_released * FLAG_KEY_RELEASED |
+                  t->awaits_reload * FLAG_AWAITS_RELOAD);
+    put_four(out + SENT_AT, t->sent);
 }
 
 static struct progress progress_get(const uint8_t *in)
 {
-    return (struct progress){in[0], in[1], in[2], get_four(in + 3)};
+    return (struct progress){in[STATE_AT], in[VERDICT_AT], in[FLAGS_AT], get_four(in + SENT_AT)};
 }
 
 static struct octets pack_own_requests(const struct warning *w)
@@ -108,44 +109,105 @@ struct stored_warning *batch_new_warning(struct batch *b)
     return memset(&b->warnings[b->warning_count++], 0, sizeof *b->warnings);
 }
 
-static void take(struct stored_warning *stored, const struct warning *w, bool whole)
+static void take(struct batch *batch, const struct warning *w)
 {
+    struct stored_warning *stored = batch_new_warning(batch);
     uint8_t *progress = new_zeroed(w->count, PROGRESS_OCTETS);
     for (size_t i = 0; i < w->count; i++)
         progress_put(progress + i * PROGRESS_OCTETS, &w->targets[i]);
-    *stored = (struct stored_warning){
-        .id = w->id,
-        .fingerprint = w->fingerprint,
-        .key_digest = w->key_digest,
-        .arrival_unix_us = w->arrival_unix_us,
-        .ended_unix_us = w->ended_us ? w->arrival_unix_us + w->ended_us - w->arrival_us : 0,
-        .interface = w->interface,
-        .ended_by = w->ended_by,
-        .progress = {progress, w->count * PROGRESS_OCTETS},
-        .own_requests = pack_own_requests(w)};
+    *stored = (struct stored_warning){.id = w->id,
+                                      .sequence = w->sequence,
+                                      .fingerprint = w->fingerprint,
+                                      .key_digest = w->key_digest,
+                                      .arrival_unix_us = w->arrival_unix_us,
+                                      .arrival_us = w->arrival_us + batch->clock_offset_us,
+                                      .has_ended = w->ended_us,
+                                      .ended_us = w->ended_us + batch->clock_offset_us,
+                                      .interface = w->interface,
+                                      .ended_by = w->ended_by,
+                                      .progress = {progress, w->count * PROGRESS_OCTETS},
+                                      .own_requests = pack_own_requests(w)};
     findings_merge(&stored->findings, &w->findings);
-    if (!whole)
+    if (!batch->whole && !w->targets_added)
         return;
     memcpy(stored->peer, w->peer, PEER_SIZE);
     stored->message = message_copy(&w->payload->message);
     stored->cells = pack_names(w);
 }
 
+/* Ids do not give the order, as a new version keeps its id. */
+static void number_new_warnings(struct batch *batch, struct network *network)
+{
+    for (const struct warning *w = network->warnings; w && !w->sequence; w = w->next)
+        batch->commit.last_sequence++;
+    uint64_t sequence = batch->commit.last_sequence;
+    for (struct warning *w = network->warnings; w && !w->sequence; w = w->next)
+        w->sequence = sequence--;
+}
+
 void batch_take_warnings(struct batch *batch, struct network *network)
 {
-    batch->last_warning_id = network->last_warning_id;
+    batch->commit.last_warning_id = network->last_warning_id;
+    number_new_warnings(batch, network);
     for (struct warning *w = network->warnings; w; w = w->next) {
         if (!w->superseded && (batch->whole || w->progressed))
-            take(batch_new_warning(batch), w, batch->whole || w->targets_added);
+            take(batch, w);
         w->progressed = w->targets_added = false;
     }
 }
 
-void batch_take_value_tags(struct batch *batch, struct network *network)
+static void add_live(struct live_spans *spans, struct live_span one)
 {
-    if (batch->whole || network->value_tags_changed)
-        batch->value_tags = value_tags_pack(network);
-    network->value_tags_changed = false;
+    struct live_span *last = spans->count ? &spans->items[spans->count - 1] : NULL;
+    if (last && last->sequence == one.sequence && last->first + last->count == one.first &&
+        last->has_text == one.has_text) {
+        last->count++;
+        return;
+    }
+    spans->items = grow(spans->items, &spans->capacity, spans->count + 1, sizeof one);
+    spans->items[spans->count++] = one;
+}
+
+struct live_spans live_spans_of(const struct network *network)
+{
+    struct live_spans spans = {0};
+    for (const struct warning *w = network->warnings; w; w = w->next)
+        for (uint32_t i = 0; w->sequence && w->active && i < w->count; i++)
+            if (w->targets[i].state == TARGET_ACTIVE)
+                add_live(&spans, (struct live_span){w->sequence, i, 1, w->targets[i].has_text});
+    return spans;
+}
+
+/* The span that has this target, or NULL. Each call asks for one later in the spans' order. */
+static const struct live_span *find_live(const struct live_spans *spans, size_t *at,
+                                         uint64_t sequence, size_t target)
+{
+    for (; *at < spans->count; ++*at) {
+        const struct live_span *span = &spans->items[*at];
+        if (span->sequence < sequence)
+            break;
+        if (span->sequence == sequence && target < (size_t)span->first + span->count)
+            return target >= span->first ? span : NULL;
+    }
+    return NULL;
+}
+
+void batch_keep_only(struct batch *batch, const struct live_spans *spans)
+{
+    size_t at = 0;
+    for (size_t left = batch->warning_count; left > 0; left--) {
+        struct stored_warning *w = &batch->warnings[left - 1];
+        for (size_t i = 0; i < w->progress.size / PROGRESS_OCTETS; i++) {
+            uint8_t *progress = (uint8_t *)w->progress.data + i * PROGRESS_OCTETS;
+            const struct live_span *span = find_live(spans, &at, w->sequence, i);
+            if (progress[STATE_AT] != TARGET_ACTIVE)
+                continue;
+            if (!span)
+                w->ended_by = progress[STATE_AT] = TARGET_KILLED;
+            else if (!span->has_text && progress[FLAGS_AT] & FLAG_TEXT)
+                progress[FLAGS_AT] = (progress[FLAGS_AT] & (uint8_t)~FLAG_TEXT) | FLAG_LOST_TEXT;
+        }
+    }
 }
 
 void batch_add_record(struct batch *b, struct record *record)
@@ -173,15 +235,20 @@ static bool own_requests_are_sound(const struct stored_warning *s)
     return at == s->own_requests.size;
 }
 
+bool stored_time_is_sound(int64_t time_us)
+{
+    return time_us >= 0 && time_us <= NEVER / 4;
+}
+
 bool stored_warning_is_sound(const struct stored_warning *s)
 {
     const struct message *m = &s->message;
-    if (!s->id || s->interface >= INTERFACES || s->ended_by == TARGET_ACTIVE ||
+    if (!s->id || !s->sequence || s->interface >= INTERFACES || s->ended_by == TARGET_ACTIVE ||
         s->ended_by >= TARGET_STATES || m->category >= CATEGORIES ||
         m->content.size > LTE_CONTENT_MAX || m->coordinates.size > COORDINATES_MAX ||
         (m->has_text && !m->content.size) || !timing_is_sound(message_timing(m), m->has_text) ||
-        !own_requests_are_sound(s) || s->arrival_unix_us < 0 || s->arrival_unix_us > NEVER / 2 ||
-        s->ended_unix_us < 0 || s->ended_unix_us > NEVER / 2)
+        !own_requests_are_sound(s) || !stored_time_is_sound(s->arrival_unix_us) ||
+        !stored_time_is_sound(s->arrival_us) || !stored_time_is_sound(s->ended_us))
         return false;
     size_t at = 0, name_at = 0;
     for (; at + PROGRESS_OCTETS <= s->progress.size && name_at < s->cells.size;
@@ -285,26 +352,20 @@ static void restore_targets(struct warning *w, const struct stored_warning *stor
         restore_state(w, (uint32_t)i, progress_get(stored->progress.data + i * PROGRESS_OCTETS));
 }
 
-/* From monotonic to wall time, such that `last_unix_us` is past even if the clock was set back. */
-static int64_t offset_for_us(int64_t last_unix_us)
+static void restore(const struct stored_warning *stored, struct network *network,
+                    int64_t clock_offset_us)
 {
-    int64_t offset_us = unix_offset_us(), least_us = last_unix_us - monotonic_us();
-    return MAX(offset_us, least_us);
-}
-
-static void restore(const struct stored_warning *stored, struct network *network)
-{
-    int64_t offset_us = offset_for_us(MAX(stored->arrival_unix_us, stored->ended_unix_us));
     struct warning *w = warning_new(network, &stored->message);
     w->id = stored->id;
+    w->sequence = stored->sequence;
     w->fingerprint = stored->fingerprint;
     w->key_digest = stored->key_digest;
     w->interface = stored->interface;
     findings_merge(&w->findings, &stored->findings);
     w->ended_by = stored->ended_by;
     w->arrival_unix_us = stored->arrival_unix_us;
-    w->arrival_us = stored->arrival_unix_us - offset_us;
-    w->ended_us = stored->ended_unix_us ? stored->ended_unix_us - offset_us : 0;
+    w->arrival_us = stored->arrival_us - clock_offset_us;
+    w->ended_us = stored->has_ended ? stored->ended_us - clock_offset_us : 0;
     w->restored = true;
     memcpy(w->peer, stored->peer, PEER_SIZE);
     restore_targets(w, stored);
@@ -315,14 +376,11 @@ static void restore(const struct stored_warning *stored, struct network *network
 
 void batch_restore(const struct batch *batch, struct network *network, struct history *history)
 {
-    network->last_warning_id = batch->last_warning_id;
-    if (batch->has_run)
-        value_tags_restore(network, batch->value_tags);
+    network->last_warning_id = batch->commit.last_warning_id;
     for (size_t i = 0; i < batch->warning_count; i++)
-        restore(&batch->warnings[i], network);
+        restore(&batch->warnings[i], network, batch->clock_offset_us);
     for (size_t i = 0; i < batch->record_count; i++) {
-        struct exchange *x = &batch->records[i]->exchange;
-        x->arrival_us = x->arrival_unix_us - offset_for_us(x->arrival_unix_us);
+        batch->records[i]->exchange.arrival_us -= batch->clock_offset_us;
         history_add(history, record_ref(batch->records[i]));
     }
 }
@@ -341,6 +399,7 @@ void batch_clear(struct batch *batch)
     free(batch->warnings);
     free(batch->forgotten);
     free(batch->records);
-    free((void *)batch->value_tags.data);
+    free(batch->cells.items);
+    free((void *)batch->cells.named_tags.data);
     *batch = (struct batch){0};
 }

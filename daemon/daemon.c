@@ -242,7 +242,6 @@ void daemon_close(struct daemon *d)
     log_set_level(LOG_ERR);
     cbc_if_close(&d->cbc);
     iub_server_close(&d->nodes);
-    store_drain(&d->store);
     store_close(&d->store);
     timer_stop(&d->housekeeping);
     transport_finish();

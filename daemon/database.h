@@ -1,16 +1,13 @@
 /* The store's SQLite file. Every call blocks, so none belongs on a running loop. */
 #pragma once
 
-#include <limits.h>
-
 #include "daemon/batch.h"
-#include "lib/log.h"
+#include "daemon/state_folder.h"
 
 struct database {
-    char path[PATH_MAX];
-    int folder_fd; /* holds the lock */
+    struct state_folder folder;
     struct sqlite3 *db;
-    bool marked; /* the file that says "nothing acknowledged is missing here" exists */
+    bool is_current; /* as it was loaded: in today's format. Else the first batch must be whole */
 };
 
 /* Locks the folder and loads it. A damaged file is set aside, and gives nothing. False, with the

@@ -2,11 +2,10 @@
  * requests that arrive during a commit share the next one and no commit delays a frame. */
 #pragma once
 
-#include <pthread.h>
-#include <semaphore.h>
 #include <sys/queue.h>
 
 #include "daemon/database.h"
+#include "daemon/worker.h"
 #include "lib/loop.h"
 
 struct store {
@@ -18,12 +17,16 @@ struct store {
     uint64_t commits, failures;
 
     struct database database;
-    pthread_t thread;
-    sem_t work;
+    struct worker worker;
     bool busy, closing;
-    struct batch batch, next; /* the thread's while it is busy; the one being gathered */
-    bool written;
+    struct batch batch, next; /* the worker's while it is busy; the one being gathered */
+    bool written, marked;
     struct problem error;
+
+    struct witness witness;
+    struct testimony said;
+    struct taken_cells taken_cells;
+    uint64_t last_sequence;
 
     /* Changes are numbered, and a waiter goes on once its own is settled. */
     uint64_t changes, in_batch, settled;
@@ -32,7 +35,8 @@ struct store {
     struct timer tick, stall;
 };
 
-/* Restores the network's warnings. Without a folder nothing is kept, and nobody waits. */
+/* Restores the warnings and what peers are owed. Without a folder nothing is kept, and nobody
+ * waits. */
 bool store_open(struct store *store, const char *folder, struct network *network,
                 struct history *history, struct problem *problem);
 /* A request has changed something that its answer will acknowledge. */
@@ -42,6 +46,7 @@ void store_when_done(struct store *store, void (*done)(void *argument), void *ar
 void store_forget(struct store *store, uint64_t warning_id);
 /* The history entry has been amended. */
 void store_rewrite(struct store *store, struct record *record);
-/* After the loop has ended: waits for what is pending, and for one last commit. */
+/* After the loop has ended: waits for what is pending. */
 void store_drain(struct store *store);
+/* Once nothing more can be acknowledged: one last commit, and the mark of a clean stop. */
 void store_close(struct store *store);

@@ -253,6 +253,12 @@ void cell_release(struct cell *cell, const struct warning *warning)
     cell->recent_count = kept;
 }
 
+static void lose_data(struct cell *cell, struct network *network)
+{
+    network->owed_changed |= cell->data_kept;
+    cell->data_kept = false;
+}
+
 void cell_forget(struct cell *cell)
 {
     FOR_EACH_SLOT (slot, cell->held) {
@@ -265,7 +271,7 @@ void cell_forget(struct cell *cell)
     for (size_t i = 0; i < cell->recent_count; i++)
         cell->recents[i].final |=
             entry_target(&cell->recents[i].entry)->interface != INTERFACE_REST;
-    cell->data_kept = false;
+    lose_data(cell, cell->node->network);
 }
 
 void cell_readmit(struct cell *cell)
@@ -281,7 +287,7 @@ void cell_readmit(struct cell *cell)
         if (!verdict)
             continue;
         target->verdict = (uint8_t)verdict;
-        cell->data_kept = false;
+        lose_data(cell, entry->warning->network);
         if (primary_goes_alone(cell, target))
             cell_stop_text(cell, SLOT(slot));
         else

@@ -92,6 +92,7 @@ struct warning {
     struct warning *next; /* older */
     struct network *network;
     uint64_t id;
+    uint64_t sequence; /* its place in the list, once the store has taken it */
     struct payload *payload;
     enum interface interface;
     char peer[PEER_SIZE];
