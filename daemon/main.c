@@ -1,5 +1,6 @@
 /* pwsd: the command line, signals, and what systemd is told. */
 #include <getopt.h>
+#include <sysexits.h>
 #include <systemd/sd-daemon.h>
 
 #include "daemon/api/api.h"
@@ -105,14 +106,19 @@ static void on_stop(void *user)
     api_close(p->api, on_api_closed, p);
 }
 
-static bool serve(struct config *config, struct problem *problem)
+/* Returns the exit status. systemd tries again unless that says that the configuration is bad. */
+static int serve(struct config *config, struct problem *problem)
 {
     static struct program p = {.status_timer = {.fire = tell_systemd, .user = &p},
                                .status_us = STATUS_US};
     loop_init();
     log_start();
-    bool ready = daemon_open(&p.daemon, config, problem) && api_open(&p.api, &p.daemon, problem);
-    if (ready) {
+    int status = EXIT_SUCCESS;
+    if (!daemon_open(&p.daemon, config, problem)) {
+        status = EX_TEMPFAIL;
+    } else if (!api_open(&p.api, &p.daemon, problem)) {
+        status = api_check(config, &(struct problem){0}) ? EX_TEMPFAIL : EXIT_FAILURE;
+    } else {
         uint64_t watchdog_us;
         if (sd_watchdog_enabled(false, &watchdog_us) > 0)
             p.status_us = MIN(STATUS_US, (int64_t)watchdog_us / 4);
@@ -127,7 +133,7 @@ static bool serve(struct config *config, struct problem *problem)
     }
     daemon_close(&p.daemon);
     loop_free();
-    return ready;
+    return status;
 }
 
 static void print_advice(const char *text)
@@ -170,10 +176,13 @@ int main(int argc, char **argv)
     }
     struct problem problem;
     struct config *config = config_load(path, &problem);
-    bool succeeded =
-        config && (checking ? check(config, with_secrets, &problem) : serve(config, &problem));
+    int status = EXIT_FAILURE;
+    if (config && !checking)
+        status = serve(config, &problem);
+    else if (config && check(config, with_secrets, &problem))
+        status = EXIT_SUCCESS;
     log_stop();
-    if (!succeeded)
+    if (status != EXIT_SUCCESS)
         fprintf(stderr, "pwsd: %s\n", problem.text);
-    return succeeded ? EXIT_SUCCESS : EXIT_FAILURE;
+    return status;
 }

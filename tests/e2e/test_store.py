@@ -1,5 +1,7 @@
-"""What survives a crash, a full disk and a damaged file."""
+"""What survives a crash, a full or hung disk and a damaged file."""
 import contextlib
+import os
+import re
 import resource
 import signal
 import socket
@@ -18,11 +20,21 @@ def restart(lab):
     lab.start_daemon()
 
 
-def refusal(lab):
+def refusal(lab, retried=True):
+    """Why the daemon does not start. `retried`: whether its units then try again."""
     run = subprocess.run([lab.build / "pwsd", "-c", lab.config], capture_output=True, text=True,
                          timeout=30)
-    assert run.returncode == 1
+    assert run.returncode == (os.EX_TEMPFAIL if retried else 1)
+    for unit in ("pwsd.service", "pwsd@.service"):
+        (final,) = re.findall(r"(?m)^RestartPreventExitStatus=(.*)",
+                              (programs.ROOT / "systemd" / unit).read_text())
+        assert (str(run.returncode) not in final.split()) == retried
     return run.stderr
+
+
+def ask_store(lab, sql):
+    with contextlib.closing(sqlite3.connect(lab.folder / "state/pwsd.db")) as db, db:
+        return db.execute(sql).fetchall()
 
 
 @pytest.fixture
@@ -78,9 +90,9 @@ def test_a_warning_stored_before_the_clock_was_set_back(make_lab):
     with lab.sabp() as cbc:
         cbc.ask(aper.sabp_write(50, 1, [(1, 1)], "From tomorrow", period=1))
     lab.stop("pwsd")
-    with contextlib.closing(sqlite3.connect(lab.folder / "state/pwsd.db")) as db, db:
-        for table in ("warnings", "history"):
-            db.execute(f"UPDATE {table} SET arrival_unix_us = arrival_unix_us + 86400000000")
+    for table, column in [("warnings", "arrival_unix_us"), ("history", "arrival_unix_us"),
+                          ("last_commit", "unix_us")]:
+        ask_store(lab, f"UPDATE {table} SET {column} = {column} + 86400000000")
     lab.start_daemon()
     programs.until(lambda: "CTCH" in lab.get("cells/u1/timeline?warning=1")["channels"])
     capture = lab.folder / "warning.pcapng"
@@ -116,6 +128,76 @@ def test_a_full_disk(told):
     assert not data_available()
 
 
+@pytest.mark.parametrize("format", ["1", "2"])
+def test_a_large_store_opens_where_nothing_can_be_written(make_lab, format):
+    """3 MB is more than SQLite sorts in memory unasked."""
+    lab = put_store(make_lab(), format)
+    for table in ("warnings", "progress"):
+        own = {"id": "n", "sequence": "n", "content": "zeroblob(9000)", "ended_by": "2",
+               "coordinates": "zeroblob(1000)",
+               "cells": "CAST(printf('%.*c', 30, 'x') || char(0) AS BLOB)"
+               if table == "warnings" else "x'02000400000001'", "own_requests": "x''"}
+        columns = [own.get(row[1], row[1]) for row in ask_store(lab, f"PRAGMA table_info({table})")]
+        ask_store(lab, "WITH RECURSIVE more(n) AS (SELECT 3 UNION SELECT n + 1 FROM more LIMIT 320)"
+                  f" INSERT INTO {table} SELECT {','.join(columns)} FROM more, {table} WHERE id=2")
+    if format == "2":
+        ask_store(lab, "UPDATE last_commit SET last_sequence = 322")
+    assert (lab.folder / "state/pwsd.db").stat().st_size > 3_000_000
+    lab.start_daemon(["prlimit", "--fsize=8000:unlimited"])
+    assert lab.get("warnings/1")["text"] == "津波" and lab.get("warnings/322")["state"] == "killed"
+    programs.until(lambda: lab.get("status")["store"] == "failing")
+    resource.prlimit(lab.running["pwsd"].pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
+    programs.until(lambda: lab.get("status")["store"] == "ok")
+    restart(lab)
+    assert lab.get("warnings/322") and not list(lab.folder.glob("state/*damaged*"))
+
+
+def test_a_kill_that_is_answered_while_the_disk_hangs(told, tmp_path):
+    lab, data_available = told
+    library, flag = tmp_path / "hung_disk.so", tmp_path / "hang"
+    subprocess.run(["cc", "-shared", "-fPIC", "-o", library,
+                    programs.ROOT / "tests/lab/hung_disk.c"], check=True)
+    lab.send(message_id=51, text="Stays")
+    lab.stop("pwsd")
+    lab.start_daemon(env={**os.environ, "LD_PRELOAD": library, "PWS_HANG": flag,
+                          "ASAN_OPTIONS": "verify_asan_link_order=0"})
+    assert data_available()
+    with lab.sabp() as cbc:
+        assert cbc.ask(aper.sabp_write(50, 1, [(1, 1)], "Killed", False)).kind == aper.SUCCESS
+        flag.touch()
+        assert cbc.ask(aper.sabp_kill(50, 1, [(1, 1)])).kind == aper.SUCCESS
+    assert "does not answer" in lab.get("status")["store_error"]
+    restart(lab)
+    assert not data_available() and [w["message_id"] for w in lab.active()] == [51]
+    assert lab.get("warnings/2")["state"] == "killed"
+
+
+def test_the_store_works_without_a_free_descriptor(lab):
+    pid = lab.running["pwsd"].pid
+    usual = resource.prlimit(pid, resource.RLIMIT_NOFILE)
+    with lab.sabp() as cbc:
+        cbc.ask(aper.sabp_write(50, 1, [(1, 1)], "Before", False, 60))
+        taken = {int(name) for name in os.listdir(f"/proc/{pid}/fd")}
+        resource.prlimit(pid, resource.RLIMIT_NOFILE, (min(set(range(999)) - taken), usual[1]))
+        assert cbc.ask(aper.sabp_write(51, 1, [(1, 1)], "During", False, 60)).kind == aper.SUCCESS
+        restart(lab)
+    assert [w["text"] for w in lab.active()] == ["During", "Before"]
+    assert "NOT STORED" not in lab.log()
+
+
+def test_a_backup_is_taken_while_it_runs_and_is_not_trusted(told, tmp_path):
+    lab, data_available = told
+    lab.send(message_id=50, text="Saved")
+    ask_store(lab, f"VACUUM INTO '{tmp_path}/backup'")
+    assert lab.send(message_id=51, text="Later")["stored"]
+    for ending in (signal.SIGKILL, signal.SIGTERM):
+        lab.stop("pwsd", ending)
+        (lab.folder / "state/pwsd.db").write_bytes((tmp_path / "backup").read_bytes())
+        (lab.folder / "state/in-sync").unlink(missing_ok=True)
+        lab.start_daemon()
+        assert not data_available() and [w["text"] for w in lab.active()] == ["Saved"]
+
+
 def test_paging_does_not_wait_for_the_disk(lab):
     with contextlib.closing(sqlite3.connect(lab.folder / "state/pwsd.db")) as db, lab.sabp() as cbc:
         db.execute("BEGIN EXCLUSIVE")
@@ -141,6 +223,42 @@ def test_a_damaged_store_is_set_aside(told, damage):
     assert not data_available() and lab.active() == []
     assert path.with_name("pwsd.db.damaged-1").read_bytes() == damaged
     assert lab.send(text="Stored")["stored"]
+
+
+def test_data_stays_lost_until_the_cbc_has_been_told(told):
+    lab, data_available = told
+    lab.send(text="Lost")
+    lab.stop("pwsd")
+    lab.stop("nodes")
+    (lab.folder / "state/pwsd.db").write_bytes(b"rubbish" * 999)
+    lab.start_daemon()
+    programs.until(lambda: lab.metrics()["pwsd_store_commits_total"])
+    restart(lab)
+    lab.stop("pwsd")
+    lab.start()
+    assert not data_available()
+
+
+def test_damaged_stores_do_not_pile_up(make_lab):
+    lab = make_lab(ONE)
+    state = lab.folder / "state"
+    state.mkdir()
+    for name in ["pwsd.db"] + [f"pwsd.db.damaged-{n}" for n in range(1, 9)]:
+        (state / name).write_text(name * 99)
+    lab.start_daemon()
+    assert len(list(state.glob("*damaged-?"))) == 8
+    assert (state / "pwsd.db.damaged-8").read_text() == "pwsd.db" * 99
+
+
+def test_only_a_bad_configuration_is_not_tried_again(make_lab):
+    lab = make_lab(ONE)
+    for service in ("sabp", "admin"):
+        with socket.create_server(("127.0.0.1", lab.ports[service])):
+            assert "cannot listen" in refusal(lab)
+    lab.configure(ONE, "token_file = absent\n")
+    assert "absent" in refusal(lab, retried=False)
+    lab.configure("x,gsm\n")
+    assert "cells.csv" in refusal(lab, retried=False)
 
 
 def test_a_newer_store_is_refused_untouched(lab):
@@ -187,8 +305,22 @@ def test_the_findings_of_format_1_keep_their_codes(make_lab):
     assert lab.get("warnings/1")["findings"] == []
 
 
-def test_a_store_of_format_2_opens_whole(make_lab):
-    lab = put_store(make_lab(), 2).start(captures=True)
+@pytest.mark.parametrize("format", ["1", "2-draft"])
+def test_an_older_store_gets_the_typed_tables_of_format_2(make_lab, format):
+    lab, dumped = put_store(make_lab(), format).start_daemon(), put_store(make_lab(), 2)
+    lab.stop("pwsd")
+    for sql in ("PRAGMA user_version", "SELECT sql FROM sqlite_schema ORDER BY name"):
+        assert ask_store(lab, sql) == ask_store(dumped, sql)
+    assert ask_store(lab, "SELECT DISTINCT strict FROM pragma_table_list"
+                     " WHERE name NOT LIKE 'sqlite%'") == [(1,)]
+    assert ask_store(lab, "SELECT DISTINCT sib5_digest FROM cells WHERE mib_tag") == [
+        (2 if format == "1" else 0x7D974563,)]
+    assert lab.start_daemon().get("warnings/1")["text"] == "津波"
+
+
+@pytest.mark.parametrize("format", ["2", "2-draft"])
+def test_a_store_of_format_2_opens_whole(make_lab, format):
+    lab = put_store(make_lab(), format).start(captures=True)
     assert lab.delivery(1)["text_heard"] == "津波"
     key = {"Idempotency-Key": "drill"}
     assert lab.http("POST", "warnings", {"message_id": 1, "area": "all", "text": "x"},
