@@ -30,6 +30,8 @@ UNIT_TESTS = $(patsubst tests/unit/%.c,%,$(wildcard tests/unit/test_*.c))
 FUZZERS = $(patsubst tests/fuzz/%.c,%,$(wildcard tests/fuzz/fuzz_*.c))
 RIG = $(call objects,$(call sources,tests/rig))
 FINDINGS_SUPPORT = tests/unit/support.c tests/unit/single_request.c
+CRASHES_SUPPORT = $(addprefix tests/unit/,support.c disk.c stored_rig.c promises.c)
+VIRTUAL_LOOP = monotonic_us unix_us usleep timer_in timer_pending timer_stop loop_drain
 
 .PHONY: all demo test test-release test-system conformance lint fuzz stories faults bench install uninstall deb clean
 .SECONDARY:
@@ -91,7 +93,8 @@ stories:
 
 faults:
 	@scripts/packages build test
-	@$(SANITIZED) all
+	@$(SANITIZED) all $(BUILD)/sanitized/test_crashes
+	PWS_CRASHES=10000 $(BUILD)/sanitized/test_crashes
 	PWS_BUILD=$(BUILD)/sanitized PWS_FAULTS=full $(PYTHON) -m pytest -s tests/e2e/test_faults.py
 
 bench:
@@ -145,7 +148,8 @@ $(PROGRAMS) $(BUILD)/bare_sctp:
 	$(LINK)
 $(BUILD)/test_%_findings: $(call objects,tests/unit/test_%_findings.c $(FINDINGS_SUPPORT)) $(RIG) $(ARCHIVE)
 	$(LINK) -lcmocka
-
+$(BUILD)/test_crashes: $(call objects,tests/unit/test_crashes.c $(CRASHES_SUPPORT)) $(RIG) $(ARCHIVE)
+	$(LINK) -lcmocka $(VIRTUAL_LOOP:%=-Wl,--wrap=%)
 $(BUILD)/test_%: $(call objects,tests/unit/test_%.c tests/unit/support.c) $(RIG) $(ARCHIVE)
 	$(LINK) -lcmocka
 $(BUILD)/fuzz_%: $(call objects,tests/fuzz/fuzz_%.c tests/fuzz/support.c tests/fuzz/story_checks.c) $(RIG) $(ARCHIVE)
