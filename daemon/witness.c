@@ -71,7 +71,8 @@ void witness_write(struct witness *w, struct testimony said, const struct live_s
         w->head.spans_at = w->head.span_count = 0;
     else if (spans)
         write_spans(w, spans);
-    if (pwrite(w->fd, &w->head, sizeof w->head, 0) == sizeof w->head)
+    const struct witness_head head = w->head;
+    if (pwrite(w->fd, &head, sizeof head, 0) == sizeof head)
         return;
     /* No word is better than one that is out of date. */
     w->head = (struct witness_head){0};
