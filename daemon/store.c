@@ -34,6 +34,7 @@ static void fall_behind(struct store *s)
 {
     struct live_spans spans = live_spans_of(s->network);
     s->said.needed_commit = s->said.latest_commit + 1;
+    s->said.last_warning_id = s->network->last_warning_id;
     witness_write(&s->witness, s->said, &spans);
     free(spans.items);
 }
@@ -165,10 +166,14 @@ static bool restore(struct store *s, struct batch *loaded)
     if (is_witnessed && !trusted && witness_read_spans(&s->witness, &spans))
         batch_keep_only(loaded, &spans);
     free(spans.items);
+    if (is_witnessed)
+        loaded->commit.last_warning_id = MAX(loaded->commit.last_warning_id, said->last_warning_id);
 
     loaded->clock_offset_us = clock_offset_us(&loaded->commit, is_witnessed ? said : NULL);
-    s->said = (struct testimony){number, number, is_witnessed ? said->latest_commit : number,
-                                 loaded->clock_offset_us};
+    s->said = (struct testimony){.stored_commit = number,
+                                 .needed_commit = number,
+                                 .latest_commit = is_witnessed ? said->latest_commit : number,
+                                 .clock_offset_us = loaded->clock_offset_us};
     s->last_sequence = loaded->commit.last_sequence;
     if (loaded->has_run)
         cell_states_restore(&loaded->cells, s->network, trusted);

@@ -26,6 +26,7 @@ struct testimony {
     uint64_t needed_commit; /* the first that has everything that was acknowledged */
     uint64_t latest_commit; /* the last that was begun */
     int64_t clock_offset_us;
+    uint64_t last_warning_id; /* that was given out unstored. REST makes serial numbers from it */
 };
 
 struct witness {

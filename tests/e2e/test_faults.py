@@ -78,7 +78,7 @@ def test_sigkill_at_random_points(lab):
         assert on_air ^ stream.on_air <= {stream.in_doubt}
         assert all(warning["cells_active"] == warning["cells_total"] for warning in restored)
         next_id, acknowledged = stream.next_id, acknowledged + stream.acknowledged
-    assert acknowledged > KILLS
+    assert acknowledged > KILLS and "may be missing" not in lab.log()
     print(f"\n{KILLS} kills, {acknowledged} changes acknowledged; every cell was back on the air "
           f"within {slowest_s:.2f} s")
 

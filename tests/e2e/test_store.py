@@ -167,9 +167,12 @@ def test_a_kill_that_is_answered_while_the_disk_hangs(told, tmp_path):
         flag.touch()
         assert cbc.ask(aper.sabp_kill(50, 1, [(1, 1)])).kind == aper.SUCCESS
     assert "does not answer" in lab.get("status")["store_error"]
+    lost = lab.send(message_id=52, text="Lost")
     restart(lab)
     assert not data_available() and [w["message_id"] for w in lab.active()] == [51]
-    assert lab.get("warnings/2")["state"] == "killed"
+    assert lab.get("warnings/2")["state"] == "killed" and not lost["stored"]
+    later = lab.send(message_id=52, text="Later")
+    assert later["id"] > lost["id"] and later["serial"] != lost["serial"]
 
 
 def test_the_store_works_without_a_free_descriptor(lab):

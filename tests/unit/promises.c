@@ -97,13 +97,13 @@ void promises_note_told(unsigned cells)
     promises_note_state();
 }
 
-void promises_note_end(enum ending ending, bool disk_failed, bool mark_may_stay)
+void promises_note_end(enum ending ending, bool disk_failed, bool mark_is_stuck)
 {
     past.healthy = !disk_failed;
     past.rebooted = ending == ENDING_POWER_CUT;
     past.crashed = ending == ENDING_SIGKILL;
     /* The limit that docs/operations.md states: the disk took nothing from the start on. */
-    past.unknowable = past.rebooted && disk_failed && mark_may_stay;
+    past.unknowable = past.rebooted && mark_is_stuck;
 }
 
 void promises_note_short_life(void)

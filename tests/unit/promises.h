@@ -11,7 +11,7 @@ void promises_end(void);
 size_t promises_note_state(void);
 void promises_note_answer(size_t state, bool said_stored);
 void promises_note_told(unsigned cells);
-void promises_note_end(enum ending ending, bool disk_failed, bool mark_may_stay);
+void promises_note_end(enum ending ending, bool disk_failed, bool mark_is_stuck);
 /* It ended before it was ready. */
 void promises_note_short_life(void);
 /* Nothing in the store need have survived, but the CBC must be told so. */

@@ -230,11 +230,13 @@ void host_end(enum ending ending)
     fault_counts.endings[ending]++;
     fault_counts.in_commit += ending != ENDING_STOP && disk.paused;
     bool store_failed = host.store.failures;
+    bool never_wrote = !host.store.commits && disk.failed_calls;
     if (disk.set_aside)
         promises_excuse_damage();
     disk.set_aside = false;
     exit_daemon();
-    promises_note_end(ending, store_failed || disk.failed_calls, disk_may_keep_mark());
+    promises_note_end(ending, store_failed || disk.failed_calls,
+                      never_wrote && disk_may_keep_mark());
     disk.failed_calls = 0;
     if (ending != ENDING_POWER_CUT)
         return;
