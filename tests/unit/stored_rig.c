@@ -6,6 +6,7 @@
 
 #define STEP_MS 50
 #define BOOT_US (1000 * SECOND_US)
+#define WRAPPER __attribute__((used)) /* or link-time optimisation drops it */
 
 struct host host;
 struct fault_counts fault_counts;
@@ -74,38 +75,38 @@ static struct alarm *alarm_of(const struct timer *timer)
 }
 
 // NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp)
-int64_t __wrap_monotonic_us(void)
+WRAPPER int64_t __wrap_monotonic_us(void)
 {
     return now_us();
 }
 
-int64_t __wrap_unix_us(void)
+WRAPPER int64_t __wrap_unix_us(void)
 {
     return wall_us();
 }
 
-void __wrap_timer_in(struct timer *timer, int64_t delay_us)
+WRAPPER void __wrap_timer_in(struct timer *timer, int64_t delay_us)
 {
     *alarm_of(timer) = (struct alarm){timer, now_us() + delay_us};
 }
 
-bool __wrap_timer_pending(const struct timer *timer)
+WRAPPER bool __wrap_timer_pending(const struct timer *timer)
 {
     return alarm_of(timer)->timer;
 }
 
-void __wrap_timer_stop(struct timer *timer)
+WRAPPER void __wrap_timer_stop(struct timer *timer)
 {
     alarm_of(timer)->timer = NULL;
 }
 
-int __wrap_usleep(useconds_t sleep_us)
+WRAPPER int __wrap_usleep(useconds_t sleep_us)
 {
     rig->now_us += STEP_MS * MS_US;
     return 0;
 }
 
-void __wrap_loop_drain(void)
+WRAPPER void __wrap_loop_drain(void)
 {
     serve_job();
 }
