@@ -196,6 +196,7 @@ bool daemon_open(struct daemon *d, struct config *config, struct problem *proble
     d->started_unix_us = unix_us();
     d->cbc.core = (struct core){&d->network, d, submit, when_stored, record, amend, 0};
     d->housekeeping = (struct timer){.fire = keep_house, .user = d};
+    report_init();
     events_init(&d->events);
     air_log_init(&d->air_log, (size_t)config->air_log_mib << 20);
     iub_server_init(

@@ -14,7 +14,7 @@ void events_add(struct events *events, const char *type, json_t *data)
     json_decref(data);
     if (asprintf(&text, "id: %ju\nevent: %s\ndata: %s\n\n", (uintmax_t)events->last + 1, type,
                  json) < 0)
-        abort();
+        abort_for_memory();
     free(json);
     pthread_mutex_lock(&events->lock);
     char **place = &events->ring[++events->last % EVENTS_KEPT];

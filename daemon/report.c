@@ -2,6 +2,16 @@
 
 #include "iub/iub.h"
 
+static void *allocate(size_t size)
+{
+    return must(malloc(size));
+}
+
+void report_init(void)
+{
+    json_set_alloc_funcs(allocate, free);
+}
+
 json_t *report_findings(const struct findings *findings)
 {
     json_t *list = json_array();

@@ -5,6 +5,9 @@
 #include "daemon/history.h"
 #include "lib/describe.h"
 
+/* Makes JSON abort for want of memory, as all else does. It would leave fields out in silence. */
+void report_init(void);
+
 json_t *report_findings(const struct findings *findings);
 /* Without its PDUs. */
 json_t *report_record(const struct record *record);

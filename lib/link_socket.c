@@ -128,12 +128,13 @@ static void resume_accepting(void *user)
 static int on_connection(sd_event_source *source, int listening_fd, uint32_t events, void *user)
 {
     struct listener *listener = user;
+    const char *name = listener->origin.spec.name;
     for (int i = 0; i < ACCEPTS_IN_A_TURN; i++) {
         union address peer = {0};
         int fd = accept4(listening_fd, &peer.any, &(socklen_t){sizeof peer},
                          SOCK_NONBLOCK | SOCK_CLOEXEC);
-        if (fd < 0 && (errno == EMFILE || errno == ENFILE)) { /* it stays readable: do not spin */
-            sd_event_source_set_enabled(source, SD_EVENT_OFF);
+        if (fd < 0 && log_shortage(errno, name, "accept a connection")) {
+            sd_event_source_set_enabled(source, SD_EVENT_OFF); /* it stays readable: do not spin */
             timer_in(&((struct acceptor *)listener->handle)->resume, ACCEPT_PAUSE_US);
         }
         if (fd < 0)
@@ -144,10 +145,13 @@ static int on_connection(sd_event_source *source, int listening_fd, uint32_t eve
             continue;
         }
         struct link *link = link_new(&listener->origin, &peer);
-        if (watch_link(link, fd) < 0)
+        int error = watch_link(link, fd);
+        if (error < 0) {
+            log_shortage(-error, name, "accept a connection");
             link_close(link, "out of resources");
-        else
+        } else {
             link_accepted(link);
+        }
         links_run(); /* one that has gone already makes room for the next */
     }
     return 0;
@@ -176,7 +180,9 @@ static void socket_unlisten(struct listener *listener)
 static int socket_connect(struct link *link)
 {
     int fd = open_socket(link->origin, false);
-    return fd < 0 ? fd : watch_link(link, fd);
+    int error = fd < 0 ? fd : watch_link(link, fd);
+    log_shortage(-error, link->origin->spec.name, "open a connection");
+    return error;
 }
 
 static int socket_connected(struct link *link)

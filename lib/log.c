@@ -1,9 +1,13 @@
 #include "lib/log.h"
 
+#include <errno.h>
+#include <poll.h>
 #include <pthread.h>
 #include <stdarg.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <sys/queue.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <systemd/sd-journal.h>
 #include <time.h>
@@ -14,6 +18,10 @@
 #define QUEUED_MAX 16384
 #define FIELDS_MAX 7
 #define MESSAGE_PREFIX "MESSAGE="
+#define TIME_SIZE 48
+#define LAST_WORDS_MS 500 /* what an abort gives the queue, and then its own line */
+#define SHORTAGE_QUIET_S 10
+#define SHORTAGES_MAX 16
 
 struct line {
     STAILQ_ENTRY(line) queue;
@@ -30,6 +38,11 @@ static struct {
     pthread_cond_t wake;
     STAILQ_HEAD(, line) lines;
     size_t queued, dropped;
+    atomic_size_t unwritten; /* those queued, and the one being written */
+    struct shortage {
+        uint64_t key;
+        time_t quiet_until_s;
+    } shortages[SHORTAGES_MAX];
 } logger = {.level = LOG_INFO,
             .lock = PTHREAD_MUTEX_INITIALIZER,
             .wake = PTHREAD_COND_INITIALIZER,
@@ -64,6 +77,14 @@ static void free_line(struct line *line)
     free(line);
 }
 
+static const char *format_time(struct timespec time, char text[TIME_SIZE])
+{
+    struct tm utc;
+    size_t size = strftime(text, TIME_SIZE, "%FT%T", gmtime_r(&time.tv_sec, &utc));
+    snprintf(text + size, TIME_SIZE - size, ".%03ldZ", time.tv_nsec / 1000000);
+    return text;
+}
+
 static void write_line(struct line *line)
 {
     static const char *const labels[] = {[LOG_ERR] = "error: ",
@@ -72,10 +93,8 @@ static void write_line(struct line *line)
                                          [LOG_INFO] = "",
                                          [LOG_DEBUG] = ""};
     if (!logger.journal || sd_journal_sendv(line->fields, line->count) < 0) {
-        struct tm utc;
-        char time[32];
-        strftime(time, sizeof time, "%FT%T", gmtime_r(&line->time.tv_sec, &utc));
-        fprintf(stderr, "%s.%03ldZ %s%s\n", time, line->time.tv_nsec / 1000000, labels[line->level],
+        char time[TIME_SIZE];
+        fprintf(stderr, "%s %s%s\n", format_time(line->time, time), labels[line->level],
                 (char *)line->fields[0].iov_base + strlen(MESSAGE_PREFIX));
     }
     free_line(line);
@@ -95,6 +114,7 @@ static void *write_queue(void *unused)
         logger.dropped -= dropped;
         pthread_mutex_unlock(&logger.lock);
         write_line(line);
+        logger.unwritten--;
         if (dropped)
             log_line(LOG_WARNING, "%zu log lines were dropped: the reader was too slow", dropped);
         pthread_mutex_lock(&logger.lock);
@@ -114,8 +134,25 @@ static bool stderr_is_journal(void)
     return strcmp(own, stream) == 0;
 }
 
+/* Takes no lock and no memory, and a reader that has stopped cannot hold the abort up. */
+static void say_out_of_memory(void)
+{
+    for (int ms = 0; logger.unwritten && ms < LAST_WORDS_MS; ms += 10)
+        poll(NULL, 0, 10);
+    struct timespec now;
+    char time[TIME_SIZE], text[TIME_SIZE + 64];
+    clock_gettime(CLOCK_REALTIME, &now);
+    int size =
+        snprintf(text, sizeof text, "%s%sout of memory: aborting\n",
+                 logger.journal ? "<3>" : format_time(now, time), logger.journal ? "" : " error: ");
+    if (poll(&(struct pollfd){STDERR_FILENO, POLLOUT, 0}, 1, LAST_WORDS_MS) > 0)
+        (void)!write(STDERR_FILENO, text, (size_t)size);
+}
+
 void log_start(void)
 {
+    tzset(); /* or the first time to be formatted would allocate */
+    before_memory_abort = say_out_of_memory;
     logger.journal = stderr_is_journal();
     logger.threaded = pthread_create(&logger.thread, NULL, write_queue, NULL) == 0;
 }
@@ -133,8 +170,10 @@ void log_stop(void)
     logger.stopping = true;
     pthread_cond_signal(&logger.wake);
     pthread_mutex_unlock(&logger.lock);
-    struct timespec limit = {.tv_sec = time(NULL) + 2};
-    logger.threaded = pthread_timedjoin_np(logger.thread, NULL, &limit) != 0;
+    struct timespec limit;
+    clock_gettime(CLOCK_MONOTONIC, &limit);
+    limit.tv_sec += 2;
+    logger.threaded = pthread_clockjoin_np(logger.thread, NULL, CLOCK_MONOTONIC, &limit) != 0;
 }
 
 static void PRINTF(2) add_field(struct line *line, const char *format, ...)
@@ -145,7 +184,7 @@ static void PRINTF(2) add_field(struct line *line, const char *format, ...)
     int size = vasprintf(&text, format, arguments);
     va_end(arguments);
     if (size < 0)
-        abort();
+        abort_for_memory();
     line->fields[line->count++] = (struct iovec){printable(text), (size_t)size};
 }
 
@@ -184,10 +223,49 @@ void log_about(int level, struct subject s, const char *format, ...)
     if (logger.queued < QUEUED_MAX) {
         STAILQ_INSERT_TAIL(&logger.lines, line, queue);
         logger.queued++;
+        logger.unwritten++;
         pthread_cond_signal(&logger.wake);
     } else {
         logger.dropped++;
         free_line(line);
     }
     pthread_mutex_unlock(&logger.lock);
+}
+
+static bool is_time_to_tell(uint64_t key)
+{
+    struct timespec now;
+    struct shortage *unused = NULL;
+    bool told = false;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    pthread_mutex_lock(&logger.lock);
+    for (struct shortage *s = logger.shortages; s < logger.shortages + SHORTAGES_MAX; s++) {
+        if (s->quiet_until_s <= now.tv_sec)
+            unused = s;
+        else
+            told |= s->key == key;
+    }
+    if (unused && !told)
+        *unused = (struct shortage){key, now.tv_sec + SHORTAGE_QUIET_S};
+    pthread_mutex_unlock(&logger.lock);
+    return unused && !told;
+}
+
+bool log_shortage(int error, const char *name, const char *action)
+{
+    char cause[96] = "out of memory";
+    struct rlimit limit = {0};
+    if (error == EMFILE && getrlimit(RLIMIT_NOFILE, &limit) == 0)
+        snprintf(cause, sizeof cause, "out of file descriptors, at this process's limit of %ju",
+                 (uintmax_t)limit.rlim_cur);
+    else if (error == ENFILE)
+        snprintf(cause, sizeof cause, "the system is out of file descriptors");
+    else if (error == ENOSPC)
+        snprintf(cause, sizeof cause, "fs.epoll.max_user_watches is used up");
+    else if (error != ENOMEM && error != ENOBUFS)
+        return false;
+    uint64_t key = hash_octets(hash_octets(HASH_START, name, strlen(name)), action, strlen(action));
+    if (is_time_to_tell(key))
+        log_line(LOG_ERR, "%s: cannot %s: %s (%s)", name, action, cause, strerrordesc_np(error));
+    return true;
 }

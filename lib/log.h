@@ -20,6 +20,9 @@ void log_stop(void);
 
 void log_about(int level, struct subject subject, const char *format, ...) PRINTF(3);
 #define log_line(level, ...) log_about(level, (struct subject){0}, __VA_ARGS__)
+/* Whether a socket's errno means that descriptors or memory have run out. If so, logs "NAME: cannot
+ * ACTION" with the cause, once in 10 s for each name and action. */
+bool log_shortage(int error, const char *name, const char *action);
 
 /* Replaces control characters and invalid UTF-8, so that a peer's text cannot forge a line. */
 char *printable(char *text);

@@ -28,12 +28,16 @@ struct octets {
     size_t size;
 };
 
+/* The log sets this, to say why the program ends. It must neither allocate nor wait for long. */
+extern void (*before_memory_abort)(void);
+_Noreturn void abort_for_memory(void);
+
 /* Every table has a stated limit, so running out of memory means that the host is failing. A
  * restart from the store is then safer than going on with half a state. */
 static inline void *must(void *allocated)
 {
     if (!allocated)
-        abort();
+        abort_for_memory();
     return allocated;
 }
 
