@@ -102,7 +102,7 @@ bool air_excerpt_fill(struct air_excerpt *excerpt, const struct air_log *log)
     for (const struct note *note = note_at(chunk, 0); note; note = note_after(chunk, note))
         if (note->node_key == excerpt->node_key)
             append(&excerpt->notes, note, note->data);
-    return excerpt->next_chunk++ == log->current;
+    return excerpt->next_chunk++ == log->current || ++excerpt->chunks_read >= 2 * log->chunk_count;
 }
 
 struct replay {

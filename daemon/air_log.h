@@ -22,7 +22,7 @@ struct air_excerpt {
     char name[NAME_SIZE];
     uint32_t cell_id, np;
     bool tdd;
-    uint64_t node_key, next_chunk;
+    uint64_t node_key, next_chunk, chunks_read;
     struct air_chunk notes;
 };
 
@@ -34,7 +34,8 @@ void air_log_lost(struct air_log *log, const struct node *node, const Iub__Late 
                   int64_t now_us);
 
 struct air_excerpt air_excerpt_of(const struct cell *cell);
-/* Copies a little more, on the loop. Returns true when it has caught up. */
+/* Copies a little more, on the loop. Returns true when it has caught up, or has chased a log that
+ * grows as fast as it is read for twice the log's length. */
 bool air_excerpt_fill(struct air_excerpt *excerpt, const struct air_log *log);
 /* Passes on the blocks between two times, without those that the node did not confirm. Their
  * times never go back. */

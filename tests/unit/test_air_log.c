@@ -117,5 +117,29 @@ TEST(a_better_estimate_of_the_nodes_clock_reorders_nothing)
     }
 }
 
+static void log_a_chunk(const struct node *node)
+{
+    static const uint8_t batch[200 << 10];
+    air_log_sent(&air_log, node, (struct octets){batch, sizeof batch}, rig->now_us);
+}
+
+TEST(an_excerpt_does_not_chase_a_growing_log_for_ever)
+{
+    start_logged_rig(UMTS_CELL);
+    const struct cell *cell = rig->network.cells[0];
+    struct air_excerpt excerpt = air_excerpt_of(cell);
+    size_t steps = 0;
+    log_a_chunk(cell->node);
+    do
+        log_a_chunk(cell->node);
+    while (!air_excerpt_fill(&excerpt, &air_log) && ++steps < 100);
+    assert_in_range(steps, air_log.chunk_count, 2 * air_log.chunk_count);
+    air_excerpt_free(&excerpt);
+    air_log_free(&air_log);
+    rig->iub.host.sent = NULL;
+    rig->iub.host.lost = NULL;
+}
+
 RUN_TESTS(T(the_replay_is_what_the_node_sent), T(late_blocks_are_not_replayed),
-          T(a_better_estimate_of_the_nodes_clock_reorders_nothing))
+          T(a_better_estimate_of_the_nodes_clock_reorders_nothing),
+          T(an_excerpt_does_not_chase_a_growing_log_for_ever))
