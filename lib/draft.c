@@ -5,7 +5,6 @@
 #include "lib/text_file.h"
 #include "proto/cbs_text.h"
 
-#define SELECTORS_MAX 200000
 #define WARNING_TYPE_MAX 127
 
 const char *const selector_keys[SELECTOR_KINDS + 1] = {"cells", "nodes", "sais",           "lacs",

@@ -10,6 +10,7 @@
 
 #define FIELD_SIZE 96
 #define DEFAULT_PERIOD_S 10
+#define SELECTORS_MAX 200000
 
 struct refusal {
     char field[FIELD_SIZE]; /* such as area.cells[2]; empty for the whole body */

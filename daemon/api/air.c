@@ -77,17 +77,38 @@ static void fill_some(struct call *call)
     v->filled += air_excerpt_fill(&v->excerpts[v->filled], &call->daemon->air_log);
 }
 
-static void with_view(struct call *call, uint32_t seconds, handler *choose, handler *reply)
+/* Cells of one node have the same notes, so only the first of them copies any. */
+static const struct air_excerpt *first_of_node(const struct view *v, const struct air_excerpt *e)
+{
+    const struct air_excerpt *first = v->excerpts;
+    while (first->node_key != e->node_key)
+        first++;
+    return first;
+}
+
+static bool fill_all(struct call *call)
+{
+    struct view *v = call->state;
+    while (v->filled < v->count) {
+        const struct air_excerpt *e = &v->excerpts[v->filled];
+        if (first_of_node(v, e) != e)
+            v->filled++;
+        else if (!call_run(call, fill_some))
+            return false;
+    }
+    return true;
+}
+
+static void with_view(struct call *call, enum work work, uint32_t seconds, handler *choose,
+                      handler *reply)
 {
     struct view *v = call->state = NEW(struct view);
     v->until_us = monotonic_us();
     v->unix_offset_us = unix_offset_us();
     v->seconds = seconds;
-    bool ready = call_number(call, "seconds", SECONDS_MAX, &v->seconds) &&
-                 call_number(call, "warning", UINT32_MAX, &v->warning_id) && call_run(call, choose);
-    while (ready && v->filled < v->count)
-        ready = call_run(call, fill_some);
-    if (ready)
+    if (call_number(call, "seconds", SECONDS_MAX, &v->seconds) &&
+        call_number(call, "warning", UINT32_MAX, &v->warning_id) && call_run(call, choose) &&
+        call_take_turn(call, work) && fill_all(call))
         reply(call);
     while (v->count > 0)
         air_excerpt_free(&v->excerpts[--v->count]);
@@ -160,7 +181,7 @@ static void send_timeline(struct call *call)
 
 void get_timeline(struct call *call)
 {
-    with_view(call, 30, choose_cell, send_timeline);
+    with_view(call, WORK_TIMELINE, 30, choose_cell, send_timeline);
 }
 
 struct recording {
@@ -203,7 +224,9 @@ static void send_capture(struct call *call)
         r.file.comment = e->name;
         r.capture = capture_new(&r.file, e->np, e->tdd);
         r.most_octets = r.file.size + CAPTURE_MAX_OCTETS / v->count;
-        air_excerpt_play(e, v->from_us, v->until_us, add_to_capture, &r);
+        struct air_excerpt with_notes = *e;
+        with_notes.notes = first_of_node(v, e)->notes;
+        air_excerpt_play(&with_notes, v->from_us, v->until_us, add_to_capture, &r);
         capture_flush(r.capture);
         capture_free(r.capture);
     }
@@ -215,10 +238,10 @@ static void send_capture(struct call *call)
 
 void get_cell_capture(struct call *call)
 {
-    with_view(call, 300, choose_cell, send_capture);
+    with_view(call, WORK_CAPTURE, 300, choose_cell, send_capture);
 }
 
 void get_warning_capture(struct call *call)
 {
-    with_view(call, 0, choose_warning, send_capture);
+    with_view(call, WORK_CAPTURE, 0, choose_warning, send_capture);
 }

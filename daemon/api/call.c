@@ -3,8 +3,9 @@
 #include <stdarg.h>
 
 #define SLICE_US 300
+#define SLICES_WITHOUT_TURN 4
 
-static bool has_failed(const struct call *call)
+bool call_has_failed(const struct call *call)
 {
     return call->status >= MHD_HTTP_BAD_REQUEST;
 }
@@ -32,8 +33,37 @@ bool call_refuse(struct call *call, const struct refusal *refusal)
     return false;
 }
 
+bool call_fail_busy(struct call *call, const char *with)
+{
+    call->busy = true;
+    return call_fail(call, MHD_HTTP_SERVICE_UNAVAILABLE,
+                     "the daemon is busy with other %s, and has done nothing; try again", with);
+}
+
+bool call_take_turn(struct call *call, enum work work)
+{
+    if (!call->has_turn[work])
+        call->has_turn[work] = turn_take(call->turns, work);
+    return call->has_turn[work] || call_fail_busy(call, work_name(work));
+}
+
+void call_end_turns(struct call *call)
+{
+    for (enum work work = 0; work < WORKS; work++) {
+        if (call->has_turn[work])
+            turn_give_back(call->turns, work);
+        call->has_turn[work] = false;
+    }
+}
+
+char *reply_text(const json_t *json)
+{
+    return must(json_dumps(json, JSON_COMPACT | JSON_REAL_PRECISION(4)));
+}
+
 void call_send(struct call *call, const char *content_type, void *data, size_t size)
 {
+    call->response_octets = size;
     call->response = must(MHD_create_response_from_buffer(size, data, MHD_RESPMEM_MUST_FREE));
     MHD_add_response_header(call->response, MHD_HTTP_HEADER_CONTENT_TYPE, content_type);
 }
@@ -42,7 +72,7 @@ static void wake(void *user)
 {
     struct call *call = user;
     const struct store *store = &call->daemon->store;
-    if (call->stored && !has_failed(call))
+    if (call->stored && !call_has_failed(call))
         SET(call->reply, "stored", json_boolean(store->enabled && !store->failing));
     sem_post(&call->done);
 }
@@ -62,7 +92,7 @@ static bool find_warning(struct call *call)
 static void run_job(void *user)
 {
     struct call *call = user;
-    if (has_failed(call) || find_warning(call))
+    if (call_has_failed(call) || find_warning(call))
         call->job(call);
     if (call->stored)
         store_when_done(&call->daemon->store, wake, call);
@@ -76,7 +106,7 @@ bool call_run(struct call *call, void (*job)(struct call *call))
     loop_post(run_job, call);
     while (sem_wait(&call->done) < 0)
         continue;
-    return !has_failed(call);
+    return !call_has_failed(call);
 }
 
 bool call_change(struct call *call, void (*job)(struct call *call))
@@ -85,6 +115,11 @@ bool call_change(struct call *call, void (*job)(struct call *call))
     bool done = call_run(call, job);
     call->stored = false;
     return done;
+}
+
+const char *call_header(const struct call *call, const char *name)
+{
+    return MHD_lookup_connection_value(call->connection, MHD_HEADER_KIND, name);
 }
 
 const char *call_query(const struct call *call, const char *name)
@@ -159,10 +194,11 @@ bool call_list(struct call *call, const char *name, uint32_t default_limit, visi
         return false;
     l.rows = json_array();
     call->state = &l;
-    while (!l.ended && call_run(call, list_some))
-        continue;
+    for (size_t slices = 1; call_run(call, list_some) && !l.ended; slices++)
+        if (slices == SLICES_WITHOUT_TURN && !call_take_turn(call, WORK_LISTING))
+            break;
     call->state = l.state;
-    if (has_failed(call)) {
+    if (call_has_failed(call)) {
         json_decref(l.rows);
         return false;
     }

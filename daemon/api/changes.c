@@ -260,8 +260,7 @@ static void write_warning(struct call *call)
 
 static void take_fingerprint(const struct call *call, struct writing *writing)
 {
-    const char *key =
-        MHD_lookup_connection_value(call->connection, MHD_HEADER_KIND, "Idempotency-Key");
+    const char *key = call_header(call, "Idempotency-Key");
     char *text = must(json_dumps(call->body, JSON_COMPACT | JSON_SORT_KEYS));
     const char *const parts[] = {text, call->route->method, call->parameter, key ? key : ""};
     writing->key_digest = key ? hash_octets(HASH_START, key, strlen(key)) | 1 : 0;
@@ -280,7 +279,10 @@ static void write_from_body(struct call *call, struct writing *writing, bool is_
         (!is_new || draft->area.given ||
          refuse(&refusal, "area", "is required; \"all\" is every cell"))) {
         take_fingerprint(call, writing);
-        (draft->dry_run ? call_run : call_change)(call, write_warning);
+        if (!draft->dry_run)
+            call_change(call, write_warning);
+        else if (call_take_turn(call, WORK_DRY_RUN)) /* it costs the loop what a warning does */
+            call_run(call, write_warning);
     } else {
         call_refuse(call, &refusal);
     }

@@ -77,11 +77,6 @@ void guard_free(struct guard *guard)
     free(guard->tls_key);
 }
 
-static const char *header(const struct call *call, const char *name)
-{
-    return MHD_lookup_connection_value(call->connection, MHD_HEADER_KIND, name);
-}
-
 /* In constant time, whatever the lengths. */
 static bool is_token(const char *given, const char *token)
 {
@@ -93,7 +88,7 @@ static bool is_token(const char *given, const char *token)
 
 static bool check_token(const struct guard *guard, struct call *call)
 {
-    const char *given = header(call, MHD_HTTP_HEADER_AUTHORIZATION);
+    const char *given = call_header(call, MHD_HTTP_HEADER_AUTHORIZATION);
     given =
         given && strncasecmp(given, "Bearer ", 7) == 0 ? given + 7 + strspn(given + 7, " ") : "";
     bool writes = is_token(given, guard->token), reads = is_token(given, guard->read_token);
@@ -123,8 +118,8 @@ static bool check_host(const struct guard *guard, struct call *call, const char 
 
 static bool check_origin(struct call *call, const char *host)
 {
-    const char *origin = header(call, MHD_HTTP_HEADER_ORIGIN),
-               *site = header(call, "Sec-Fetch-Site");
+    const char *origin = call_header(call, MHD_HTTP_HEADER_ORIGIN),
+               *site = call_header(call, "Sec-Fetch-Site");
     const char *authority = origin ? strstr(origin, "://") : NULL;
     bool foreign = origin && (!authority || strcasecmp(authority + 3, host) != 0);
     foreign |= call->route->access == ACCESS_WRITE && site && strcmp(site, "same-origin") != 0;
@@ -136,10 +131,10 @@ static bool check_origin(struct call *call, const char *host)
 static bool check_content_type(struct call *call)
 {
     static const char json[] = "application/json";
-    const char *type = header(call, MHD_HTTP_HEADER_CONTENT_TYPE),
-               *length = header(call, MHD_HTTP_HEADER_CONTENT_LENGTH);
-    bool has_body =
-        (length && strcmp(length, "0") != 0) || header(call, MHD_HTTP_HEADER_TRANSFER_ENCODING);
+    const char *type = call_header(call, MHD_HTTP_HEADER_CONTENT_TYPE),
+               *length = call_header(call, MHD_HTTP_HEADER_CONTENT_LENGTH);
+    bool has_body = (length && strcmp(length, "0") != 0) ||
+                    call_header(call, MHD_HTTP_HEADER_TRANSFER_ENCODING);
     bool is_json =
         type && strncasecmp(type, json, strlen(json)) == 0 && strchr("; ", type[strlen(json)]);
     return !has_body || is_json ||
@@ -148,7 +143,7 @@ static bool check_content_type(struct call *call)
 
 bool guard_admits(const struct guard *guard, struct call *call)
 {
-    const char *host = header(call, MHD_HTTP_HEADER_HOST);
+    const char *host = call_header(call, MHD_HTTP_HEADER_HOST);
     host = host ? host : "";
     return (guard->token || guard->read_token ? check_token(guard, call)
                                               : check_host(guard, call, host)) &&

@@ -1,8 +1,11 @@
 /* The history of requests. The loop only hands out references; the decoding is done off it. */
 #include "daemon/api/call.h"
 
+#include "daemon/api/body.h"
+
 #define HISTORY_PAGE 50
 #define SHOWN_OCTETS_MAX 65536 /* of a JSON body, and of one record's answers */
+#define OCTETS_WITHOUT_TURN 65536
 
 struct search {
     const char *interface;
@@ -16,9 +19,10 @@ static json_t *describe(enum interface interface, struct octets encoded)
 {
     if (interface != INTERFACE_REST)
         return describe_pdu(ap_protocol_named(interface_names[interface]), encoded);
-    json_t *json = encoded.size <= SHOWN_OCTETS_MAX
-                       ? json_loadb((const char *)encoded.data, encoded.size, 0, NULL)
-                       : NULL;
+    struct problem unused;
+    bool shown =
+        encoded.size <= SHOWN_OCTETS_MAX && json_is_modest(json_take_census(encoded), &unused);
+    json_t *json = shown ? json_loadb((const char *)encoded.data, encoded.size, 0, NULL) : NULL;
     return json_pack("{sI so*}", "octets", (json_int_t)encoded.size, "body", json);
 }
 
@@ -49,18 +53,47 @@ static enum visit visit_record(struct call *call, size_t index, json_t **row)
     return VISIT_MATCH;
 }
 
+static bool may_decode(struct call *call, struct record *const *records, size_t count)
+{
+    size_t octets = 0;
+    for (size_t i = 0; i < count; i++)
+        octets += records[i]->packed.size;
+    return octets <= OCTETS_WITHOUT_TURN || call_take_turn(call, WORK_LISTING);
+}
+
+/* Built JSON can take thirty times the room of its text, so only one request is built at a time. */
+static void send_requests(struct call *call, const struct search *s)
+{
+    char *text;
+    size_t size;
+    FILE *out = must(open_memstream(&text, &size));
+    fprintf(out, "{\"total\":%lld,\"offset\":%lld,\"requests\":[",
+            json_integer_value(json_object_get(call->reply, "total")),
+            json_integer_value(json_object_get(call->reply, "offset")));
+    for (size_t i = 0; i < s->count; i++) {
+        json_t *row = json_array_get(json_object_get(call->reply, "requests"), i);
+        add_pdus(row, &s->found[i]->exchange);
+        char *row_text = reply_text(row);
+        json_object_clear(row);
+        fprintf(out, "%s%s", i ? "," : "", row_text);
+        free(row_text);
+    }
+    fputs("]}\n", out);
+    if (ferror(out) || fclose(out) != 0)
+        abort_for_memory();
+    call_send(call, "application/json", text, size);
+}
+
 void get_history(struct call *call)
 {
     struct search *s = call->state = NEW(struct search);
-    bool listed = call_choice(call, "interface", interface_names, INTERFACES, &s->interface) &&
-                  call_number(call, "warning", UINT32_MAX, &s->warning_id) &&
-                  call_list(call, "requests", HISTORY_PAGE, visit_record);
-    for (size_t i = 0; i < s->count; i++) {
-        if (listed)
-            add_pdus(json_array_get(json_object_get(call->reply, "requests"), i),
-                     &s->found[i]->exchange);
+    if (call_choice(call, "interface", interface_names, INTERFACES, &s->interface) &&
+        call_number(call, "warning", UINT32_MAX, &s->warning_id) &&
+        call_list(call, "requests", HISTORY_PAGE, visit_record) &&
+        may_decode(call, s->found, s->count))
+        send_requests(call, s);
+    for (size_t i = 0; i < s->count; i++)
         record_unref(s->found[i]);
-    }
     free(s);
 }
 
@@ -81,6 +114,7 @@ void get_record(struct call *call)
     if (!call_run(call, find_record))
         return;
     struct record *record = call->state;
-    add_pdus(call->reply = report_record(record), &record->exchange);
+    if (may_decode(call, &record, 1))
+        add_pdus(call->reply = report_record(record), &record->exchange);
     record_unref(record);
 }

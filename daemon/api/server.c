@@ -1,26 +1,25 @@
-/* HTTP: connections, limits, finding the route, and sending the reply. */
+/* HTTP: finding the route, and sending the reply. */
 #include "daemon/api/api.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <systemd/sd-daemon.h>
 #include <unistd.h>
 
+#include "daemon/api/acceptor.h"
+#include "daemon/api/body.h"
 #include "daemon/api/guard.h"
-#include "lib/text_file.h"
 
-#define CONNECTIONS_MAX 128
 #define IDLE_S 10
-#define UPLOAD_US (30 * SECOND_US)
-#define BODY_MAX_OCTETS ((size_t)2 << 20)
-#define NESTING_MAX 8
+#define SMALL_REPLY_OCTETS ((size_t)256 << 10) /* such a one needs no room in the budget */
 #define STACK_OCTETS ((size_t)512 << 10)
 
 struct api {
     struct daemon *daemon;
     struct guard guard;
     struct MHD_Daemon *http;
-    atomic_uint connections;
+    struct acceptor *acceptor;
+    struct clients clients;
+    struct turns turns;
     _Atomic int64_t logged_us;
     pthread_t closer;
     void (*closed)(void *user);
@@ -30,9 +29,7 @@ struct api {
 struct upload {
     struct call call;
     char allow[48]; /* the methods that the path has */
-    char *data;
-    size_t size, capacity;
-    int64_t started_us;
+    struct body body;
 };
 
 /* The path is matched before it is decoded, so that a name may hold a slash. A NUL would cut a
@@ -90,72 +87,31 @@ static enum MHD_Result check_parameter(void *user, enum MHD_ValueKind kind, cons
     return call_refuse(call, &refusal) ? MHD_YES : MHD_NO;
 }
 
-static bool fail_too_large(struct call *call)
+static void log_refusal(struct api *api, const struct call *call, const char *method,
+                        const char *path)
 {
-    return call_fail(call, MHD_HTTP_CONTENT_TOO_LARGE, "the body is over the limit of %zu MiB",
-                     BODY_MAX_OCTETS >> 20);
+    if (monotonic_us() < api->logged_us + SECOND_US)
+        return;
+    api->logged_us = monotonic_us();
+    log_about(LOG_WARNING, (struct subject){.peer = call->exchange.peer}, "rest %s %s refused: %s",
+              method, path, json_string_value(json_object_get(call->reply, "detail")));
 }
 
 /* Everything that can be refused before the body is read. */
 static bool admit(struct api *api, struct upload *u, const char *method, const char *path)
 {
     struct call *call = &u->call;
-    const char *length = MHD_lookup_connection_value(call->connection, MHD_HEADER_KIND,
-                                                     MHD_HTTP_HEADER_CONTENT_LENGTH);
     if (!find_route(u, method, path))
         return false;
     if (!guard_admits(&api->guard, call)) {
-        if (monotonic_us() >= api->logged_us + SECOND_US) {
-            api->logged_us = monotonic_us();
-            log_about(LOG_WARNING, (struct subject){.peer = call->exchange.peer},
-                      "rest %s %s refused: %s", method, path,
-                      json_string_value(json_object_get(call->reply, "detail")));
-        }
+        log_refusal(api, call, method, path);
         return false;
     }
-    if (length && strtoull(length, NULL, 10) > BODY_MAX_OCTETS)
-        return fail_too_large(call);
-    if (call->route->access != ACCESS_OPEN)
+    if (call->route->access != ACCESS_OPEN) {
+        client_trust(call->client);
         MHD_get_connection_values(call->connection, MHD_GET_ARGUMENT_KIND, check_parameter, call);
-    return call->status == MHD_HTTP_OK;
-}
-
-static bool is_shallow(const char *json, size_t size)
-{
-    bool in_string = false;
-    for (size_t i = 0, depth = 0; i < size; i++) {
-        if (in_string && json[i] == '\\')
-            i++;
-        else if (json[i] == '"')
-            in_string = !in_string;
-        else if (!in_string && (json[i] == '[' || json[i] == '{') && ++depth > NESTING_MAX)
-            return false;
-        else if (!in_string && (json[i] == ']' || json[i] == '}') && depth > 0)
-            depth--;
     }
-    return true;
-}
-
-static bool parse_body(struct upload *u)
-{
-    struct call *call = &u->call;
-    struct problem problem;
-    json_error_t error;
-    bool guessed;
-    if (u->size == 0)
-        return true;
-    /* Windows tools write byte-order marks and UTF-16. A code page could garble an alarm. */
-    char *text =
-        text_decode((struct octets){(uint8_t *)u->data, u->size}, "UTF-8", &guessed, &problem);
-    if (!text)
-        return call_fail(call, MHD_HTTP_BAD_REQUEST, "the body: %s", problem.text);
-    if (!is_shallow(text, strlen(text)))
-        call_fail(call, MHD_HTTP_BAD_REQUEST, "the body is nested more than %d deep", NESTING_MAX);
-    else if (!(call->body = json_loads(text, JSON_REJECT_DUPLICATES | JSON_DECODE_ANY, &error)))
-        call_fail(call, MHD_HTTP_BAD_REQUEST, "the body is not JSON: line %d, column %d: %s",
-                  error.line, error.column, error.text);
-    free(text);
-    return call->body;
+    return !call_has_failed(call) && body_expect(&u->body, call);
 }
 
 static void add_to_history(struct call *call)
@@ -177,7 +133,7 @@ static void record_change(struct upload *u)
                        after ? call->parameter : "", after ? after + 1 : "", call->status,
                        detail ? ": " : outcome, detail ? detail : "");
     x->trouble |= call->status >= MHD_HTTP_BAD_REQUEST;
-    x->request = (struct octets){(uint8_t *)u->data, u->size};
+    x->request = (struct octets){(uint8_t *)u->body.data, u->body.data ? u->body.size : 0};
     x->answers = &(struct octets){(uint8_t *)reply, strlen(reply)};
     x->answer_count = 1;
     call->route = NULL; /* its warning may be gone by now */
@@ -186,18 +142,44 @@ static void record_change(struct upload *u)
     free(reply);
 }
 
+static void format_reply(struct call *call)
+{
+    if (call->response)
+        return;
+    char *text = reply_text(call->reply);
+    size_t size = strlen(text);
+    text[size] = '\n';
+    call_send(call, call_has_failed(call) ? "application/problem+json" : "application/json", text,
+              size + 1);
+}
+
+/* Leaves only the octets to be sent, since a client may take its time over them. The reply to a
+ * change is small, and must never be exchanged for one that says that nothing was done. */
+static void prepare_response(struct upload *u, bool is_change)
+{
+    struct call *call = &u->call;
+    format_reply(call);
+    if (!is_change && call->response_octets > SMALL_REPLY_OCTETS &&
+        !client_hold(call->client, HOLDING_REPLY, call->response_octets)) {
+        MHD_destroy_response(call->response);
+        call->response = NULL;
+        call_fail_busy(call, "large replies");
+        format_reply(call);
+    }
+    json_decref(call->body);
+    call->body = NULL;
+    if (!call_has_failed(call)) {
+        json_decref(call->reply);
+        call->reply = NULL;
+    }
+    call_end_turns(call);
+    if (!call->streaming)
+        client_end_work(call->client);
+}
+
 static enum MHD_Result respond(struct upload *u)
 {
     struct call *call = &u->call;
-    if (!call->response) {
-        char *text = must(json_dumps(call->reply, JSON_COMPACT | JSON_REAL_PRECISION(4)));
-        size_t size = strlen(text);
-        text[size] = '\n';
-        call_send(call,
-                  call->status >= MHD_HTTP_BAD_REQUEST ? "application/problem+json"
-                                                       : "application/json",
-                  text, size + 1);
-    }
     char location[48];
     snprintf(location, sizeof location, "/api/v1/warnings/%ju",
              (uintmax_t)call->exchange.warning_id);
@@ -208,6 +190,8 @@ static enum MHD_Result respond(struct upload *u)
          "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"},
         {"Location", call->status == MHD_HTTP_CREATED ? location : NULL},
         {"Allow", call->status == MHD_HTTP_METHOD_NOT_ALLOWED ? u->allow : NULL},
+        {"Retry-After", call->busy ? "1" : NULL},
+        {"Connection", clients_are_full(call->clients) ? "close" : NULL},
         {"WWW-Authenticate", call->status == MHD_HTTP_UNAUTHORIZED ? "Bearer" : NULL}};
     for (size_t i = 0; i < COUNT(headers); i++)
         if (headers[i][1])
@@ -215,19 +199,43 @@ static enum MHD_Result respond(struct upload *u)
     return MHD_queue_response(call->connection, call->status, call->response);
 }
 
+static const union address *peer_of(struct MHD_Connection *connection)
+{
+    return (const union address *)MHD_get_connection_info(connection,
+                                                          MHD_CONNECTION_INFO_CLIENT_ADDRESS)
+        ->client_addr;
+}
+
 static struct upload *upload_new(struct api *api, struct MHD_Connection *connection)
 {
     struct upload *u = NEW(struct upload);
+    struct client *client =
+        MHD_get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
     u->call = (struct call){.daemon = api->daemon,
                             .connection = connection,
+                            .clients = &api->clients,
+                            .client = client,
+                            .turns = &api->turns,
                             .status = MHD_HTTP_OK,
                             .exchange.interface = INTERFACE_REST};
-    u->started_us = monotonic_us();
     sem_init(&u->call.done, 0, 0);
-    const struct sockaddr *peer =
-        MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS)->client_addr;
-    address_format((const union address *)peer, u->call.exchange.peer);
+    address_format(peer_of(connection), u->call.exchange.peer);
     return u;
+}
+
+/* Returns whether it was a request for a change. */
+static bool handle(struct upload *u)
+{
+    struct call *call = &u->call;
+    call->exchange.arrival_us = monotonic_us();
+    call->exchange.arrival_unix_us = unix_us();
+    if (body_parse(&u->body, call))
+        call->route->handle(call);
+    bool is_change = call->route->access == ACCESS_WRITE &&
+                     !json_is_true(json_object_get(call->body, "dry_run"));
+    if (is_change)
+        record_change(u);
+    return is_change;
 }
 
 static enum MHD_Result on_request(void *api, struct MHD_Connection *connection, const char *path,
@@ -238,31 +246,19 @@ static enum MHD_Result on_request(void *api, struct MHD_Connection *connection, 
     if (!u) {
         lower_thread_priority();
         u = *context = upload_new(api, connection);
-        return admit(api, u, method, path) ? MHD_YES : respond(u);
+        if (admit(api, u, method, path))
+            return MHD_YES;
+    } else if (*size) {
+        struct octets part = {(const uint8_t *)data, *size};
+        *size = 0;
+        return body_add(&u->body, &u->call, part) ? MHD_YES : MHD_NO;
     }
     struct call *call = &u->call;
-    if (*size) { /* no reply can be sent in the middle of a body */
-        if (u->size + *size <= BODY_MAX_OCTETS) {
-            u->data = grow(u->data, &u->capacity, u->size + *size, 1);
-            memcpy(u->data + u->size, data, *size);
-        }
-        u->size += *size;
-        *size = 0;
-        return u->size <= 8 * BODY_MAX_OCTETS && monotonic_us() < u->started_us + UPLOAD_US
-                   ? MHD_YES
-                   : MHD_NO;
-    }
-    if (u->size > BODY_MAX_OCTETS) {
-        fail_too_large(call);
-        return respond(u);
-    }
-    call->exchange.arrival_us = monotonic_us();
-    call->exchange.arrival_unix_us = unix_us();
-    if (parse_body(u))
-        call->route->handle(call);
-    if (call->route->access == ACCESS_WRITE &&
-        !json_is_true(json_object_get(call->body, "dry_run")))
-        record_change(u);
+    if (!client_begin_work(call->client))
+        return MHD_NO;
+    prepare_response(u, !call_has_failed(call) && handle(u));
+    if (call->busy && call->route) /* else the history has it */
+        log_refusal(api, call, method, path);
     return respond(u);
 }
 
@@ -274,17 +270,11 @@ static void on_completed(void *api, struct MHD_Connection *connection, void **co
         return;
     if (u->call.response)
         MHD_destroy_response(u->call.response);
-    json_decref(u->call.body);
     json_decref(u->call.reply);
     findings_free(&u->call.exchange.findings);
-    free(u->data);
+    free(u->body.data);
+    client_end_request(u->call.client);
     free(u);
-}
-
-/* At the library's own limit new clients would wait; here they are turned away at once. */
-static enum MHD_Result on_accept(void *api, const struct sockaddr *peer, socklen_t size)
-{
-    return ((struct api *)api)->connections < CONNECTIONS_MAX ? MHD_YES : MHD_NO;
 }
 
 static void on_connection(void *user, struct MHD_Connection *connection, void **context,
@@ -292,9 +282,22 @@ static void on_connection(void *user, struct MHD_Connection *connection, void **
 {
     struct api *api = user;
     if (code == MHD_CONNECTION_NOTIFY_STARTED)
-        api->connections++;
+        *context = client_add(
+            &api->clients,
+            MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd,
+            peer_of(connection));
     else
-        api->connections--;
+        client_remove(*context);
+}
+
+/* The library has no other way to say that it closed a connection for want of memory. Its other
+ * messages are about what clients do wrong. */
+static void on_library_message(void *unused, const char *format, va_list arguments)
+{
+    if (strstr(format, "Failed to create a") && strstr(format, "thread"))
+        log_shortage(ENOMEM, "admin", "start a connection's thread (see also TasksMax)");
+    else if (strstr(format, "Error allocating memory"))
+        log_shortage(ENOMEM, "admin", "accept a connection");
 }
 
 static int open_socket(const union address *address, struct problem *problem)
@@ -318,12 +321,14 @@ static bool start(struct api *api, int fd, struct problem *problem)
         {MHD_OPTION_HTTPS_MEM_CERT, 0, guard->tls_certificate},
         {MHD_OPTION_END, 0, NULL}};
     unsigned flags = MHD_USE_THREAD_PER_CONNECTION | MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC |
+                     MHD_USE_NO_LISTEN_SOCKET | MHD_USE_ERROR_LOG |
                      (guard->tls_key ? MHD_USE_TLS : 0);
-    fcntl(fd, F_SETFL, O_NONBLOCK);
+    clients_init(&api->clients);
+    turns_init(&api->turns);
     // clang-format off
-    api->http = MHD_start_daemon(flags, 0, on_accept, api, on_request, api,
-        MHD_OPTION_LISTEN_SOCKET, fd,
-        MHD_OPTION_CONNECTION_LIMIT, 2U * CONNECTIONS_MAX,
+    api->http = MHD_start_daemon(flags, 0, NULL, NULL, on_request, api,
+        MHD_OPTION_EXTERNAL_LOGGER, on_library_message, NULL,
+        MHD_OPTION_CONNECTION_LIMIT, 2U * CLIENTS_MAX,
         MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)IDLE_S,
         MHD_OPTION_THREAD_STACK_SIZE, STACK_OCTETS,
         MHD_OPTION_UNESCAPE_CALLBACK, unescape, NULL,
@@ -332,7 +337,10 @@ static bool start(struct api *api, int fd, struct problem *problem)
         MHD_OPTION_ARRAY, tls,
         MHD_OPTION_END);
     // clang-format on
-    return api->http || fail(problem, "admin: the HTTP server did not start");
+    api->acceptor = api->http ? acceptor_start(fd, api->http, &api->clients, api->daemon) : NULL;
+    if (api->http && !api->acceptor)
+        MHD_stop_daemon(api->http);
+    return api->acceptor || fail(problem, "admin: the HTTP server did not start");
 }
 
 bool api_check(const struct config *config, struct problem *problem)
@@ -396,6 +404,9 @@ void api_close(struct api *api, void (*closed)(void *user), void *user)
     api->closed = closed;
     api->user = user;
     events_close(&api->daemon->events);
+    clients_close(&api->clients);
+    turns_close(&api->turns);
+    acceptor_stop(api->acceptor);
     if (pthread_create(&api->closer, NULL, stop, api) != 0)
-        abort();
+        abort_for_memory();
 }

@@ -1,6 +1,8 @@
 /* The daemon as a whole: status, health, metrics, reload and the event stream. */
 #include "daemon/api/call.h"
 
+#include "daemon/api/reading.h"
+
 #define STREAMS_MAX 32
 
 static void describe_status(struct call *call)
@@ -36,19 +38,35 @@ void get_health(struct call *call)
         call_fail(call, MHD_HTTP_SERVICE_UNAVAILABLE, "frames are not being scheduled");
 }
 
+/* What the loop last said of the store. */
+static struct {
+    pthread_mutex_t lock;
+    int64_t asked_us;
+    bool failing;
+    struct problem why;
+} store_check = {.lock = PTHREAD_MUTEX_INITIALIZER};
+
 static void check_store(struct call *call)
 {
-    const struct store *store = &call->daemon->store;
-    if (store->failing)
-        call_fail(call, MHD_HTTP_SERVICE_UNAVAILABLE, "warnings go out but are not stored: %s",
-                  store->why.text);
+    store_check.failing = call->daemon->store.failing;
+    store_check.why = call->daemon->store.why;
 }
 
+/* This needs no token, so all who are waiting share one question to the loop. */
 void get_readiness(struct call *call)
 {
     get_health(call);
-    if (call->status == MHD_HTTP_OK)
+    if (call_has_failed(call))
+        return;
+    pthread_mutex_lock(&store_check.lock);
+    if (store_check.asked_us <= call->exchange.arrival_us) {
+        store_check.asked_us = monotonic_us();
         call_run(call, check_store);
+    }
+    if (store_check.failing)
+        call_fail(call, MHD_HTTP_SERVICE_UNAVAILABLE, "warnings go out but are not stored: %s",
+                  store_check.why.text);
+    pthread_mutex_unlock(&store_check.lock);
 }
 
 static void declare(FILE *out, const char *name, const char *help)
@@ -108,7 +126,8 @@ static void write_metrics(struct call *call)
         fprintf(out, "pwsd_findings_total{code=\"%s\",severity=\"%s\"} %ju\n",
                 finding_kinds[code].name, severity_names[finding_kinds[code].severity],
                 (uintmax_t)d->findings[code]);
-    fclose(out);
+    if (ferror(out) || fclose(out) != 0)
+        abort_for_memory();
     call_send(call, "text/plain; version=0.0.4; charset=utf-8", text, size);
 }
 
@@ -127,7 +146,10 @@ static void reload(struct call *call)
 void post_reload(struct call *call)
 {
     struct problem problem;
-    call->state = config_load(call->daemon->config->path, &problem);
+    if (!call_take_turn(call, WORK_RELOAD))
+        return;
+    call->state =
+        config_load_in_time(call->daemon->config->path, &call->clients->closing, &problem);
     if (call->state)
         call_change(call, reload);
     else
@@ -167,18 +189,18 @@ static void free_stream(void *user)
 
 void get_events(struct call *call)
 {
-    if (++stream_count > STREAMS_MAX) {
+    size_t most = MIN(STREAMS_MAX, call->clients->limit / 2); /* a stream keeps its place */
+    if (++stream_count > most) {
         stream_count--;
-        call_fail(call, MHD_HTTP_SERVICE_UNAVAILABLE, "there are %d event streams already",
-                  STREAMS_MAX);
+        call_fail(call, MHD_HTTP_SERVICE_UNAVAILABLE, "there are %zu event streams already", most);
         return;
     }
-    const char *last =
-        MHD_lookup_connection_value(call->connection, MHD_HEADER_KIND, "Last-Event-ID");
+    const char *last = call_header(call, "Last-Event-ID");
     struct stream *s = NEW(struct stream);
     s->events = &call->daemon->events;
     s->number = last ? strtoull(last, NULL, 10) : events_last(s->events);
     s->text = must(strdup(":\n\n")); /* tells the client that it is listening */
+    call->streaming = true;
     call->response = must(
         MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, 4096, read_stream, s, free_stream));
     MHD_add_response_header(call->response, MHD_HTTP_HEADER_CONTENT_TYPE, "text/event-stream");

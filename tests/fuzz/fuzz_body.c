@@ -1,13 +1,28 @@
-/* Any JSON as a warning. One that passes can be encoded for the air, and shown. */
+/* Any JSON as a warning. One that passes can be encoded for the air, and shown. No more
+ * is built than was counted. */
+#include "daemon/api/body.h"
 #include "lib/describe.h"
 #include "lib/draft.h"
 #include "tests/fuzz/support.h"
+
+static size_t count_values(json_t *json)
+{
+    size_t count = 1;
+    const char *key;
+    json_t *value;
+    for (size_t i = 0; i < json_array_size(json); i++)
+        count += count_values(json_array_get(json, i));
+    json_object_foreach (json, key, value)
+        count += count_values(value);
+    return count;
+}
 
 FUZZ(input)
 {
     json_t *body = json_loadb((const char *)input.data, input.size, JSON_DECODE_ANY, NULL);
     struct draft draft = {0};
     struct refusal refusal;
+    REQUIRE(!body || count_values(body) <= json_take_census(input).values);
     if (body && draft_parse(&draft, body, &refusal)) {
         struct payload *payload = payload_new(&draft.message);
         REQUIRE(!draft.message.has_text || payload_cut(payload, SIB12, SI_MAX_OCTETS));

@@ -1,0 +1,10 @@
+/* Reads the configuration for a reload, on a thread that can be left behind if a file hangs. */
+#pragma once
+
+#include <stdatomic.h>
+
+#include "lib/config.h"
+
+/* As config_load(), but it gives up after a while, or when `closing` becomes true. */
+struct config *config_load_in_time(const char *path, const atomic_bool *closing,
+                                   struct problem *problem);
