@@ -1,5 +1,10 @@
 // Calls to the daemon. openapi.json describes what comes back.
 
+// A daemon that is stopped still takes connections, and the browser would wait on them for minutes.
+const READ_MS = 10000;
+const CHANGE_MS = 30000;
+const DOWNLOAD_MS = 120000;
+
 export class Refusal extends Error {
   /** @param {number} status @param {any} problem */
   constructor(status, problem) {
@@ -15,22 +20,36 @@ export function useToken(token) {
 }
 
 /**
- * @param {string} method @param {string} path @param {object} [body]
- * @returns {Promise<Response>}
+ * @param {string} method @param {string} path @param {object | undefined} body
+ * @param {number} limitMs @param {(response: Response) => Promise<any>} read
  */
-export async function request(method, path, body) {
+async function request(method, path, body, limitMs, read) {
   const headers = new Headers(body ? { "Content-Type": "application/json" } : {});
   const token = sessionStorage.getItem("token");
   if (token) headers.set("Authorization", `Bearer ${token}`);
-  const response = await fetch(`api/v1/${path}`, { method, headers, body: JSON.stringify(body) });
-  if (!response.ok) throw new Refusal(response.status, await response.json());
-  return response;
+  const limit = new AbortController();
+  const timer = setTimeout(() => limit.abort(), limitMs);
+  try {
+    const response = await fetch(`api/v1/${path}`, { method, headers, body: JSON.stringify(body), signal: limit.signal });
+    if (!response.ok) throw new Refusal(response.status, await response.json());
+    return await read(response);
+  } catch (error) {
+    if (!limit.signal.aborted) throw error;
+    throw new Error(`The daemon has not answered in ${limitMs / 1000} s.${method === "GET" ? "" : " It may still do this."}`);
+  } finally {
+    clearTimeout(timer);
+  }
 }
 
 /**
  * @param {string} method @param {string} path @param {object} [body]
  * @returns {Promise<any>}
  */
-export async function call(method, path, body) {
-  return (await request(method, path, body)).json();
+export function call(method, path, body) {
+  return request(method, path, body, method === "GET" ? READ_MS : CHANGE_MS, (response) => response.json());
+}
+
+/** @param {string} path @returns {Promise<Blob>} */
+export function download(path) {
+  return request("GET", path, undefined, DOWNLOAD_MS, (response) => response.blob());
 }

@@ -1,6 +1,6 @@
 // Keeps the page up to date. It asks for one page of each list, so its cost does not grow with the
 // network.
-import { call, Refusal, request, useToken } from "./api.js";
+import { call, download, Refusal, useToken } from "./api.js";
 import { startCompose } from "./compose.js";
 import { button, byId, element, field, fill, fillTable, number, state } from "./dom.js";
 import { findingElements } from "./findings.js";
@@ -128,7 +128,7 @@ async function refresh() {
 async function saveCapture() {
   const link = document.createElement("a");
   link.download = `warning-${shownWarning}.pcapng`;
-  link.href = URL.createObjectURL(await (await request("GET", `warnings/${shownWarning}/capture`)).blob());
+  link.href = URL.createObjectURL(await download(`warnings/${shownWarning}/capture`));
   link.click();
   URL.revokeObjectURL(link.href);
 }

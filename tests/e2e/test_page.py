@@ -1,5 +1,6 @@
 """The page, in headless Chromium. With PWS_SCREENSHOTS=FOLDER it leaves pictures there."""
 import os
+import signal
 
 import pytest
 from selenium import webdriver
@@ -85,6 +86,17 @@ def test_compose_send_and_watch(make_lab, browser, tmp_path):
     browser.sees("status", "5 of 6 cells up")
     lab.stop("pwsd")
     browser.sees("alarm", "does not answer")
+
+
+def test_a_stopped_daemon_is_noticed(lab, browser):
+    browser.open(lab)
+    browser.sees("status", "5 of 5 cells up")
+    browser.driver.execute_script(  # the page's clock runs ten times as fast
+        "const real = setTimeout; window.setTimeout = (act, ms) => real(act, ms / 10)")
+    lab.running["pwsd"].send_signal(signal.SIGSTOP)
+    programs.until(lambda: "does not answer" in browser["alarm"].text)
+    lab.running["pwsd"].send_signal(signal.SIGCONT)
+    programs.until(lambda: not browser["alarm"].is_displayed())
 
 
 def test_users_text_stays_text(make_lab, browser):

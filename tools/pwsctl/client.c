@@ -1,12 +1,15 @@
 /* Requests to the daemon, with libcurl. */
 #include <curl/curl.h>
 #include <sys/random.h>
+#include <unistd.h>
 
+#include "lib/loop.h"
 #include "lib/text_file.h"
 #include "tools/pwsctl/pwsctl.h"
 
 #define PAGE_SIZE "2000"
 #define REPLY_S 30
+#define BUSY_S 30 /* for so long a daemon that says that it is busy is asked again */
 #define TRY_S 10
 #define ASIDE_S 2 /* a warning is not held up for long by a question that nobody asked for */
 
@@ -14,7 +17,10 @@ struct transfer {
     CURL *curl;
     void (*take)(void *user, struct octets data); /* for a successful reply, if set */
     void *user;
-    long timeout_s; /* 0 for none */
+    long timeout_s;     /* for the whole reply; 0 for none */
+    unsigned silence_s; /* between any two parts of it; 0 for none */
+    int64_t silent_us, checked_us;
+    bool busy; /* the daemon did nothing, and invites another try */
     char *data;
     size_t size, capacity;
     CURLcode result;
@@ -32,6 +38,7 @@ static long status_of(CURL *curl)
 static size_t on_data(char *data, size_t one, size_t size, void *user)
 {
     struct transfer *t = user;
+    t->silent_us = 0;
     if (t->take && status_of(t->curl) == 200) {
         t->take(t->user, (struct octets){(uint8_t *)data, size});
         return size;
@@ -40,6 +47,18 @@ static size_t on_data(char *data, size_t one, size_t size, void *user)
     memcpy(t->data + t->size, data, size);
     t->size += size;
     return size;
+}
+
+/* Called at least once a second. A longer gap is this program's own: it was suspended, or its
+ * output was not read. */
+static int on_progress(void *user, curl_off_t to_get, curl_off_t got, curl_off_t to_send,
+                       curl_off_t sent)
+{
+    struct transfer *t = user;
+    int64_t now_us = monotonic_us();
+    t->silent_us += MIN(now_us - t->checked_us, 2 * SECOND_US);
+    t->checked_us = now_us;
+    return t->silent_us >= t->silence_s * SECOND_US;
 }
 
 static void put_escaped(FILE *out, const char *text)
@@ -132,6 +151,10 @@ static json_t *attempt(const struct invocation *in, struct resource target, stru
     curl_easy_setopt(curl, CURLOPT_TIMEOUT, t->timeout_s);
     curl_easy_setopt(curl, CURLOPT_WRITEFUNCTION, on_data);
     curl_easy_setopt(curl, CURLOPT_WRITEDATA, t);
+    curl_easy_setopt(curl, CURLOPT_XFERINFOFUNCTION, on_progress);
+    curl_easy_setopt(curl, CURLOPT_XFERINFODATA, t);
+    curl_easy_setopt(curl, CURLOPT_NOPROGRESS, (long)!t->silence_s);
+    t->checked_us = monotonic_us();
     if (body)
         curl_easy_setopt(curl, CURLOPT_POSTFIELDS, body);
     t->result = CURLE_LOGIN_DENIED;
@@ -139,7 +162,14 @@ static json_t *attempt(const struct invocation *in, struct resource target, stru
         t->result = curl_easy_perform(curl);
         fail(&t->problem, "%s: %s", url, *error ? error : curl_easy_strerror(t->result));
     }
+    if (t->result == CURLE_ABORTED_BY_CALLBACK)
+        fail(&t->problem,
+             "%s: the daemon has sent nothing for %u s; it is stopped, hung or cut off", url,
+             t->silence_s);
+    curl_off_t retry_after_s = 0;
+    curl_easy_getinfo(curl, CURLINFO_RETRY_AFTER, &retry_after_s);
     t->status = status_of(curl);
+    t->busy = t->status == 503 && retry_after_s > 0;
     json_t *reply = t->size ? json_loadb(t->data, t->size, 0, NULL) : NULL;
     curl_easy_cleanup(curl);
     curl_slist_free_all(headers);
@@ -149,9 +179,23 @@ static json_t *attempt(const struct invocation *in, struct resource target, stru
     return reply;
 }
 
+static json_t *attempt_while_busy(const struct invocation *in, struct resource target,
+                                  struct transfer *t, long patience_s)
+{
+    const struct transfer fresh = *t;
+    int64_t last_try_us = monotonic_us() + (patience_s - 1) * SECOND_US;
+    for (;; *t = fresh) {
+        json_t *reply = attempt(in, target, t);
+        if (!t->busy || monotonic_us() >= last_try_us)
+            return reply;
+        json_decref(reply);
+        sleep(1);
+    }
+}
+
 static json_t *perform(const struct invocation *in, struct resource target, struct transfer *t)
 {
-    json_t *reply = attempt(in, target, t);
+    json_t *reply = attempt_while_busy(in, target, t, BUSY_S);
     if (t->result != CURLE_OK)
         die(t->result == CURLE_LOGIN_DENIED ? EXIT_USAGE : EXIT_UNREACHABLE, "%s", t->problem.text);
     if (t->status >= 300 || (!t->take && !json_is_object(reply)))
@@ -167,7 +211,7 @@ json_t *rest(const struct invocation *in, struct resource target)
 json_t *rest_try(const struct invocation *in, struct resource target, bool *absent)
 {
     struct transfer t = {.timeout_s = in->wait || in->strict ? TRY_S : ASIDE_S};
-    json_t *reply = attempt(in, target, &t);
+    json_t *reply = attempt_while_busy(in, target, &t, t.timeout_s);
     /* A forwarded port takes the connection, and drops it if nothing is behind it. */
     if (absent)
         *absent = t.result == CURLE_COULDNT_CONNECT || t.result == CURLE_OPERATION_TIMEDOUT ||
@@ -194,8 +238,9 @@ json_t *rest_all(const struct invocation *in, struct resource target, const char
     return first;
 }
 
-void rest_stream(const struct invocation *in, struct resource target,
+void rest_stream(const struct invocation *in, struct resource target, unsigned silence_s,
                  void (*take)(void *user, struct octets data), void *user)
 {
-    json_decref(perform(in, target, &(struct transfer){.take = take, .user = user}));
+    json_decref(perform(in, target,
+                        &(struct transfer){.take = take, .user = user, .silence_s = silence_s}));
 }

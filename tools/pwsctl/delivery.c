@@ -6,6 +6,8 @@
 #include "lib/loop.h"
 
 #define POLL_US (200 * MS_US)
+#define POLL_MAX_US (2 * SECOND_US)
+#define PAUSE_PER_COST 9 /* so that polling takes a tenth of the daemon's time at most */
 #define CELLS_IN_FULL 12 /* a report on more lists only those that did not pass */
 
 static void wait_for_phones(const struct invocation *in, const char *id)
@@ -13,11 +15,14 @@ static void wait_for_phones(const struct invocation *in, const char *id)
     json_t *query = json_pack("{ss}", "limit", "0");
     bool terminal = isatty(STDERR_FILENO), pending = true;
     json_int_t said = -1;
+    int64_t pause_us = POLL_US;
     fflush(stdout);
     for (int64_t until_us = monotonic_us() + in->timeout_s * SECOND_US;
          pending && monotonic_us() < until_us;) {
-        usleep(POLL_US);
+        usleep((useconds_t)MIN(pause_us, MAX(until_us - monotonic_us(), POLL_US)));
+        int64_t asked_us = monotonic_us();
         json_t *r = rest(in, (struct resource){"GET", "/warnings/%s/delivery", id, .query = query});
+        pause_us = MIN(MAX(PAUSE_PER_COST * (monotonic_us() - asked_us), POLL_US), POLL_MAX_US);
         json_int_t alerted = number_of(r, "phones_alerted"), read = number_of(r, "text_received");
         if (alerted + read != said)
             fprintf(stderr, "alerted %lld of %lld phones, text in %lld of %lld%c", alerted,

@@ -40,8 +40,8 @@ json_t *rest(const struct invocation *in, struct resource target);
 json_t *rest_try(const struct invocation *in, struct resource target, bool *absent);
 /* Every page of a list, joined in the first. */
 json_t *rest_all(const struct invocation *in, struct resource target, const char *list);
-/* Passes on the body as it comes. */
-void rest_stream(const struct invocation *in, struct resource target,
+/* Passes on the body as it comes, for as long as it never pauses for `silence_s`. */
+void rest_stream(const struct invocation *in, struct resource target, unsigned silence_s,
                  void (*take)(void *user, struct octets data), void *user);
 
 /* print.c */

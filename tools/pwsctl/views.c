@@ -5,6 +5,11 @@
 
 #include "lib/loop.h"
 
+#define WATCH_SILENCE_S 10 /* a quiet daemon of any release sends a comment every second */
+#define CAPTURE_SILENCE_S                                                                          \
+    20 /* it waits for its turn, and is made whole, before its first octet                         \
+        */
+
 static enum exit_code show_rows(const struct invocation *in, json_t *reply, const char *list,
                                 const char *columns)
 {
@@ -129,7 +134,7 @@ enum exit_code run_capture(struct invocation *in)
                 (struct resource){"GET",
                                   in->argument ? "/warnings/%s/capture" : "/cells/%s/capture",
                                   in->argument ? in->argument : cell, .query = in->query},
-                save, &d);
+                CAPTURE_SILENCE_S, save, &d);
     if (!d.file || fclose(d.file) != 0)
         die(EXIT_REFUSED, "%s: %s", d.path, strerror(errno));
     fprintf(stderr, "wrote %s\n", d.path);
@@ -189,6 +194,7 @@ static void take_events(void *user, struct octets data)
 enum exit_code run_watch(struct invocation *in)
 {
     struct watch watch = {.json = in->json};
-    rest_stream(in, (struct resource){"GET", .path = "/events"}, take_events, &watch);
+    rest_stream(in, (struct resource){"GET", .path = "/events"}, WATCH_SILENCE_S, take_events,
+                &watch);
     die(EXIT_UNREACHABLE, "the daemon has closed the stream");
 }
