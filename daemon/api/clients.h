@@ -22,7 +22,7 @@ struct clients {
     size_t count, held_octets[HOLDINGS];
     uint64_t arrivals;
     int64_t quiet_until_us; /* for the log */
-    atomic_size_t limit; /* CLIENTS_MAX, or fewer if descriptors are scarce */
+    atomic_size_t limit;    /* CLIENTS_MAX, or fewer if descriptors are scarce */
     atomic_bool closing;
 };
 

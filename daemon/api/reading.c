@@ -3,7 +3,7 @@
 #include "daemon/api/turns.h"
 #include "lib/loop.h"
 
-#define READING_S 20
+#define READING_S 15
 #define READERS_MAX 4 /* a few may hang for good, and a mended file still be read */
 #define RECHECK_US (100 * MS_US)
 
@@ -78,7 +78,7 @@ struct config *config_load_in_time(const char *path, const atomic_bool *closing,
         return NULL;
     }
     if (!ends_in_time(r, closing)) {
-        if (*closing)
+        if (*closing) // NOLINT(clang-analyzer-unix.Malloc): the thread frees it
             fail(problem, "the daemon is stopping");
         else
             fail(problem, "%s, or a file that it names, was not read within %d s", path, READING_S);

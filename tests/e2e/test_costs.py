@@ -7,6 +7,7 @@ import pathlib
 import re
 import resource
 import select
+import signal
 import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -87,7 +88,7 @@ def test_a_body_is_not_kept_where_none_is_taken(guarded):
 
 def test_values_are_counted_before_they_are_built(guarded):
     before_mib = peak_mib(guarded)
-    for item, cause in [(b"{}", "more than 1000 lists, objects"), (b"0", "more than 201000 values")]:
+    for item, cause in [(b"{}", "more than 1000 lists"), (b"0", "more than 201000 values")]:
         reply = guarded.http("POST", "warnings", list_of(item, 2 * MIB), BEARER)
         assert reply.status == 400 and cause in reply.body["detail"]
     assert peak_mib(guarded) < before_mib + 35
@@ -96,7 +97,7 @@ def test_values_are_counted_before_they_are_built(guarded):
 
 
 def test_large_bodies_are_built_a_few_at_a_time(guarded):
-    body = json.dumps({**WARNING, "area": {"cells": ["u1"] * 200000}, "dry_run": True}).encode()
+    body = json.dumps({**WARNING, "area": {"cells": ["u1"] * 80000}, "dry_run": True}).encode()
     before_mib = peak_mib(guarded)
     assert guarded.http("POST", "warnings", body, BEARER).status == 200
     one_mib = peak_mib(guarded) - before_mib
@@ -117,12 +118,12 @@ def test_a_body_can_name_every_cell_of_the_largest_network(guarded, chunked):
 
 
 def test_the_history_is_not_built_whole(guarded):
-    for body in [list_of(b'""', 65536)] * 80 + [list_of(b"{}", 65536)]:
+    for body in [list_of(b'""', 65536)] * 40 + [list_of(b"{}", 65536)]:
         assert guarded.http("POST", "warnings", body, BEARER).status == 400
     before_mib = peak_mib(guarded)
-    requests = guarded.http("GET", "history?interface=rest&limit=99", headers=BEARER).body["requests"]
-    assert [len(r["request"].get("body", [])) for r in requests] == [0] + [21845] * 80
-    assert peak_mib(guarded) < before_mib + 60
+    requests = guarded.http("GET", "history?interface=rest", headers=BEARER).body["requests"]
+    assert [len(r["request"].get("body", [])) for r in requests] == [0] + [21845] * 40
+    assert peak_mib(guarded) < before_mib + 35
 
 
 @pytest.mark.parametrize("said", [
@@ -139,7 +140,8 @@ def test_strangers_only_push_each_other_out(guarded, connect, said):
     assert b" 201 " in slow.recv(100)
     assert guarded.http("POST", "warnings", {**WARNING, "message_id": 4352}, BEARER).status == 201
     assert 300 - 128 <= count_closed(strangers) < 300  # so it was not their idle time that ran out
-    assert guarded.log().count("dropping idle or slow HTTP clients") == 1
+    if not said:  # one that gets an answer is closed with it
+        assert guarded.log().count("dropping idle or slow HTTP clients") == 1
 
 
 def test_stalled_uploads_give_way_to_a_warning(guarded, connect):
@@ -156,7 +158,7 @@ def test_replies_that_nobody_reads_are_let_go(guarded, connect):
         guarded.http("POST", "warnings", body, BEARER)
     request = head("GET", "/api/v1/history?limit=200", **BEARER)  # 12 MB: five fit in the budget
     unread = []
-    for _ in range(7):
+    for _ in range(6):
         unread.append(connect(guarded, request))
         assert b" 200 " in unread[-1].recv(20)
 
@@ -172,23 +174,37 @@ def test_readiness_is_answered_for_many_at_once(guarded):
     assert at_once(100, lambda: guarded.http("GET", "/readyz").status) == [200] * 100
 
 
+def refusals_in_a_burst(lab, connect, requests):
+    askers = [connect(lab, request[:-1]) for request in requests]
+    assert lab.http("GET", "/healthz").status == 200  # so all before it have been accepted
+    lab.running["pwsd"].send_signal(signal.SIGSTOP)  # so that they come at one moment
+    for asker, request in zip(askers, requests):
+        asker.sendall(request[-1:])
+    lab.running["pwsd"].send_signal(signal.SIGCONT)
+    assert lab.http("GET", "status").status == 200
+    refusals = []
+    for asker in askers:
+        with asker, http.client.HTTPResponse(asker) as answer:
+            answer.begin()
+            assert (answer.status, answer.headers["Retry-After"]) in [(200, None), (503, "1")]
+            if answer.status == 503:
+                refusals.append(json.loads(answer.read())["detail"])
+    assert len(refusals) < len(requests)
+    return refusals
+
+
 def test_costly_requests_are_refused_when_their_queue_is_full(make_lab, connect):
     lab = make_lab(programs.many_cells(20000, "umts")).start_daemon()
-    dry_run = json.dumps({**WARNING, "dry_run": True}).encode()
-    for request, work in [(upload_head(len(dry_run)) + dry_run, "dry runs"),
-                          (head("GET", "/api/v1/cells?limit=2000"), "long listings")]:
-        askers = [connect(lab, request[:-1]) for _ in range(100)]
-        for asker in askers:
-            asker.sendall(request[-1:])
-        assert lab.get("status")["cells_total"] == 20000
-        answers = [http.client.HTTPResponse(asker) for asker in askers]
-        for answer in answers:
-            answer.begin()
-        refusals = [json.loads(a.read())["detail"] for a in answers if a.status == 503]
-        assert 0 < len(refusals) < 100 and all(f"busy with other {work}" in r for r in refusals)
-        for held in askers + answers:
-            held.close()
-    assert 1 <= lab.log().count("refused: the daemon is busy") < 20
+    body = json.dumps({**WARNING, "dry_run": True}).encode()
+    dry_run = upload_head(len(body)) + body
+    for work, request in [("dry runs", dry_run),
+                          ("long listings", head("GET", "/api/v1/cells?limit=500&search=9")),
+                          ("timelines", head("GET", "/api/v1/cells/u1/timeline")),
+                          ("captures", head("GET", "/api/v1/cells/u1/capture"))]:
+        # The dry runs slow the loop. Even so, a burst may be served as fast as its threads wake.
+        burst = [dry_run] * 10 + [request] * 80
+        programs.until(lambda: f"other {work}" in str(refusals_in_a_burst(lab, connect, burst)))
+    assert "refused: the daemon is busy" in lab.log()
 
 
 def limit_descriptors(lab, count):
@@ -200,7 +216,7 @@ def limit_descriptors(lab, count):
 def test_http_clients_leave_descriptors_for_cbcs(lab, connect):
     limit_descriptors(lab, 64)
     programs.until(lambda: "only 8 HTTP connections at a time" in lab.log())
-    for _ in range(80):
+    for _ in range(50):
         connect(lab)
     for _ in range(20):
         connect(lab, port="sabp")

@@ -63,7 +63,7 @@ def waits(tmp_path_factory):
 
 @pytest.mark.parametrize("name, why", [
     ("watch", "has sent nothing for 10 s"), ("late_watch", "has sent nothing for 10 s"),
-    ("capture", "has sent nothing for 20 s"), ("via", "no answer")])
+    ("capture", "has sent nothing for 15 s"), ("via", "no answer")])
 def test_pwsctl_gives_up_on_a_stopped_daemon(waits, name, why):
     assert why in waits.commands[name].communicate(timeout=30)[1]
     assert waits.commands[name].returncode == 3
@@ -80,7 +80,7 @@ def test_a_quiet_daemon_is_watched_on(waits, name, cell):
 def test_a_reload_that_hangs_holds_up_only_reloads(waits):
     assert waits.meanwhile.returncode == 0
     first, *others = sorted(waits.reloads, key=lambda reply: reply.status)
-    assert first.status == 409 and "was not read within 20 s" in first.body["detail"]
+    assert first.status == 409 and "was not read within 15 s" in first.body["detail"]
     assert [(r.status, r.headers["Retry-After"]) for r in others] == [(503, "1")] * 7
 
 

@@ -5,7 +5,7 @@
 #include "lib/draft.h"
 #include "tests/fuzz/support.h"
 
-static size_t count_values(json_t *json)
+static size_t count_values(json_t *json) // NOLINT(misc-no-recursion): Jansson bounds the depth
 {
     size_t count = 1;
     const char *key;

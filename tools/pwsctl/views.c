@@ -6,9 +6,8 @@
 #include "lib/loop.h"
 
 #define WATCH_SILENCE_S 10 /* a quiet daemon of any release sends a comment every second */
-#define CAPTURE_SILENCE_S                                                                          \
-    20 /* it waits for its turn, and is made whole, before its first octet                         \
-        */
+/* A capture waits for its turn, and is made whole, before its first octet is sent. */
+#define CAPTURE_SILENCE_S 15
 
 static enum exit_code show_rows(const struct invocation *in, json_t *reply, const char *list,
                                 const char *columns)
