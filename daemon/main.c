@@ -4,6 +4,7 @@
 #include <systemd/sd-daemon.h>
 
 #include "daemon/api/api.h"
+#include "daemon/api/reading.h"
 
 #define STATUS_US SECOND_US
 
@@ -19,7 +20,7 @@ static const char usage[] =
 struct program {
     struct daemon daemon;
     struct api *api;
-    bool stopping;
+    atomic_bool stopping;
 
     struct timer status_timer;
     int64_t status_us;
@@ -68,7 +69,7 @@ static void on_loaded(void *user)
 static void *load(void *user)
 {
     struct program *p = user;
-    p->reloaded = config_load(p->daemon.config->path, &p->reload_problem);
+    p->reloaded = config_load_in_time(p->daemon.config->path, &p->stopping, &p->reload_problem);
     loop_post(on_loaded, p);
     return NULL;
 }

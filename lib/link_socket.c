@@ -180,9 +180,7 @@ static void socket_unlisten(struct listener *listener)
 static int socket_connect(struct link *link)
 {
     int fd = open_socket(link->origin, false);
-    int error = fd < 0 ? fd : watch_link(link, fd);
-    log_shortage(-error, link->origin->spec.name, "open a connection");
-    return error;
+    return fd < 0 ? fd : watch_link(link, fd);
 }
 
 static int socket_connected(struct link *link)

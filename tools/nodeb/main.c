@@ -3,6 +3,7 @@
 #include <getopt.h>
 #include <search.h>
 #include <sys/stat.h>
+#include <sysexits.h>
 #include <systemd/sd-daemon.h>
 #include <unistd.h>
 
@@ -259,7 +260,7 @@ int main(int argc, char **argv)
         log_line(LOG_ERR, "%s", problem.text);
 
     log_set_level(LOG_WARNING);
-    bool others_succeeded = workers_stop(&p.workers);
+    workers_stop(&p.workers);
     for (size_t i = 0; i < p.simulator.node_count; i++) {
         node_speak(p.simulator.nodes[i], monotonic_us());
         dialer_close(p.simulator.nodes[i]->dialer);
@@ -271,5 +272,7 @@ int main(int argc, char **argv)
     config_free(p.config);
     loop_free();
     log_stop();
-    return ready && others_succeeded && !p.simulator.capture_failed ? EXIT_SUCCESS : EXIT_FAILURE;
+    if (p.workers.failed)
+        return EX_TEMPFAIL;
+    return ready && !p.simulator.capture_failed ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -25,7 +25,8 @@ bool workers_start(struct workers *w, size_t node_count, struct problem *problem
     *w = (struct workers){.count = processes_needed(node_count)};
     for (unsigned index = 1; index < w->count; index++) {
         pid_t pid = fork();
-        if (pid < 0)
+        w->failed = pid < 0;
+        if (w->failed)
             return fail(problem, "%zu nodes need %u processes, as each needs a socket: %s",
                         node_count, w->count, strerror(errno));
         if (pid > 0) {
@@ -96,9 +97,8 @@ bool workers_have_lost_one(struct workers *w)
     return reap(w, WNOHANG);
 }
 
-bool workers_stop(struct workers *w)
+void workers_stop(struct workers *w)
 {
     workers_signal(w, SIGTERM);
     reap(w, 0);
-    return !w->failed;
 }

@@ -11,7 +11,7 @@
 struct workers {
     unsigned count, index;     /* how many processes there are, and which this is; 0 is the first */
     pid_t others[WORKERS_MAX]; /* the first has their ids, at their indexes; 0 once one has ended */
-    bool failed;               /* one of them has */
+    bool failed;               /* one of them has, or could not be started */
 };
 
 /* Forks if that many nodes need it. Call before any thread or socket exists. */
@@ -22,5 +22,5 @@ bool workers_play(const struct workers *workers, const struct config *config, co
 void workers_signal(const struct workers *workers, int signal);
 /* Whether one of the others has ended. */
 bool workers_have_lost_one(struct workers *workers);
-/* Stops the others, and returns whether they all succeeded. */
-bool workers_stop(struct workers *workers);
+/* Stops the others, and waits for them. */
+void workers_stop(struct workers *workers);
