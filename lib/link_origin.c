@@ -119,6 +119,7 @@ static void attempt(struct dialer *dialer)
     timer_in(&dialer->timer, CONNECT_TIMEOUT_US);
     struct link *link = link_new(origin, origin->spec.endpoint.addresses);
     int error = origin_backend(origin)->connect(link);
+    log_shortage(-error, origin->spec.name, "open a connection");
     if (error)
         link_close(link, strerrordesc_np(-error));
 }

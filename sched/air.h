@@ -166,6 +166,25 @@ static inline void pass_send(struct pass *pass, struct lane lane, struct octets 
         plan_add(pass->plan, lane, pass->air->frame, block);
 }
 
+/* The first frame from `frame` on that is `phase` modulo `period`, a power of two. */
+static inline frame_t next_in_phase(frame_t frame, uint32_t phase, uint32_t period)
+{
+    return frame + ((phase - frame) & (period - 1));
+}
+
+/* Sends the block in each frame from this one up to `end` that is `phase` modulo the lane's period.
+ */
+static inline void pass_send_until(struct pass *pass, frame_t end, struct lane lane, uint32_t phase,
+                                   struct octets block)
+{
+    if (!pass->plan)
+        return;
+    frame_t first = next_in_phase(MAX(pass->air->frame, pass->plan->frame), phase, lane.period);
+    if (first < end)
+        plan_add_many(pass->plan, lane, first,
+                      (uint32_t)((end - 1 - first) >> __builtin_ctz(lane.period)) + 1, block);
+}
+
 /* What differs between the radio types. */
 struct rat_ops {
     /* Forgets everything in flight. air->frame is still the one at which the cell stopped. */
@@ -174,6 +193,9 @@ struct rat_ops {
     frame_t (*next)(const struct pass *pass);
     /* Decides air->frame. */
     void (*step)(struct pass *pass);
+    /* After a step: decides at once the frames before `until` that only carry on what it began, as
+     * most of a paging cycle does, and moves air->frame past them. Steps would come to the same. */
+    void (*carry_on)(struct pass *pass, frame_t until);
     /* The slot has begun, or gained something to send. */
     void (*started)(struct pass *pass, int slot);
     /* Drops every reference to the slot's paging, or to its text. */
@@ -193,6 +215,8 @@ const struct rat_ops *pass_ops(const struct pass *pass);
 void paging_request(struct pass *pass, int slot, unsigned cycles);
 /* Counts this frame as paged. Returns true if it ends a cycle. */
 bool paging_step(struct pass *pass, int slot);
+/* The last frame of the slot's cycle, or this frame if none is in progress. */
+frame_t paging_cycle_end(const struct pass *pass, int slot);
 /* The cycle in progress does not count, and text that waits for it waits longer. */
 void paging_interrupt(struct pass *pass, int slot);
 /* The texts that wait until the phones have another slot's primary, of their identifier. */
@@ -231,6 +255,8 @@ void conflict_avoid(struct pass *pass, int slot, frame_t started);
 /* umts_ctch.c and umts_dcch.c, for umts.c */
 struct grid ctch_grid(const struct profile *profile);
 frame_t ctch_next(const struct pass *pass);
+/* The first frame in which ctch_step() may do anything, if no text comes or goes until then. */
+frame_t ctch_idle_until(const struct pass *pass);
 frame_t ctch_unheard(struct pass *pass, frame_t first, frame_t last, bool text);
 void ctch_step(struct pass *pass, uint32_t bits_used);
 void ctch_withdraw(struct pass *pass, int slot);

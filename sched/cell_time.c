@@ -10,6 +10,7 @@ static frame_t run(struct pass *pass, frame_t until)
         pass->air->frame = next;
         ops->step(pass);
         pass->air->frame++;
+        ops->carry_on(pass, until);
     }
     pass->air->frame = MAX(pass->air->frame, until);
     return next;

@@ -104,18 +104,20 @@ static void encode_sib1(const struct pass *pass, struct sib1_cache *cache)
     cache->size = (uint8_t)per_size(&out);
 }
 
-static void send_sib1(struct pass *pass)
+static void send_sib1(struct pass *pass, frame_t end)
 {
     const struct lte_air *l = &pass->air->lte;
     struct sib1_cache *cache = &pass->cell->sib1;
+    if (!pass->plan)
+        return;
     uint32_t key = 1;
     for (unsigned i = 0; i < l->listed_count; i++)
         key = key << 2 | l->listed[i];
     if (cache->key != key)
         encode_sib1(pass, cache);
     cache->key = key;
-    pass_send(pass, (struct lane){IUB__CHANNEL__LTE_SIB1, 0, SIB1_SUBFRAME, 2},
-              (struct octets){cache->data, cache->size});
+    pass_send_until(pass, end, (struct lane){IUB__CHANNEL__LTE_SIB1, 0, SIB1_SUBFRAME, 2}, 0,
+                    (struct octets){cache->data, cache->size});
 }
 
 void lte_adopt_sib1(const struct cell *cell, Iub__Run *run)
@@ -149,11 +151,24 @@ static struct octets paging_message(bool etws, bool cmas)
     return (struct octets){message->data, message->size};
 }
 
-/* TS 36.304 7.1: all Ns occasions of every paging frame. */
-static void send_paging(struct pass *pass)
+/* TS 36.304 7.1: all Ns occasions of every paging frame up to `end`. */
+static void send_paging(struct pass *pass, frame_t end, slots_t paged)
+{
+    const struct profile *p = &pass->radio->profile;
+    slots_t sib12 = pass->air->lte.sib12;
+    uint32_t spacing = p->nb_log2 > 2 ? 1U << (p->nb_log2 - 2) : 1;
+    uint32_t ns = p->nb_log2 < 2 ? 4U >> p->nb_log2 : 1;
+    for (uint32_t i = 0; paged && i < ns; i++)
+        pass_send_until(
+            pass, end,
+            (struct lane){IUB__CHANNEL__LTE_PCCH, 0, paging_subframes[p->tdd][ns / 2][i], spacing},
+            0, paging_message(paged & ~sib12, paged & sib12));
+}
+
+/* Returns the slots that this frame pages for. */
+static slots_t step_paging(struct pass *pass)
 {
     struct air *air = pass->air;
-    const struct profile *p = &pass->radio->profile;
     slots_t paged = 0;
     FOR_EACH_SLOT (i, air->paging) {
         int slot = (int)i;
@@ -164,28 +179,34 @@ static void send_paging(struct pass *pass)
             paged |= SLOT(slot);
         }
     }
-    uint32_t spacing = p->nb_log2 > 2 ? 1U << (p->nb_log2 - 2) : 1;
-    uint32_t ns = p->nb_log2 < 2 ? 4U >> p->nb_log2 : 1;
-    if (!paged || air->frame & (spacing - 1) || !pass_records(pass))
-        return;
-    struct octets message = paging_message(paged & ~air->lte.sib12, paged & air->lte.sib12);
-    for (uint32_t i = 0; i < ns; i++)
-        pass_send(
-            pass,
-            (struct lane){IUB__CHANNEL__LTE_PCCH, 0, paging_subframes[p->tdd][ns / 2][i], spacing},
-            message);
+    return paged;
+}
+
+/* 5.2.3: where the SI message at this place in SIB1's list goes. */
+struct window {
+    struct lane lane;
+    uint32_t phase; /* its frames, modulo the lane's period */
+};
+
+static struct window window_at(const struct pass *pass, unsigned position)
+{
+    uint32_t period = si_grid(&pass->radio->profile, pass->air->lte.listed[position]).block_frames;
+    uint32_t offset_ms = (uint32_t)pass->radio->si_offset_ms[position];
+    return (struct window){{IUB__CHANNEL__LTE_SI, 0, offset_ms % 10, period}, offset_ms / 10};
+}
+
+static void send_sib10(struct pass *pass, frame_t end, struct window window)
+{
+    if (pass->air->lte.sib10 != NO_SLOT)
+        pass_send_until(pass, end, window.lane, window.phase,
+                        entry_payload(&pass->entries[pass->air->lte.sib10])->sib10);
 }
 
 /* One segment in each window, and one warning's segments all together (5.2.1.5). */
-static void send_window(struct pass *pass, enum sib sib, struct lane lane)
+static void send_segment(struct pass *pass, enum sib sib, struct lane lane)
 {
     struct air *air = pass->air;
     const struct profile *p = &pass->radio->profile;
-    if (sib == SIB10) {
-        if (air->lte.sib10 != NO_SLOT)
-            pass_send(pass, lane, entry_payload(&pass->entries[air->lte.sib10])->sib10);
-        return;
-    }
     struct carousel *carousel = &air->lte.carousels[sib - SIB11];
     if (carousel->slot == NO_SLOT) {
         int slot = carousel_pick(pass, carousel, carried_by(air, sib), si_grid(p, sib));
@@ -221,18 +242,63 @@ static void step(struct pass *pass)
             l->sib10 = NO_SLOT;
         update_sib1(pass);
     }
-    if (air->frame % 2 == 0 && (l->listed_count || air->frame < l->sib1_until) &&
-        pass_records(pass))
-        send_sib1(pass);
-    send_paging(pass);
+    if (l->listed_count || air->frame < l->sib1_until)
+        send_sib1(pass, air->frame + 1);
+    send_paging(pass, air->frame + 1, step_paging(pass));
     for (unsigned i = 0; i < l->listed_count; i++) {
-        uint32_t period = si_grid(&pass->radio->profile, l->listed[i]).block_frames;
-        uint32_t offset_ms = (uint32_t)pass->radio->si_offset_ms[i];
-        if ((air->frame & (period - 1)) == offset_ms / 10)
-            send_window(pass, l->listed[i],
-                        (struct lane){IUB__CHANNEL__LTE_SI, 0, offset_ms % 10, period});
+        struct window window = window_at(pass, i);
+        if (l->listed[i] == SIB10)
+            send_sib10(pass, air->frame + 1, window);
+        else if (next_in_phase(air->frame, window.phase, window.lane.period) == air->frame)
+            send_segment(pass, l->listed[i], window.lane);
     }
     air->live = air->paging | air->text | SLOT(l->sib10);
+}
+
+/* Whether the next periods of SIB1 would leave it, and SIB10, as they are. */
+static bool is_sib1_settled(const struct air *air)
+{
+    const struct lte_air *l = &air->lte;
+    for (enum sib sib = SIB10; sib < WARNING_SIBS; sib++)
+        if (is_listed(l, sib) != (carried_by(air, sib) != 0))
+            return false;
+    return !l->sib1_owed && (l->sib10 == NO_SLOT || air->paging & SLOT(l->sib10));
+}
+
+/* The first frame in which a paging cycle starts or ends, or a text may need its window. */
+static frame_t next_decision(const struct pass *pass)
+{
+    const struct air *air = pass->air;
+    const struct lte_air *l = &air->lte;
+    frame_t next = is_sib1_settled(air) ? NEVER : next_in_phase(air->frame, 0, SIB1_PERIOD_FRAMES);
+    FOR_EACH_SLOT (slot, air->paging)
+        next = MIN(next, paging_cycle_end(pass, (int)slot));
+    for (unsigned i = 0; i < l->listed_count; i++) {
+        if (l->listed[i] == SIB10)
+            continue;
+        const struct carousel *carousel = &l->carousels[l->listed[i] - SIB11];
+        struct window window = window_at(pass, i);
+        frame_t from = MAX(carousel->slot == NO_SLOT ? carousel->idle_until : 0, air->frame);
+        next = MIN(next, next_in_phase(from, window.phase, window.lane.period));
+    }
+    return next;
+}
+
+static void carry_on(struct pass *pass, frame_t until)
+{
+    struct air *air = pass->air;
+    const struct lte_air *l = &air->lte;
+    frame_t next = l->listed_count ? next_decision(pass) : air->frame, end = MIN(next, until);
+    if (end <= air->frame)
+        return;
+    send_sib1(pass, end);
+    send_paging(pass, end, air->paging);
+    for (unsigned i = 0; i < l->listed_count; i++)
+        if (l->listed[i] == SIB10)
+            send_sib10(pass, end, window_at(pass, i));
+    FOR_EACH_SLOT (slot, air->paging)
+        pass->entries[slot].last_page = end - 1;
+    air->frame = end;
 }
 
 static struct carousel *carousel(struct air *air, int slot)
@@ -273,5 +339,5 @@ static void missed(struct pass *pass)
     pass->air->lte.sib1_owed = true;
 }
 
-const struct rat_ops lte_ops = {reset,     next,     step,         started, stop_paging,
-                                stop_text, carousel, text_unheard, missed};
+const struct rat_ops lte_ops = {reset,       next,      step,     carry_on,     started,
+                                stop_paging, stop_text, carousel, text_unheard, missed};

@@ -58,6 +58,13 @@ bool paging_step(struct pass *pass, int slot)
     return true;
 }
 
+frame_t paging_cycle_end(const struct pass *pass, int slot)
+{
+    frame_t start = pass->entries[slot].cycle_start;
+    return start == NEVER ? pass->air->frame
+                          : start + pass->radio->cycle_frames[pass->cell->config.rat] - 1;
+}
+
 void paging_interrupt(struct pass *pass, int slot)
 {
     struct entry *entry = &pass->entries[slot];

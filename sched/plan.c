@@ -75,6 +75,20 @@ void plan_add(struct plan *plan, struct lane lane, frame_t frame, struct octets 
     plan->octets += block.size + 16;
 }
 
+void plan_add_many(struct plan *plan, struct lane lane, frame_t first, uint32_t count,
+                   struct octets block)
+{
+    for (; count > 0; first += lane.period) {
+        plan_add(plan, lane, first, block);
+        count--;
+        Iub__Run *run = plan->runs[plan->latest[lane.channel]];
+        if (!run->size && run->period == lane.period) { /* it has one payload, and so takes all */
+            run->count += count;
+            return;
+        }
+    }
+}
+
 void plan_clear(struct plan *plan)
 {
     plan->count = plan->first = plan->octets = 0;

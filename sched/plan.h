@@ -23,6 +23,9 @@ struct lane {
 /* Starts the next cell. Nothing before `frame` is recorded. */
 void plan_begin(struct plan *plan, frame_t frame);
 void plan_add(struct plan *plan, struct lane lane, frame_t frame, struct octets block);
+/* The same block `count` times, the lane's period apart. */
+void plan_add_many(struct plan *plan, struct lane lane, frame_t first, uint32_t count,
+                   struct octets block);
 /* Adds a copy of run `index`, for the cell being planned to change. */
 Iub__Run *plan_copy(struct plan *plan, size_t index);
 void plan_clear(struct plan *plan);

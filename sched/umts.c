@@ -45,22 +45,31 @@ static frame_t next(const struct pass *pass)
     return MAX(air->frame, work);
 }
 
-/* Sends what the last frame's indicators promised. Returns the bits taken beside the CTCH. */
-static uint32_t send_notice(struct pass *pass)
-{
-    struct umts_air *u = &pass->air->umts;
-    const struct profile *p = &pass->radio->profile;
-    frame_t frame = pass->air->frame;
-    if (u->announced_slot == NO_SLOT && !u->announced_tag)
-        return 0;
-    if (p->procedure == PROCEDURE_REL8)
-        u->ccch_owed |= SLOT(u->announced_slot);
-    bool on_fach = frame % ROUND_FRAMES == SICI_ODD || frame % ROUND_FRAMES == SICI_EVEN;
-    uint32_t bits =
-        (p->sccpch.pch & p->sccpch.ctch ? PCH_BLOCK_BITS : 0) + (on_fach ? FACH_BLOCK_BITS : 0);
-    if (!pass_records(pass))
-        return bits;
+/* The frames of a round in which CELL_FACH phones are sent a change indication. */
+static const uint32_t sici_phases[] = {SICI_ODD, SICI_EVEN};
 
+/* CELL_PCH with an H-RNTI listens after its own indicator, which is any frame, and CELL_FACH in DRX
+ * for `burst` frames on end (8.5.49). Without DRX it has measurement occasions, as on the FACH. */
+static void send_hs_indications(struct pass *pass, frame_t end, struct octets indication)
+{
+    const struct profile *p = &pass->radio->profile;
+    uint32_t every = p->hs_paging ? 1 : p->hs_drx_cycle ? p->hs_drx_burst : 0;
+    if (every)
+        pass_send_until(pass, end, (struct lane){IUB__CHANNEL__HS_BCCH, 0, 0, every}, 0,
+                        indication);
+    for (size_t i = 0; i < COUNT(sici_phases); i++)
+        if (!every || sici_phases[i] % every)
+            pass_send_until(pass, end, (struct lane){IUB__CHANNEL__HS_BCCH, 0, 0, ROUND_FRAMES},
+                            sici_phases[i], indication);
+}
+
+/* What the indicators have promised, in each frame up to `end`. */
+static void send_notices(struct pass *pass, frame_t end)
+{
+    const struct umts_air *u = &pass->air->umts;
+    const struct profile *p = &pass->radio->profile;
+    if (!pass->plan || end <= pass->plan->frame)
+        return;
     struct notice tag_only;
     const struct notice *notice = &tag_only;
     if (u->announced_slot == NO_SLOT)
@@ -69,24 +78,39 @@ static uint32_t send_notice(struct pass *pass)
         notice = &entry_payload(&pass->entries[u->announced_slot])
                       ->notices[u->tags.mib_tag - 1][u->announced_tag];
     if (p->sccpch.pch)
-        pass_send(pass, (struct lane){IUB__CHANNEL__PCH, p->sccpch.pch, 0, 1},
-                  (struct octets){notice->paging, PCH_BLOCK_OCTETS});
-    if (on_fach && pass->radio->fach_lanes)
-        pass_send(pass, (struct lane){IUB__CHANNEL__FACH, pass->radio->fach_lanes, 0, ROUND_FRAMES},
-                  (struct octets){notice->fach, FACH_BLOCK_OCTETS});
+        pass_send_until(pass, end, (struct lane){IUB__CHANNEL__PCH, p->sccpch.pch, 0, 1}, 0,
+                        (struct octets){notice->paging, PCH_BLOCK_OCTETS});
+    for (size_t i = 0; pass->radio->fach_lanes && i < COUNT(sici_phases); i++)
+        pass_send_until(pass, end,
+                        (struct lane){IUB__CHANNEL__FACH, pass->radio->fach_lanes, 0, ROUND_FRAMES},
+                        sici_phases[i], (struct octets){notice->fach, FACH_BLOCK_OCTETS});
     if (p->hs_paging)
-        pass_send(pass, (struct lane){IUB__CHANNEL__HS_PCCH, 0, 0, 1},
-                  (struct octets){notice->paging, notice->paging_size});
-    /* CELL_PCH with an H-RNTI listens after its own indicator, which is any frame, and CELL_FACH
-     * in DRX for `burst` frames on end (8.5.49). Without DRX it has measurement occasions, as on
-     * the FACH. */
-    uint32_t every = p->hs_paging ? 1 : p->hs_drx_cycle ? p->hs_drx_burst : 0;
-    bool for_sleepers = every && frame % every == 0;
-    if (p->hs_common && (for_sleepers || on_fach))
-        pass_send(pass,
-                  (struct lane){IUB__CHANNEL__HS_BCCH, 0, 0, for_sleepers ? every : ROUND_FRAMES},
-                  (struct octets){notice->indication, notice->indication_size});
-    return bits;
+        pass_send_until(pass, end, (struct lane){IUB__CHANNEL__HS_PCCH, 0, 0, 1}, 0,
+                        (struct octets){notice->paging, notice->paging_size});
+    if (p->hs_common)
+        send_hs_indications(pass, end,
+                            (struct octets){notice->indication, notice->indication_size});
+}
+
+/* A page promises its primary on the CCCH. */
+static void owe_ccch(struct pass *pass)
+{
+    if (pass->radio->profile.procedure == PROCEDURE_REL8)
+        pass->air->umts.ccch_owed |= SLOT(pass->air->umts.announced_slot);
+}
+
+/* Sends what the last frame's indicators promised. Returns the bits taken beside the CTCH. */
+static uint32_t send_notice(struct pass *pass)
+{
+    const struct umts_air *u = &pass->air->umts;
+    const struct profile *p = &pass->radio->profile;
+    frame_t frame = pass->air->frame;
+    if (u->announced_slot == NO_SLOT && !u->announced_tag)
+        return 0;
+    owe_ccch(pass);
+    send_notices(pass, frame + 1);
+    bool on_fach = frame % ROUND_FRAMES == SICI_ODD || frame % ROUND_FRAMES == SICI_EVEN;
+    return (p->sccpch.pch & p->sccpch.ctch ? PCH_BLOCK_BITS : 0) + (on_fach ? FACH_BLOCK_BITS : 0);
 }
 
 /* A page holds one primary. The one with the fewest whole cycles goes next, the newer if equal. */
@@ -110,10 +134,20 @@ static bool is_in_last_round(const struct pass *pass, int slot)
 }
 
 /* TS 25.304 8.3: some UE has its occasion in every frame and uses every indicator. */
-static void send_indicators(struct pass *pass)
+static void send_indicators(struct pass *pass, frame_t end)
+{
+    const struct radio *radio = pass->radio;
+    struct octets all = {radio->pich, radio->pich_size};
+    if (radio->profile.sccpch.pch)
+        pass_send_until(pass, end,
+                        (struct lane){IUB__CHANNEL__PICH, radio->profile.sccpch.pch, 0, 1}, 0, all);
+    if (radio->profile.hs_paging)
+        pass_send_until(pass, end, (struct lane){IUB__CHANNEL__HS_PICH, 0, 0, 1}, 0, all);
+}
+
+static void announce(struct pass *pass)
 {
     struct umts_air *u = &pass->air->umts;
-    const struct radio *radio = pass->radio;
     if (u->paging == NO_SLOT || pass->entries[u->paging].cycle_start == NEVER) {
         u->paging = choose_paging(pass);
         dcch_forget(pass, SLOT(u->paging), false); /* RLC UM can lose it: repeat it each cycle */
@@ -129,13 +163,8 @@ static void send_indicators(struct pass *pass)
         paging_interrupt(pass, u->paging);
         pass->entries[u->paging].first_page = NEVER;
     }
-    if (!u->announced)
-        return;
-    struct octets all = {radio->pich, radio->pich_size};
-    if (radio->profile.sccpch.pch)
-        pass_send(pass, (struct lane){IUB__CHANNEL__PICH, radio->profile.sccpch.pch, 0, 1}, all);
-    if (radio->profile.hs_paging)
-        pass_send(pass, (struct lane){IUB__CHANNEL__HS_PICH, 0, 0, 1}, all);
+    if (u->announced)
+        send_indicators(pass, pass->air->frame + 1);
 }
 
 /* Each round serves one of the primaries paged since its own last round, in turn. One whose cycle
@@ -192,19 +221,60 @@ static uint32_t send_ccch(struct pass *pass)
     return count * FACH_BLOCK_BITS;
 }
 
+static void note_live(struct air *air)
+{
+    const struct umts_air *u = &air->umts;
+    air->live = air->paging | air->text | SLOT(u->announced_slot) | u->ccch_owed | SLOT(u->ccch) |
+                u->dcch_busy;
+}
+
 static void step(struct pass *pass)
 {
     struct air *air = pass->air;
     struct umts_air *u = &air->umts;
     uint32_t bits = send_notice(pass);
     si_step(pass);
-    send_indicators(pass);
+    announce(pass);
     bits += send_ccch(pass);
     if (u->dcch_work)
         dcch_step(pass);
     ctch_step(pass, bits);
-    air->live = air->paging | air->text | SLOT(u->announced_slot) | u->ccch_owed | SLOT(u->ccch) |
-                u->dcch_busy;
+    note_live(air);
+}
+
+/* The frames of a round in which send_ccch() does anything for this one primary, a bit for each. */
+static uint32_t ccch_phases(const struct pass *pass, int slot)
+{
+    unsigned pdus = rlc_pdu_count(entry_payload(&pass->entries[slot])->ccch.size, FACH_PDU_OCTETS);
+    unsigned frames = pass->radio->fach_lanes ? howmany(pdus, pass->radio->fach_blocks) : 1;
+    uint32_t one_copy = 0x155U & ((1U << 2 * frames) - 1);
+    return one_copy | one_copy << SECOND_COPY | 1U << (ROUND_FRAMES - 1);
+}
+
+static void carry_on(struct pass *pass, frame_t until)
+{
+    struct air *air = pass->air;
+    struct umts_air *u = &air->umts;
+    bool only_pages = u->paging != NO_SLOT && u->announced_slot == u->paging && !u->announced_tag &&
+                      air->frame >= MAX(u->tag_until, u->paging_from) && !u->dcch_work &&
+                      !((u->ccch_owed | SLOT(u->ccch)) & ~SLOT(u->paging));
+    if (!only_pages)
+        return;
+    frame_t last_round = paging_cycle_end(pass, u->paging) + 1 - ROUND_FRAMES;
+    frame_t si = si_next(pass), text = ctch_idle_until(pass);
+    frame_t end = MIN(MIN(until, last_round), MIN(si, text));
+    if (end <= air->frame)
+        return;
+    send_notices(pass, end);
+    send_indicators(pass, end);
+    pass->entries[u->paging].last_page = end - 1;
+    for (uint32_t phases = ccch_phases(pass, u->paging); air->frame < end; air->frame++) {
+        if (phases >> air->frame % ROUND_FRAMES & 1 || air->frame == end - 1) {
+            owe_ccch(pass);
+            send_ccch(pass);
+        }
+    }
+    note_live(air);
 }
 
 static void started(struct pass *pass, int slot)
@@ -252,5 +322,5 @@ static void missed(struct pass *pass)
     dcch_forget(pass, ~0U, true);
 }
 
-const struct rat_ops umts_ops = {reset,         next,     step,         started, stop_paging,
-                                 ctch_withdraw, carousel, ctch_unheard, missed};
+const struct rat_ops umts_ops = {reset,       next,          step,     carry_on,     started,
+                                 stop_paging, ctch_withdraw, carousel, ctch_unheard, missed};

@@ -59,6 +59,15 @@ frame_t ctch_next(const struct pass *pass)
     return from >= NEVER / 2 ? NEVER : next_occasion(&pass->radio->profile, MAX(from, air->frame));
 }
 
+frame_t ctch_idle_until(const struct pass *pass)
+{
+    const struct air *air = pass->air;
+    frame_t from = air->umts.ctch.slot == NO_SLOT ? air->umts.ctch.idle_until : air->frame;
+    return !air->text || from >= NEVER / 2
+               ? NEVER
+               : next_occasion(&pass->radio->profile, MAX(from, air->frame));
+}
+
 static void begin_broadcast(struct pass *pass)
 {
     struct air *air = pass->air;
@@ -88,8 +97,7 @@ void ctch_step(struct pass *pass, uint32_t bits_used)
     struct air *air = pass->air;
     struct umts_air *u = &air->umts;
     const struct profile *p = &pass->radio->profile;
-    bool is_idle = u->ctch.slot == NO_SLOT && air->frame < u->ctch.idle_until;
-    if (!air->text || is_idle || next_occasion(p, air->frame) != air->frame)
+    if (ctch_idle_until(pass) != air->frame)
         return;
     if (air->frame < MAX(u->ctch_from, air->silent_until) ||
         bits_used + FACH_BLOCK_BITS > p->sccpch_bits)
