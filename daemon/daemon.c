@@ -4,7 +4,7 @@
 #include "sched/reach.h"
 
 #define HOUSEKEEPING_US (100 * MS_US)
-#define RESERVED_OCTETS_PER_CELL 5000 /* a third of an association, and one warning */
+#define RESERVED_OCTETS_PER_CELL 2500 /* a third of an association, and one warning */
 
 void daemon_submit(struct daemon *d, struct request *request)
 {

@@ -5,6 +5,7 @@
 #include <pthread.h>
 #include <signal.h>
 #include <sys/eventfd.h>
+#include <sys/mman.h>
 #include <sys/queue.h>
 #include <sys/resource.h>
 #include <time.h>
@@ -168,6 +169,10 @@ void reserve_resources(size_t heap_octets)
     mallopt(M_TRIM_THRESHOLD, INT_MAX);
     mallopt(M_ARENA_MAX, 2); /* one for each thread would keep each one's largest reply */
     void *heap = must(malloc(heap_octets + 1));
+    /* Most of a packet's cost is in finding its peer's state, which is quicker in large pages. */
+    size_t to_page = -(uintptr_t)heap % (size_t)getpagesize();
+    if (heap_octets > to_page)
+        madvise((char *)heap + to_page, heap_octets - to_page, MADV_HUGEPAGE);
     explicit_bzero(heap, heap_octets);
     free(heap);
 }
