@@ -2,29 +2,42 @@
 #include "lib/link_backend.h"
 
 #include <errno.h>
+#include <search.h>
 #include <unistd.h>
+
+#include "lib/dial_turns.h"
 
 #define BACK_OFF_MIN_US (100 * MS_US)
 #define BACK_OFF_MAX_US (1000 * MS_US) /* a restarted daemon has its nodes back within 3 s */
 #define CONNECT_TIMEOUT_US (3 * SECOND_US)
 #define STABLE_US (3 * SECOND_US)
-/* Thousands of dialers take turns, so that they do not overflow their peer's buffers. */
-#define CONNECTING_MAX 64
+#define ATTEMPTS_IN_A_TURN 8 /* of the loop */
 
 const char *const transport_names[4] = {"auto", "kernel", "udp", "tcp"};
 
+/* What the dialers to one peer share. Nothing is shared between peers. */
+struct destination {
+    struct destination_key {
+        enum transport transport;
+        char address[ADDRESS_TEXT_SIZE];
+    } key;
+    size_t dialer_count;
+    struct dial_turns turns;
+    struct timer timer;
+    const char *error; /* of the latest attempt */
+};
+
 struct dialer {
     struct origin origin;
-    struct timer timer;
+    struct destination *destination;
+    struct dial_turn turn;
+    struct timer timer; /* ends an attempt, or the back-off after one */
     int64_t back_off_us, up_us;
     const char *error;
-    bool connecting, waiting;
-    TAILQ_ENTRY(dialer) turn;
     void (*up)(struct link *link);
 };
 
-static size_t connecting;
-static TAILQ_HEAD(, dialer) waiting = TAILQ_HEAD_INITIALIZER(waiting);
+static void *destinations; /* a tsearch() tree */
 
 bool transport_choose(enum transport *transport, struct problem *problem)
 {
@@ -91,35 +104,16 @@ bool listener_admits(struct listener *listener, const union address *peer, bool 
     return false;
 }
 
-static void end_attempt(struct dialer *dialer)
+static void schedule_attempts(struct destination *destination)
 {
-    if (!dialer->connecting)
-        return;
-    dialer->connecting = false;
-    connecting--;
-    struct dialer *next = TAILQ_FIRST(&waiting);
-    if (next) {
-        TAILQ_REMOVE(&waiting, next, turn);
-        next->waiting = false;
-        timer_in(&next->timer, 0);
-    }
+    int64_t next_us = dial_turns_next_us(&destination->turns);
+    if (next_us != NEVER)
+        timer_at(&destination->timer, MAX(next_us, monotonic_us()));
 }
 
-static void on_dialer_timer(void *user)
+static void attempt(struct dialer *dialer)
 {
-    struct dialer *dialer = user;
     struct origin *origin = &dialer->origin;
-    if (dialer->connecting) {
-        link_close(LIST_FIRST(&origin->links), "no answer");
-        return;
-    }
-    dialer->waiting = connecting >= CONNECTING_MAX;
-    if (dialer->waiting) {
-        TAILQ_INSERT_TAIL(&waiting, dialer, turn);
-        return;
-    }
-    dialer->connecting = true;
-    connecting++;
     timer_in(&dialer->timer, CONNECT_TIMEOUT_US);
     struct link *link = link_new(origin, origin->spec.endpoint.addresses);
     int error = origin_backend(origin)->connect(link);
@@ -127,10 +121,85 @@ static void on_dialer_timer(void *user)
         link_close(link, strerrordesc_np(-error));
 }
 
+/* A turn is used in the moment that it is taken, so closing a dialer cannot lose one. */
+static void on_destination_timer(void *user)
+{
+    struct destination *destination = user;
+    for (int i = 0; i < ATTEMPTS_IN_A_TURN; i++) {
+        struct dial_turn *turn = dial_turns_take(&destination->turns, monotonic_us());
+        if (!turn)
+            break;
+        attempt((struct dialer *)((char *)turn - offsetof(struct dialer, turn)));
+    }
+    schedule_attempts(destination);
+}
+
+static int compare_destinations(const void *left, const void *right)
+{
+    const struct destination_key *a = left, *b = right;
+    return a->transport != b->transport ? (int)a->transport - (int)b->transport
+                                        : strcmp(a->address, b->address);
+}
+
+static struct destination *destination_ref(const struct link_spec *spec)
+{
+    struct destination_key key = {.transport = spec->transport};
+    address_format(spec->endpoint.addresses, key.address);
+    struct destination **known = tfind(&key, &destinations, compare_destinations);
+    struct destination *destination = known ? *known : NEW(struct destination);
+    if (!known) {
+        destination->key = key;
+        destination->timer = (struct timer){.fire = on_destination_timer, .user = destination};
+        dial_turns_init(&destination->turns);
+        must(tsearch(destination, &destinations, compare_destinations));
+    }
+    destination->dialer_count++;
+    return destination;
+}
+
+static void destination_unref(struct destination *destination)
+{
+    if (--destination->dialer_count)
+        return;
+    tdelete(destination, &destinations, compare_destinations);
+    timer_stop(&destination->timer);
+    free(destination);
+}
+
+static void wait_for_turn(struct dialer *dialer)
+{
+    struct dial_turns *turns = &dialer->destination->turns;
+    bool is_first = dial_turns_next_us(turns) == NEVER;
+    dial_turns_join(turns, &dialer->turn);
+    if (is_first)
+        schedule_attempts(dialer->destination);
+}
+
+/* `error` is NULL if the destination has answered. */
+static void end_attempt(struct dialer *dialer, const char *error)
+{
+    struct destination *destination = dialer->destination;
+    int64_t planned_us = dial_turns_next_us(&destination->turns);
+    dial_turns_end(&destination->turns, &dialer->turn, !error);
+    destination->error = error;
+    /* Setting a timer that is due would put it behind everything else again. */
+    if (dial_turns_next_us(&destination->turns) < planned_us)
+        schedule_attempts(destination);
+}
+
+static void on_dialer_timer(void *user)
+{
+    struct dialer *dialer = user;
+    if (dialer->origin.link_count)
+        link_close(LIST_FIRST(&dialer->origin.links), "no answer");
+    else
+        wait_for_turn(dialer);
+}
+
 static void on_dialer_up(struct link *link)
 {
     struct dialer *dialer = (struct dialer *)link->origin;
-    end_attempt(dialer);
+    end_attempt(dialer, NULL);
     timer_stop(&dialer->timer);
     dialer->up_us = monotonic_us();
     dialer->error = NULL;
@@ -140,12 +209,15 @@ static void on_dialer_up(struct link *link)
 static void on_link_ended(struct origin *origin, const char *why, bool was_up)
 {
     struct dialer *dialer = (struct dialer *)origin;
-    end_attempt(dialer);
+    int64_t now_us = monotonic_us();
+    if (!was_up)
+        end_attempt(dialer, why);
     dialer->error = why;
     /* A peer that accepts and then hangs up is failing too. */
-    if (was_up && monotonic_us() >= dialer->up_us + STABLE_US)
+    if (was_up && now_us >= dialer->up_us + STABLE_US)
         dialer->back_off_us = BACK_OFF_MIN_US;
-    timer_in(&dialer->timer, dialer->back_off_us);
+    timer_in(&dialer->timer,
+             dial_delay_us(dialer->back_off_us, (uint64_t)now_us ^ (uintptr_t)dialer));
     dialer->back_off_us = MIN(2 * dialer->back_off_us, BACK_OFF_MAX_US);
 }
 
@@ -155,9 +227,10 @@ struct dialer *dialer_open(const struct link_spec *spec)
     dialer->origin = (struct origin){.spec = *spec, .link_ended = on_link_ended};
     dialer->origin.spec.up = on_dialer_up;
     dialer->up = spec->up;
+    dialer->destination = destination_ref(spec);
     dialer->back_off_us = BACK_OFF_MIN_US;
     dialer->timer = (struct timer){.fire = on_dialer_timer, .user = dialer};
-    timer_in(&dialer->timer, 0);
+    wait_for_turn(dialer);
     return dialer;
 }
 
@@ -165,15 +238,17 @@ void dialer_close(struct dialer *dialer)
 {
     if (!dialer)
         return;
-    if (dialer->waiting)
-        TAILQ_REMOVE(&waiting, dialer, turn);
-    end_attempt(dialer);
+    dial_turns_leave(&dialer->destination->turns, &dialer->turn);
+    schedule_attempts(dialer->destination);
     origin_close(&dialer->origin);
+    destination_unref(dialer->destination);
     timer_stop(&dialer->timer);
     free(dialer);
 }
 
 const char *dialer_error(const struct dialer *dialer)
 {
-    return dialer->error;
+    /* One whose first turn is yet to come would fare as the others have. */
+    bool is_untried = !dialer->error && dialer->turn.state == TURN_WAITING;
+    return is_untried ? dialer->destination->error : dialer->error;
 }
