@@ -119,6 +119,8 @@ void link_send(struct link *link, struct octets message)
 
 bool link_is_acknowledged(struct link *link)
 {
+    if (!link->handle)
+        return link->ended_acknowledged;
     return link->state != LINK_CLOSING && !link->queued_octets &&
            origin_backend(link->origin)->is_acknowledged(link);
 }
@@ -250,6 +252,7 @@ static void tear_down(struct link *link)
 {
     struct origin *origin = link->origin;
     const char *why = link->why ? link->why : "closed";
+    link->ended_acknowledged = link->orderly && link_is_acknowledged(link);
     link->state = LINK_CLOSING;
     link->holds++;
     if (link->handle)

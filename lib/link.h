@@ -44,7 +44,7 @@ const char *link_peer(const struct link *link);
 
 void link_send(struct link *link, struct octets message);
 /* Whether the peer's transport has acknowledged all that was sent. Its program may not have read
- * it yet. */
+ * it yet. In `down`, this is false unless the link ended in good order. */
 bool link_is_acknowledged(struct link *link);
 /* In `down`: whether the link ended in good order, and was neither reset nor aborted. */
 bool link_ended_in_order(const struct link *link);

@@ -57,6 +57,7 @@ struct link {
     char peer[ADDRESS_TEXT_SIZE];
     enum { LINK_CONNECTING, LINK_UP, LINK_FINISHING, LINK_CLOSING } state;
     bool was_up, orderly, ended; /* ended: the peer has sent all that it will */
+    bool ended_acknowledged;
     const char *why;
     unsigned holds;
 
