@@ -16,6 +16,7 @@ struct association {
 
 struct enb {
     uint64_t setup_hash; /* of what S1 SETUP REQUEST says */
+    struct news news;
     size_t count;
     struct association associations[];
 };
@@ -32,6 +33,16 @@ static void set_ready(struct association *a, bool ready)
     node->without_mme = true;
     for (size_t i = 0; i < node->enb->count; i++)
         node->without_mme &= !node->enb->associations[i].peer.ready;
+}
+
+static void settle(struct peer *peer)
+{
+    struct enb *enb = ((struct association *)peer)->state.node->enb;
+    uint64_t arrived_number = UINT64_MAX;
+    for (size_t i = 0; i < enb->count; i++)
+        arrived_number = MIN(arrived_number, enb->associations[i].peer.telling.debt.arrived_number);
+    while (!news_settle(&enb->news, arrived_number, monotonic_us()))
+        continue;
 }
 
 static void on_timer(void *user)
@@ -72,7 +83,7 @@ static void on_message(struct link *link, struct octets message, uint32_t ppid)
         return;
     set_ready(a, true);
     timer_stop(&a->timer);
-    enb_tell(a->state.node);
+    peer_start_telling(&a->peer, &a->state.node->enb->news);
 }
 
 static void on_down(struct link *link, const char *why)
@@ -80,19 +91,19 @@ static void on_down(struct link *link, const char *why)
     struct association *a = link_owner(link);
     log_about(LOG_WARNING, (struct subject){.peer = a->peer.name}, "s1ap down: %s", why);
     timer_stop(&a->timer);
-    a->peer.link = NULL;
+    peer_down(&a->peer);
     a->state.set_up = a->setting_up = false;
     set_ready(a, false);
+    if (a->state.node->cell_count) /* one that is leaving has none, and the network is in flux */
+        settle(&a->peer);
 }
 
-void enb_tell(struct node *node)
+void enb_tell(struct cell *cell)
 {
-    struct indication indication;
-    for (size_t i = 0; i < node->enb->count; i++) {
-        struct peer *peer = &node->enb->associations[i].peer;
-        while (peer->ready && indication_take(&indication, node, AUDIENCE_MME(i)))
-            peer_indicate(peer, &indication);
-    }
+    struct enb *enb = cell->node->enb;
+    news_add(&enb->news, cell);
+    for (size_t i = 0; i < enb->count; i++)
+        peer_tell(&enb->associations[i].peer);
 }
 
 static uint64_t setup_hash(const struct node *node)
@@ -109,13 +120,15 @@ static void enb_open(struct cbc_if *cbc, struct node *node)
     struct enb *enb = node->enb =
         new_zeroed(1, sizeof *enb + cbc->mmes.count * sizeof(struct association));
     enb->count = cbc->mmes.count;
+    enb->news = (struct news){.network = node->network, .interface = INTERFACE_S1AP};
     node->without_mme = enb->count > 0;
     for (size_t i = 0; i < enb->count; i++) {
         struct association *a = &enb->associations[i];
         char mme[ADDRESS_TEXT_SIZE];
-        *a = (struct association){.peer = {.cbc = cbc, .interface = INTERFACE_S1AP},
-                                  .state.node = node,
-                                  .timer = {.fire = on_timer, .user = a}};
+        *a = (struct association){
+            .peer = {.cbc = cbc, .interface = INTERFACE_S1AP, .after_telling = settle},
+            .state.node = node,
+            .timer = {.fire = on_timer, .user = a}};
         snprintf(a->peer.name, sizeof a->peer.name, "%.56s to %s",
                  address_format(cbc->mmes.list[i].addresses, mme), node->name);
         a->peer.dialer = dialer_open(&(struct link_spec){.name = s1ap.name,
@@ -133,13 +146,16 @@ static void enb_open(struct cbc_if *cbc, struct node *node)
 
 void cbc_if_node_leaving(struct cbc_if *cbc, struct node *node)
 {
-    for (size_t i = 0; node->enb && i < node->enb->count; i++)
+    if (!node->enb)
+        return;
+    for (size_t i = 0; i < node->enb->count; i++)
         dialer_close(node->enb->associations[i].peer.dialer);
+    news_free(&node->enb->news);
     free(node->enb);
     node->enb = NULL;
 }
 
-void cbc_if_nodes_changed(struct cbc_if *cbc)
+void enbs_configure(struct cbc_if *cbc)
 {
     const struct network *network = cbc->core.network;
     for (size_t i = 0; i < network->node_count; i++) {
@@ -148,11 +164,13 @@ void cbc_if_nodes_changed(struct cbc_if *cbc)
             continue;
         if (!node->enb)
             enb_open(cbc, node);
+        news_prune(&node->enb->news, NODE_CELLS_MAX);
         /* A new S1 Setup tells the MME of new tracking areas. */
         uint64_t hash = cbc->mmes.count ? setup_hash(node) : 0;
         for (size_t j = 0; j < node->enb->count && hash != node->enb->setup_hash; j++) {
             struct association *a = &node->enb->associations[j];
             set_ready(a, false);
+            peer_stop_telling(&a->peer, false);
             if (a->peer.link)
                 link_close(a->peer.link, "the eNB's configuration changed");
         }

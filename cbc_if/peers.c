@@ -1,11 +1,13 @@
-/* The listeners for CBCs, and what every peer's link does with a PDU. */
+/* What every peer's link does: answers in order once they are stored, and telling the news. */
 #include "cbc_if/cbc_if.h"
 
-#include "proto/sabp.h"
-#include "proto/sbcap.h"
+#define TCP_PATIENCE_US (30 * SECOND_US)
 
+/* Something that waits for the store. The link is held, and names its peer while it is up. */
 struct pending {
+    struct cbc_if *cbc;
     struct link *link;
+    uint64_t news_number; /* the last when it began to wait */
     struct exchange exchange;
 };
 
@@ -16,6 +18,14 @@ void peer_up(struct peer *peer, struct link *link)
     *link_user(link) = peer;
 }
 
+void peer_down(struct peer *peer)
+{
+    peer_stop_telling(peer, link_ended_in_order(peer->link));
+    *link_user(peer->link) = NULL;
+    peer->link = NULL;
+    peer->awaits_store = false;
+}
+
 struct exchange peer_exchange(struct peer *peer, struct octets request)
 {
     struct exchange x = {.interface = peer->interface,
@@ -24,177 +34,173 @@ struct exchange peer_exchange(struct peer *peer, struct octets request)
                          .arrival_unix_us = unix_us()};
     memcpy(x.peer, peer->name, sizeof x.peer);
     peer->received += request.size > 0;
+    /* A request brings an acknowledgement with it, and a busy link has no other idle moment. */
+    if (request.size && peer->is_telling)
+        telling_check(&peer->telling, x.arrival_us);
     return x;
 }
 
-static void send_answers(void *argument)
+static uint64_t send_now(void *user, struct exchange *x)
 {
-    struct pending *pending = argument;
-    for (size_t i = 0; i < pending->exchange.answer_count; i++)
-        link_send(pending->link, pending->exchange.answers[i]);
+    struct peer *peer = user;
+    const struct core *core = &peer->cbc->core;
+    uint64_t number = core->record(core->user, x);
+    link_send(peer->link, x->answers[0]);
+    peer->sent++;
+    exchange_free(x);
+    return number;
+}
+
+static void carry(struct peer *peer, struct receipt *receipt)
+{
+    telling_carry(&peer->telling, receipt, monotonic_us());
+    peer_tell(peer);
+}
+
+void peer_send_receipt(struct peer *peer, struct receipt *receipt, const char *remark)
+{
+    struct exchange x = peer_exchange(peer, (struct octets){0});
+    receipt_describe(receipt, &x);
+    exchange_summarise(&x, ", %s", remark);
+    send_now(peer, &x);
+    carry(peer, receipt);
+}
+
+static void send_first_receipt(const struct pending *pending, struct receipt *receipt)
+{
+    struct cbc_if *cbc = pending->cbc;
+    struct peer *peer = *link_user(pending->link);
+    if (!peer) {
+        sbcap_receipt_lost(cbc, pending->exchange.peer, receipt);
+    } else if (cbc->sbcap_news.last_number > pending->news_number &&
+               receipt_correct(receipt, cbc->core.network, pending->news_number) != RECEIPT_TRUE) {
+        peer->sent--; /* it was counted with its request */
+        peer_send_receipt(peer, receipt, "sent in place of the request's, as cells had changed");
+    } else {
+        link_send(peer->link, receipt->pdu);
+        carry(peer, receipt);
+    }
+}
+
+static void wait_for_store(struct peer *peer, struct pending pending, void (*done)(void *pending))
+{
+    const struct core *core = &peer->cbc->core;
+    pending.cbc = peer->cbc;
+    pending.link = peer->link;
+    link_hold(peer->link);
+    core->when_stored(core->user, done, new_copy(&pending, sizeof pending));
+}
+
+static void pending_free(struct pending *pending)
+{
     link_release(pending->link);
     exchange_free(&pending->exchange);
     free(pending);
 }
 
-uint64_t peer_conclude(struct peer *peer, struct exchange *x)
+static void send_answers(void *argument)
 {
-    const struct core *core = &peer->cbc->core;
-    struct pending *pending = NEW(struct pending);
-    *pending = (struct pending){peer->link, *x};
-    peer->sent += x->answer_count;
-    link_hold(peer->link);
-    uint64_t number = core->record(core->user, x);
-    /* Queries wait their turn too, so that answers keep the order of their requests. */
-    core->when_stored(core->user, send_answers, pending);
-    return number;
+    struct pending *pending = argument;
+    for (size_t i = 0; i < pending->exchange.answer_count; i++) {
+        struct receipt *receipt = receipt_new(&pending->exchange, i);
+        if (receipt)
+            send_first_receipt(pending, receipt);
+        else
+            link_send(pending->link, pending->exchange.answers[i]);
+    }
+    pending_free(pending);
 }
 
-static void check_reloads(void *user)
-{
-    struct cbc_if *cbc = user;
-    int64_t next_us = reloads_check(&cbc->reloads, &cbc->core, monotonic_us());
-    if (next_us != NEVER)
-        timer_at(&cbc->reload_timer, next_us);
-}
-
-void peer_conclude_restart(struct peer *peer, struct exchange *x, struct cell *const *cells,
-                           size_t count)
+void peer_conclude(struct peer *peer, struct exchange *x)
 {
     struct cbc_if *cbc = peer->cbc;
-    reloads_expect(&cbc->reloads, x, peer_conclude(peer, x), cells, count);
-    if (!timer_pending(&cbc->reload_timer))
-        check_reloads(cbc);
+    peer->sent += x->answer_count;
+    cbc->core.record(cbc->core.user, x);
+    /* Queries wait their turn too, so that answers keep the order of their requests. */
+    wait_for_store(peer,
+                   (struct pending){.news_number = cbc->sbcap_news.last_number, .exchange = *x},
+                   send_answers);
 }
 
-void peer_indicate(struct peer *peer, const struct indication *indication)
+/* The answers from before that news have left, so a restart cannot overtake a write that it has
+ * undone. Nothing was encoded while it waited. */
+static void clear_news(void *argument)
 {
-    struct exchange x = peer_exchange(peer, (struct octets){0});
-    indication_encode(&x, indication);
-    if (indication->restart)
-        peer_conclude_restart(peer, &x, indication->cells, indication->count);
+    struct pending *pending = argument;
+    struct peer *peer = *link_user(pending->link);
+    if (peer) {
+        peer->telling.cleared_number = pending->news_number;
+        peer_tell(peer);
+        peer->awaits_store = false;
+    }
+    pending_free(pending);
+}
+
+static void on_telling_timer(void *user)
+{
+    struct peer *peer = user;
+    struct telling *telling = &peer->telling;
+    if (!peer->awaits_store && telling->cleared_number < telling->news->last_number) {
+        peer->awaits_store = true;
+        wait_for_store(peer, (struct pending){.news_number = telling->news->last_number},
+                       clear_news);
+    }
+    int64_t now_us = monotonic_us(), next_us = telling_run(telling, now_us);
+    if (next_us == NEVER)
+        timer_stop(&peer->telling_timer);
     else
-        peer_conclude(peer, &x);
+        timer_at(&peer->telling_timer, next_us > now_us ? next_us : monotonic_us());
+    peer->is_woken = false;
+    /* SCTP finds a dead peer by itself, and its links carry answers that hide acknowledgements. */
+    if (telling_is_stuck(telling, peer->interface == INTERFACE_SABP ? TCP_PATIENCE_US : NEVER,
+                         now_us))
+        link_close(peer->link, "the peer does not acknowledge what is sent to it");
+    watch_reloads(peer->cbc);
+    peer->after_telling(peer);
 }
 
-static struct peer *sbcap_peer_from(struct peer *peer)
+void peer_tell(struct peer *peer)
 {
-    while (peer && peer->interface != INTERFACE_SBCAP)
-        peer = LIST_NEXT(peer, siblings);
-    return peer;
+    /* Setting the timer again would put it behind everything else again. */
+    if (peer->is_telling && !peer->is_woken)
+        timer_in(&peer->telling_timer, 0);
+    peer->is_woken = peer->is_telling;
 }
 
-static void sbcap_tell(struct cbc_if *cbc, const struct node *node)
+static struct exchange begin(void *peer)
 {
-    struct peer *first = sbcap_peer_from(LIST_FIRST(&cbc->cbcs));
-    struct indication indication;
-    while (first && indication_take(&indication, node, AUDIENCE_SBCAP))
-        for (struct peer *peer = first; peer; peer = sbcap_peer_from(LIST_NEXT(peer, siblings)))
-            peer_indicate(peer, &indication);
+    return peer_exchange(peer, (struct octets){0});
 }
 
-static struct peer *accept_peer(struct link *link, enum interface interface)
+static bool is_acknowledged(void *peer)
 {
-    struct peer *peer = NEW(struct peer);
-    *peer = (struct peer){.cbc = link_owner(link), .interface = interface, .ready = true};
-    snprintf(peer->name, sizeof peer->name, "%s", link_peer(link));
-    LIST_INSERT_HEAD(&peer->cbc->cbcs, peer, siblings);
-    peer_up(peer, link);
-    log_about(LOG_DEBUG, (struct subject){.peer = peer->name}, "%s connected",
-              interface_names[interface]);
-    return peer;
+    return link_is_acknowledged(((struct peer *)peer)->link);
 }
 
-static void on_sabp_up(struct link *link)
+static void receipt_lost(void *user, struct receipt *receipt)
 {
-    accept_peer(link, INTERFACE_SABP);
+    struct peer *peer = user;
+    sbcap_receipt_lost(peer->cbc, peer->name, receipt);
 }
 
-static void on_sbcap_up(struct link *link)
+void peer_start_telling(struct peer *peer, const struct news *news)
 {
-    struct cbc_if *cbc = accept_peer(link, INTERFACE_SBCAP)->cbc;
-    for (size_t i = 0; i < cbc->core.network->node_count; i++)
-        sbcap_tell(cbc, cbc->core.network->nodes[i]);
+    peer->telling.host =
+        (struct telling_host){peer, begin, send_now, is_acknowledged, receipt_lost};
+    peer->telling.news = news;
+    peer->telling.reloads = &peer->cbc->reloads;
+    peer->telling_timer = (struct timer){.fire = on_telling_timer, .user = peer};
+    peer->is_telling = true;
+    telling_start(&peer->telling);
+    on_telling_timer(peer); /* ahead of the answer to any request that is waiting */
 }
 
-static void on_message(struct link *link, struct octets message, uint32_t ppid)
+void peer_stop_telling(struct peer *peer, bool ended_in_order)
 {
-    struct peer *peer = *link_user(link);
-    struct exchange x = peer_exchange(peer, message);
-    if (peer->interface == INTERFACE_SABP) {
-        sabp_handle(&peer->cbc->core, &x);
-    } else if (ppid == sbcap.ppid || ppid == 0) { /* some CBCs set none */
-        sbcap_handle(&peer->cbc->core, &x);
-    } else {
-        x.trouble = true;
-        exchange_summarise(&x, "ignored a message with PPID %u, which is neither 24 nor 0", ppid);
-    }
-    peer_conclude(peer, &x);
-}
-
-static void on_down(struct link *link, const char *why)
-{
-    struct peer *peer = *link_user(link);
-    log_about(LOG_DEBUG, (struct subject){.peer = peer->name}, "%s disconnected: %s",
-              interface_names[peer->interface], why);
-    LIST_REMOVE(peer, siblings);
-    free(peer);
-}
-
-static bool listen_for(struct cbc_if *cbc, struct link_spec spec, const struct service *service,
-                       struct listener **listener, struct problem *problem)
-{
-    spec.endpoint = service->listen;
-    spec.allowed = &service->allow;
-    spec.message_max = AP_PDU_MAX;
-    spec.queue_max = CBC_QUEUE_OCTETS;
-    spec.links_max = CBC_LINKS_MAX;
-    spec.owner = cbc;
-    spec.message = on_message;
-    spec.down = on_down;
-    return !service->enabled || (*listener = listener_open(&spec, problem));
-}
-
-bool cbc_if_open(struct cbc_if *cbc, const struct config *config, enum transport transport,
-                 struct problem *problem)
-{
-    const struct link_spec on_tcp = {
-        .name = sabp.name, .transport = TRANSPORT_TCP, .up = on_sabp_up, .frame = ap_frame};
-    const struct link_spec on_sctp = {
-        .name = sbcap.name, .transport = transport, .ppid = sbcap.ppid, .up = on_sbcap_up};
-    cbc->transport = transport;
-    cbc->cbc = config->cbc;
-    cbc->cbc_peer.cbc = cbc;
-    address_format(cbc->cbc.addresses, cbc->cbc_peer.name);
-    cbc->mmes = config->mmes;
-    STAILQ_INIT(&cbc->reloads);
-    cbc->reload_timer = (struct timer){.fire = check_reloads, .user = cbc};
-    cbc_if_nodes_changed(cbc);
-    return listen_for(cbc, on_tcp, &config->sabp, &cbc->sabp, problem) &&
-           listen_for(cbc, on_sctp, &config->sbcap, &cbc->sbcap, problem);
-}
-
-void cbc_if_close(struct cbc_if *cbc)
-{
-    listener_close(cbc->sabp);
-    listener_close(cbc->sbcap);
-    sabp_tell_close(cbc);
-    timer_stop(&cbc->reload_timer);
-    reloads_free(&cbc->reloads);
-    for (size_t i = 0; i < cbc->core.network->node_count; i++)
-        cbc_if_node_leaving(cbc, cbc->core.network->nodes[i]);
-}
-
-void cbc_if_cells_changed(struct cbc_if *cbc, struct cell *const *cells, size_t count)
-{
-    struct node *node = cells[0]->node;
-    if (node->rat == RAT_UMTS) {
-        sabp_tell(cbc, cells, count);
+    if (!peer->is_telling)
         return;
-    }
-    if (!node->enb)
-        return;
-    indications_owe(cells, count);
-    sbcap_tell(cbc, node);
-    enb_tell(node);
+    peer->is_telling = peer->is_woken = false;
+    timer_stop(&peer->telling_timer);
+    telling_end(&peer->telling, ended_in_order, monotonic_us());
+    watch_reloads(peer->cbc);
 }

@@ -1,6 +1,8 @@
 #include "cbc_if/reloads.h"
 
 #define WARNINGS_NAMED 6
+#define DUES_IN_A_TURN 1024 /* of the loop */
+#define UNRESOLVED_RETRY_US (100 * MS_US)
 
 /* What one indication has made due, with each warning's cells side by side. */
 struct reload {
@@ -8,6 +10,7 @@ struct reload {
     enum interface interface;
     uint64_t number;
     int64_t until_us;
+    enum { INDICATION_IN_FLIGHT, INDICATION_ARRIVED, INDICATION_LOST } fate;
     struct due {
         uint64_t warning_id;
         struct cell *cell;  /* referenced */
@@ -30,33 +33,44 @@ static bool is_due(const struct warning *w, const struct target *t, enum interfa
     return t->interface == interface && is_wanted(w, t) && (t->state != TARGET_ACTIVE || resumed);
 }
 
-static void add_dues(struct reload *reload, struct warning *w, struct cell *const *cells,
-                     size_t count)
+static void add_dues(struct reload *reload, struct warning *w, const struct indication *indication)
 {
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < indication->count; i++) {
+        struct cell *cell = indication->cells[i];
         struct target *t =
-            w->awaiting || cell_find_warning(cells[i], w) ? warning_target(w, cells[i]) : NULL;
+            w->awaiting || cell_find_warning(cell, w) ? warning_target(w, cell) : NULL;
         if (!t || !is_due(w, t, reload->interface))
+            continue;
+        /* TS 29.168 4.3.3E.2: one restart needs one reload, however often it is indicated. */
+        if (cell_marks(cell, reload->interface)->reload_entry && !t->awaits_reload)
             continue;
         target_await_reload(w, t, true);
         reload->dues = grow(reload->dues, &reload->capacity, reload->count + 1, sizeof(struct due));
-        reload->dues[reload->count++] =
-            (struct due){w->id, cell_ref(cells[i]), cells[i]->started_us};
+        reload->dues[reload->count++] = (struct due){w->id, cell_ref(cell), cell->started_us};
     }
 }
 
-void reloads_expect(struct reloads *reloads, const struct exchange *told, uint64_t number,
-                    struct cell *const *cells, size_t count)
+struct reload *reload_expect(const struct indication *indication, enum interface interface,
+                             uint64_t number)
 {
-    struct reload reload = {
-        .interface = told->interface, .number = number, .until_us = told->arrival_us + RELOAD_US};
-    for (struct warning *w = cells[0]->node->network->warnings; w; w = w->next)
+    struct reload reload = {.interface = interface, .number = number};
+    for (struct warning *w = indication->cells[0]->node->network->warnings; w; w = w->next)
         if (!w->superseded && (w->active || w->awaiting))
-            add_dues(&reload, w, cells, count);
-    if (!reload.count)
-        return;
-    struct reload *kept = new_copy(&reload, sizeof reload);
-    STAILQ_INSERT_TAIL(reloads, kept, queue);
+            add_dues(&reload, w, indication);
+    for (size_t i = 0; i < indication->count; i++)
+        cell_marks(indication->cells[i], interface)->reload_entry = number;
+    return reload.count ? new_copy(&reload, sizeof reload) : NULL;
+}
+
+void reload_start(struct reloads *reloads, struct reload *reload, int64_t now_us)
+{
+    reload->until_us = now_us + RELOAD_US;
+    STAILQ_INSERT_TAIL(reloads, reload, queue);
+}
+
+void reload_resolve(struct reload *reload, bool arrived)
+{
+    reload->fate = arrived ? INDICATION_ARRIVED : INDICATION_LOST;
 }
 
 /* Ends the wait. A cell that lacks the warning goes on awaiting it, so a late reload still counts
@@ -73,6 +87,26 @@ static bool is_overdue(struct warning *w, const struct due *due)
     return overdue;
 }
 
+/* `last` is that of the due before, and saves a search. */
+static struct warning *warning_of(const struct due *due, struct warning *last,
+                                  const struct core *core)
+{
+    return last && last->id == due->warning_id ? last
+                                               : warning_find(core->network, due->warning_id);
+}
+
+/* The indication was lost. Where none has followed it, the next asks afresh for what is missing. */
+static void withdraw(const struct reload *reload, const struct core *core)
+{
+    struct warning *w = NULL;
+    for (const struct due *due = reload->dues; due < reload->dues + reload->count; due++) {
+        uint64_t *entry = &cell_marks(due->cell, reload->interface)->reload_entry;
+        w = warning_of(due, w, core);
+        if (*entry <= reload->number && is_overdue(w, due))
+            *entry = 0;
+    }
+}
+
 static const char *clause_for(const struct reload *reload)
 {
     return reload->interface == INTERFACE_SABP ? "TS 23.041 9.2.10" : NULL;
@@ -82,9 +116,10 @@ static void conclude(const struct reload *reload, const struct core *core)
 {
     struct detail names = {0};
     size_t overdue = 0;
+    struct warning *w = NULL;
     const struct warning *named = NULL;
     for (const struct due *due = reload->dues; due < reload->dues + reload->count; due++) {
-        struct warning *w = warning_find(core->network, due->warning_id);
+        w = warning_of(due, w, core);
         if (!is_overdue(w, due) || w == named)
             continue;
         named = w;
@@ -122,10 +157,14 @@ static void drop_first(struct reloads *reloads)
 
 int64_t reloads_check(struct reloads *reloads, const struct core *core, int64_t now_us)
 {
-    for (; !STAILQ_EMPTY(reloads); drop_first(reloads)) {
-        if (STAILQ_FIRST(reloads)->until_us > now_us)
-            return STAILQ_FIRST(reloads)->until_us;
-        conclude(STAILQ_FIRST(reloads), core);
+    for (size_t done = 0; !STAILQ_EMPTY(reloads); drop_first(reloads)) {
+        const struct reload *first = STAILQ_FIRST(reloads);
+        if (first->until_us > now_us || done >= DUES_IN_A_TURN)
+            return MAX(first->until_us, now_us);
+        if (first->fate == INDICATION_IN_FLIGHT) /* only if the loop has stalled */
+            return now_us + UNRESOLVED_RETRY_US;
+        (first->fate == INDICATION_ARRIVED ? conclude : withdraw)(first, core);
+        done += first->count;
     }
     return NEVER;
 }

@@ -56,8 +56,12 @@ struct cell {
     uint32_t request_item;
 
     /* For cbc_if/. */
-    uint16_t untold;         /* LTE: one bit for each peer that has not heard of its last change */
-    int64_t failure_told_us; /* UMTS: when the CBC was sent FAILURE, or 0 after a RESTART */
+    uint16_t untold;         /* who is owed word of it; see indications.h */
+    int64_t failure_told_us; /* UMTS: when FAILURE had reached the CBC, or 0 after a restart */
+    struct telling_marks {
+        uint64_t change;       /* the number of its last change in the news */
+        uint64_t reload_entry; /* the history entry that last asked for a reload since, or 0 */
+    } toward_cbcs, toward_mmes;
 };
 
 struct cell *cell_new(const struct cell_config *config);

@@ -59,6 +59,10 @@ class Tcp(Link):
     def send(self, data):
         self.socket.sendall(data)
 
+    def __exit__(self, *error):
+        """As a program closes: in order if it has read everything, and otherwise with a reset."""
+        self.socket.close()
+
     def receive(self):
         while True:
             try:
@@ -70,6 +74,11 @@ class Tcp(Link):
                 if not more:
                     raise ConnectionResetError from None
                 self.buffer += more
+
+
+class TcpClient(Tcp):
+    def __exit__(self, *error):
+        self.abort()
 
 
 class KernelSctp(Link):
@@ -202,17 +211,21 @@ class UdpSctp(Link):
 
 
 def tcp(port, host="127.0.0.1", source=None):
-    return Tcp(socket.create_connection((host, port), TIMEOUT_S, source and (source, 0)))
+    return TcpClient(socket.create_connection((host, port), TIMEOUT_S, source and (source, 0)))
 
 
-def sctp(port, ppid, host="127.0.0.1", wait=True):
+def sctp(port, ppid, host="127.0.0.1", wait=True, source=None):
     if KERNEL:
         connection = socket.socket(family(host), socket.SOCK_STREAM, socket.IPPROTO_SCTP)
         connection.setblocking(wait)
+        if source:
+            connection.bind((source, 0))
         if connection.connect_ex((host, port)) and wait:
             raise ConnectionRefusedError
         return KernelSctp(connection, ppid)
     link = UdpSctp(socket.socket(family(host), socket.SOCK_DGRAM), ppid)
+    if source:
+        link.socket.bind((source, 0))
     link.socket.connect((host, port))
     link.ports = (link.socket.getsockname()[1], port)
     link.chunk(INIT, link.init_fields())

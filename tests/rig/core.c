@@ -3,6 +3,7 @@
 
 #include <time.h>
 
+#include "cbc_if/news.h"
 #include "proto/ap_message.h"
 #include "proto/s1ap.h"
 #include "proto/sabp.h"
@@ -65,17 +66,32 @@ struct outcome rig_ask(struct rig *rig, struct asking asking)
     return outcome;
 }
 
+/* The rig keeps debts only in the cells, as the store does. Each indication arrives at once. */
 bool rig_indicate(struct rig *rig, enum interface interface, const char *enb,
                   struct indication *told)
 {
-    struct indication owed;
-    if (!indication_take(&owed, network_node(&rig->network, enb),
-                         interface == INTERFACE_SBCAP ? AUDIENCE_SBCAP : AUDIENCE_MME(0)))
+    const struct node *node = network_node(&rig->network, enb);
+    struct news news = {.network = &rig->network, .interface = interface};
+    for (int on_air = 0; on_air <= 1 && !news.count; on_air++)
+        for (size_t i = 0; i < node->cell_count; i++)
+            if (node->cells[i]->untold & untold_bit(interface) && node->cells[i]->on_air == on_air)
+                news_add(&news, node->cells[i]);
+    if (!news.count)
         return false;
+    struct bulletin bulletin;
+    REQUIRE(news_settle(&news, news_take(&news, 0, news.last_number, &bulletin), rig->now_us));
+    news_free(&news);
+    const struct indication *owed =
+        &bulletin
+             .indications[bulletin.indications[NEWS_FAILED].count ? NEWS_FAILED : NEWS_DATA_LOST];
     struct exchange x = {.interface = interface, .arrival_us = rig->now_us};
-    indication_encode(&x, &owed);
-    if (owed.restart)
-        reloads_expect(&rig->reloads, &x, ++rig->indications, owed.cells, owed.count);
+    indication_encode(&x, owed);
+    struct reload *reload =
+        owed->restart ? reload_expect(owed, interface, ++rig->indications) : NULL;
+    if (reload) {
+        reload_start(&rig->reloads, reload, rig->now_us);
+        reload_resolve(reload, true);
+    }
 
     struct decoded *in = ap_decode_new(ap_protocol_named(interface_names[interface]), x.answers[0]);
     const struct ap_value *areas = &in->pdu.value[AP_AREAS];

@@ -353,8 +353,11 @@ TEST(restart_and_failure_indications)
         forget_exchange();
         x.interface = interface;
         struct cell **cells = rig->network.cells;
-        indication_encode(&x, &(struct indication){true, 3, {cells[0], cells[1], cells[2]}});
-        indication_encode(&x, &(struct indication){false, 1, {cells[1]}});
+        const area_t ids[] = {cells[0]->config.id, cells[1]->config.id, cells[2]->config.id};
+        indication_encode(&x,
+                          &(struct indication){
+                              true, 3, {ids[0], ids[1], ids[2]}, {cells[0], cells[1], cells[2]}});
+        indication_encode(&x, &(struct indication){false, 1, {ids[1]}, {cells[1]}});
         bool s1ap_link = interface == INTERFACE_S1AP;
         assert_octets_equal(x.answers[0],
                             vector_octets(s1ap_link ? "s1ap-pws-restart-indication"
