@@ -86,7 +86,7 @@ static int compare_areas(const void *left, const void *right)
     return (a > b) - (a < b);
 }
 
-static bool is_ascending(const struct ap_value *list)
+bool is_ascending(const struct ap_value *list)
 {
     for (size_t i = 1; i < list->count; i++)
         if (list->items[i].area <= list->items[i - 1].area)

@@ -6,6 +6,8 @@
 
 /* What the lists show without the network: invalid and repeated entries, and 5GS IEs. */
 void check_area_lists(struct findings *findings, const struct ap_pdu *pdu);
+/* Strictly, so that it has no repeats. */
+bool is_ascending(const struct ap_value *list);
 /* Whether an SBc-AP request has 5GS area IEs and no LTE ones. */
 bool has_only_5gs_area(const struct ap_pdu *pdu);
 

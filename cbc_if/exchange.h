@@ -74,8 +74,13 @@ void request_refuse(struct exchange *exchange, struct request *request);
 /* Submits it and notes the outcome in the exchange. */
 void request_run(const struct core *core, struct exchange *exchange, struct request *request);
 
-/* Adds the cells that the Warning Area List names in the nodes chosen by index, or in one. */
+/* Keeps the first of each. An area costs as much as it has cells, so without this a list that
+ * repeats a large one would cost the product. */
+void drop_repeated_areas(struct ap_value *list);
+/* Adds the cells that the Warning Area List names in the nodes chosen by index. It has no repeats.
+ */
 void lte_add_cells(struct request *request, const struct ap_pdu *pdu, const bool *chosen);
+/* The same for one node and any list. It does not look at the rest of the network. */
 void lte_add_node_cells(struct request *request, const struct ap_pdu *pdu, struct node *node);
 /* The cells that did as asked, grouped as the request's list was. The caller frees `items`. */
 struct ap_value lte_results(const struct request *request);

@@ -3,6 +3,39 @@
 
 #include "cbc_if/area_findings.h"
 
+struct listed {
+    area_t area;
+    size_t place;
+};
+
+static int compare_listed(const void *left, const void *right)
+{
+    const struct listed *a = left, *b = right;
+    if (a->area != b->area)
+        return a->area > b->area ? 1 : -1;
+    return (a->place > b->place) - (a->place < b->place);
+}
+
+void drop_repeated_areas(struct ap_value *list)
+{
+    if (is_ascending(list))
+        return;
+    struct listed *sorted = new_zeroed(list->count, sizeof *sorted);
+    bool *is_repeat = new_zeroed(list->count, sizeof *is_repeat);
+    for (size_t i = 0; i < list->count; i++)
+        sorted[i] = (struct listed){list->items[i].area, i};
+    qsort(sorted, list->count, sizeof *sorted, compare_listed);
+    for (size_t i = 1; i < list->count; i++)
+        is_repeat[sorted[i].place] = sorted[i].area == sorted[i - 1].area;
+    size_t kept = 0;
+    for (size_t i = 0; i < list->count; i++)
+        if (!is_repeat[i])
+            list->items[kept++] = list->items[i];
+    list->count = kept;
+    free(is_repeat);
+    free(sorted);
+}
+
 void lte_add_cells(struct request *request, const struct ap_pdu *pdu, const bool *chosen)
 {
     const struct network *network = request->network;
@@ -12,19 +45,13 @@ void lte_add_cells(struct request *request, const struct ap_pdu *pdu, const bool
         if (cell->config.rat == RAT_LTE && chosen[cell->node->index])
             request_add(request, cell, cell->config.id);
     }
-    /* An area listed again adds nothing, however many cells it has. */
-    bool *listed = new_zeroed(network->index_count + 1, sizeof *listed);
     for (size_t i = 0; i < areas->count; i++) {
         size_t count;
         const struct index_row *rows = network_area(network, areas->items[i].area, &count);
-        if (!count || listed[rows - network->index])
-            continue;
-        listed[rows - network->index] = true;
         for (const struct index_row *row = rows; row < rows + count; row++)
             if (row->cell->config.rat == RAT_LTE && chosen[row->cell->node->index])
                 request_add(request, row->cell, row->area);
     }
-    free(listed);
 }
 
 static bool is_in(const struct cell_config *cell, area_t area)
@@ -61,8 +88,6 @@ void lte_add_node_cells(struct request *request, const struct ap_pdu *pdu, struc
             request_add(request, node->cells[j], area);
         }
     }
-    if (request->count == 0)
-        check_s1ap_areas(&request->findings, request->network, pdu);
 }
 
 struct ap_value lte_results(const struct request *request)

@@ -3,6 +3,7 @@
 
 #include <ctype.h>
 
+#include "cbc_if/area_findings.h"
 #include "proto/s1ap.h"
 #include "sched/related.h"
 
@@ -58,7 +59,7 @@ static void take_setup_outcome(struct exchange *x, const struct decoded *in, str
 }
 
 /* No copy can come for an eNB that no MME has accepted, so the first copy speaks for its cells. */
-static void add_unreached_cells(struct request *request, const struct ap_pdu *pdu)
+static void add_unreached_cells(struct request *request, struct ap_pdu *pdu)
 {
     const struct network *network = request->network;
     size_t reached = request->count;
@@ -67,13 +68,14 @@ static void add_unreached_cells(struct request *request, const struct ap_pdu *pd
     bool *chosen = new_zeroed(network->node_count, sizeof *chosen);
     for (size_t i = 0; i < network->node_count; i++)
         chosen[i] = network->nodes[i]->without_mme;
+    drop_repeated_areas(&pdu->value[AP_AREAS]);
     lte_add_cells(request, pdu, chosen);
     for (size_t i = reached; i < request->count; i++)
         request->items[i].unreached = true;
     free(chosen);
 }
 
-static void write_or_kill(const struct core *core, struct exchange *x, const struct decoded *in,
+static void write_or_kill(const struct core *core, struct exchange *x, struct decoded *in,
                           struct node *node)
 {
     bool write = in->pdu.procedure == S1AP_WRITE_REPLACE;
@@ -84,6 +86,8 @@ static void write_or_kill(const struct core *core, struct exchange *x, const str
                                              : OPERATION_KILL,
                   &request);
     lte_add_node_cells(&request, &in->pdu, node);
+    if (request.count == 0)
+        check_s1ap_areas(&request.findings, core->network, &in->pdu);
     if (write)
         add_unreached_cells(&request, &in->pdu);
     request_run(core, x, &request);

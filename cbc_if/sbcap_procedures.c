@@ -5,18 +5,18 @@
 #include "proto/sbcap.h"
 
 struct choice {
-    bool *nodes; /* by index */
+    bool *nodes;       /* by index */
+    struct node *only; /* if the Global eNB ID has picked it */
     struct ap_value unknown_tais;
     uint32_t cause;
 };
 
-static bool choose_nodes_in(const struct network *network, area_t area, bool *nodes, bool *seen)
+static bool choose_nodes_in(const struct network *network, area_t area, bool *nodes)
 {
     size_t count;
     const struct index_row *rows = network_area(network, area, &count);
-    for (size_t i = 0; i < count && !seen[rows - network->index]; i++)
+    for (size_t i = 0; i < count; i++)
         nodes[rows[i].cell->node->index] = true;
-    seen[rows - network->index] |= count > 0;
     return count > 0;
 }
 
@@ -26,15 +26,18 @@ static struct choice choose_nodes(const struct network *network, const struct ap
     const struct ap_value *tais = &pdu->value[AP_TAIS];
     struct choice choice = {.nodes = new_zeroed(network->node_count, sizeof(bool)),
                             .unknown_tais.items = new_zeroed(tais->count, sizeof *tais->items)};
-    bool *seen = new_zeroed(network->index_count + 1, sizeof *seen);
     if (has_only_5gs_area(pdu)) {
         choice.cause = SBCAP_NOT_SUPPORTED;
     } else if (ap_has(pdu, AP_ENB)) {
-        if (!choose_nodes_in(network, pdu->value[AP_ENB].number, choice.nodes, seen))
+        size_t count;
+        const struct index_row *rows = network_area(network, pdu->value[AP_ENB].number, &count);
+        if (choose_nodes_in(network, pdu->value[AP_ENB].number, choice.nodes))
+            choice.only = rows->cell->node;
+        else
             choice.cause = SBCAP_PARAMETER_VALUE_INVALID;
     } else if (ap_has(pdu, AP_TAIS)) {
         for (size_t i = 0; i < tais->count; i++)
-            if (!choose_nodes_in(network, tais->items[i].area, choice.nodes, seen))
+            if (!choose_nodes_in(network, tais->items[i].area, choice.nodes))
                 choice.unknown_tais.items[choice.unknown_tais.count++] = tais->items[i];
         if (choice.unknown_tais.count == tais->count) { /* 4.3.4.3.6 */
             choice.cause = SBCAP_TRACKING_AREA_NOT_VALID;
@@ -44,21 +47,22 @@ static struct choice choose_nodes(const struct network *network, const struct ap
         for (size_t i = 0; i < network->node_count; i++)
             choice.nodes[i] = network->nodes[i]->rat == RAT_LTE;
     }
-    free(seen);
     return choice;
 }
 
 /* 4.3.3C, 4.3.3D: the eNBs that were asked, and scheduled or stopped nothing. One whose node is
  * not connected is among them, as its S1 side would still answer. */
-static struct ap_value empty_enbs(const struct request *request, bool *chosen)
+static struct ap_value empty_enbs(const struct request *request, const struct choice *choice)
 {
     const struct network *network = request->network;
-    struct ap_value list = {.items = new_zeroed(network->node_count, sizeof *list.items)};
+    size_t first = choice->only ? choice->only->index : 0;
+    size_t end = choice->only ? first + 1 : network->node_count;
+    struct ap_value list = {.items = new_zeroed(end - first, sizeof *list.items)};
     for (size_t i = 0; i < request->count; i++)
         if (verdict_ok(request->items[i].verdict))
-            chosen[request->items[i].cell->node->index] = false;
-    for (size_t i = 0; i < network->node_count; i++)
-        if (chosen[i])
+            choice->nodes[request->items[i].cell->node->index] = false;
+    for (size_t i = first; i < end; i++)
+        if (choice->nodes[i])
             list.items[list.count++].area = cell_enb(&network->nodes[i]->cells[0]->config);
     return list;
 }
@@ -74,11 +78,11 @@ static void take(struct ap_pdu *out, enum ap_field field, struct ap_value *list,
 
 /* An MME may report its eNBs in as many indications as it likes, so long lists are split. */
 static void indicate(const struct core *core, struct exchange *x, const struct decoded *in,
-                     const struct request *request, bool *chosen)
+                     const struct request *request, const struct choice *choice)
 {
     bool write = request->operation == OPERATION_WRITE;
     const struct ap_value cells = lte_results(request);
-    const struct ap_value enbs = empty_enbs(request, chosen);
+    const struct ap_value enbs = empty_enbs(request, choice);
     struct ap_value cells_left = cells, enbs_left = enbs;
     do {
         struct ap_pdu out;
@@ -122,9 +126,11 @@ static void check_reload(struct exchange *x, const struct request *request,
     findings_merge(&request->warning->findings, &x->findings);
 }
 
-static void carry_out(const struct core *core, struct exchange *x, const struct decoded *in)
+static void carry_out(const struct core *core, struct exchange *x, struct decoded *in)
 {
     const struct ap_pdu *pdu = &in->pdu;
+    drop_repeated_areas(&in->pdu.value[AP_TAIS]);
+    drop_repeated_areas(&in->pdu.value[AP_AREAS]);
     struct choice choice = choose_nodes(core->network, pdu);
     struct request request;
     request_start(core, x, pdu,
@@ -134,7 +140,11 @@ static void carry_out(const struct core *core, struct exchange *x, const struct 
                   &request);
     check_sbcap_areas(&request.findings, core->network, pdu, choice.nodes);
     if (choice.cause == SBCAP_ACCEPTED) {
-        lte_add_cells(&request, pdu, choice.nodes);
+        /* After a mass restart there is one such request for each eNB. */
+        if (choice.only)
+            lte_add_node_cells(&request, pdu, choice.only);
+        else
+            lte_add_cells(&request, pdu, choice.nodes);
         request_run(core, x, &request);
         check_reload(x, &request, pdu);
     } else {
@@ -144,7 +154,7 @@ static void carry_out(const struct core *core, struct exchange *x, const struct 
         choice.cause = SBCAP_MEMORY_EXCEEDED;
     respond(x, in, choice.cause, choice.unknown_tais);
     if (choice.cause == SBCAP_ACCEPTED && ap_has(pdu, AP_SEND_INDICATION))
-        indicate(core, x, in, &request, choice.nodes);
+        indicate(core, x, in, &request, &choice);
     request_free(&request);
     free(choice.nodes);
     free(choice.unknown_tais.items);

@@ -346,6 +346,25 @@ TEST(s1ap_write_and_kill)
     exchange(INTERFACE_S1AP, cmas, "s1ap-write-replace-response-nothing-broadcast");
 }
 
+TEST(a_tai_that_is_listed_again_is_looked_up_and_answered_once)
+{
+    start_enb();
+    area_t known = rig->network.cells[0]->config.tai;
+    struct ap_item tais[] = {{known + 9}, {known}, {known + 8}, {known + 9}, {known}};
+    struct message m = text(4371, 1, 1, 5, 1);
+    struct ap_pdu pdu;
+    ap_start(&pdu, &sbcap, AP_INITIATING, SBCAP_WRITE_REPLACE);
+    message_to_pdu(&m, &pdu);
+    ap_set_list(&pdu, AP_TAIS, tais, COUNT(tais));
+    struct octets request = ap_encode_new(&pdu);
+    const struct ap_value *unknown = &ask(INTERFACE_SBCAP, request)->value[AP_UNKNOWN_TAIS];
+    assert_int_equal(unknown->count, 2);
+    assert_true(unknown->items[0].area == known + 9 && unknown->items[1].area == known + 8);
+    assert_true(finding_bits(&x.findings) & FOUND(AREA_REPEATED));
+    assert_int_equal(rig->network.warnings->active, 3);
+    free((void *)request.data);
+}
+
 TEST(restart_and_failure_indications)
 {
     start_enb();
@@ -436,5 +455,6 @@ RUN_TESTS(T(sabp_write_replace_and_kill), T(sabp_status_query_kill_failure_and_r
           T(every_request_cut_short_gets_a_protocol_error), T(sbcap_write_and_stop),
           T(sbcap_global_enb_id_and_stop_all), T(sbcap_criticality),
           T(every_request_of_a_real_cbc_is_answered_and_broadcast), T(s1ap_setup_and_reset),
-          T(s1ap_write_and_kill), T(restart_and_failure_indications),
-          T(the_table_of_periods_and_counts), T(content_goes_out_unchanged))
+          T(s1ap_write_and_kill), T(a_tai_that_is_listed_again_is_looked_up_and_answered_once),
+          T(restart_and_failure_indications), T(the_table_of_periods_and_counts),
+          T(content_goes_out_unchanged))
