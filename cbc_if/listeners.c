@@ -18,7 +18,7 @@ struct caller {
 };
 
 #define FOR_EACH_CALLER(caller, cbc)                                                               \
-    for (struct caller *caller = (struct caller *)LIST_FIRST(&(cbc)->cbcs); caller;                \
+    for (struct caller * (caller) = (struct caller *)LIST_FIRST(&(cbc)->cbcs); caller;             \
          (caller) = (struct caller *)LIST_NEXT(&(caller)->peer, siblings))
 
 static bool holds_place(const struct caller *caller, enum interface interface)

@@ -26,7 +26,7 @@ static struct news_item *live_from(const struct news *news, struct news_item *it
 }
 
 #define FOR_EACH_ITEM(item, news, after, up_to)                                                    \
-    for (struct news_item *item = live_from(news, first_after(news, after));                       \
+    for (struct news_item * (item) = live_from(news, first_after(news, after));                    \
          (item) && (item)->number <= (up_to); (item) = live_from(news, (item) + 1))
 
 static struct cell *cell_of(const struct news *news, area_t area)

@@ -1,4 +1,5 @@
-/* What a new run does with the debts that the store has put back into the cells. */
+/* cbc_if/ on the loop, with the test in the place of the store: the debts that it has put back into
+ * the cells, and indications that wait for it. */
 #include <unistd.h>
 
 #include "cbc_if/cbc_if.h"
@@ -123,6 +124,38 @@ TEST(a_debt_to_an_mme_goes_to_whichever_are_configured_now)
     }
 }
 
-RUN_TESTS(T(cells_that_stay_down_are_reported_unless_the_cbc_knows),
+static void (*after_commit)(void *argument);
+static void *after_commit_argument;
+
+static void hold_the_commit(void *user, void (*done)(void *argument), void *argument)
+{
+    after_commit = done;
+    after_commit_argument = argument;
+    cbc.core.when_stored = at_once;
+    loop_quit();
+}
+
+TEST(a_cell_that_fails_while_its_restart_waits_for_the_store_is_reported_as_failed)
+{
+    prepare(0);
+    struct cell *u1 = cell("u1");
+    cbc.core.when_stored = hold_the_commit;
+    open_cbc_if();
+    wire_connect(rig_wire(rig, "nb"));
+    rig_run(rig, 200);
+    cbc_if_cells_changed(&cbc, &u1, 1);
+    loop_run();
+    assert_int_equal(cbc.cbc_peer.sent, 0);
+    iub_lock(&rig->iub, u1, true);
+    cbc_if_cells_changed(&cbc, &u1, 1);
+    after_commit(after_commit_argument);
+    loop_run();
+    assert_int_equal(cbc.cbc_peer.sent, 1);
+    assert_string_equal(told, "FAILURE for 1 areas");
+    close_cbc_if();
+}
+
+RUN_TESTS(T(a_cell_that_fails_while_its_restart_waits_for_the_store_is_reported_as_failed),
+          T(cells_that_stay_down_are_reported_unless_the_cbc_knows),
           T(a_cell_that_returns_in_time_is_reported_only_as_restarted),
           T(a_debt_to_an_mme_goes_to_whichever_are_configured_now))
