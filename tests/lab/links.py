@@ -4,6 +4,7 @@ import os
 import select
 import socket
 import struct
+import time
 
 from lab import aper
 
@@ -196,7 +197,10 @@ class UdpSctp(Link):
         self.sequence += 1
 
     def receive(self):
+        deadline = time.monotonic() + TIMEOUT_S  # heartbeats keep the socket's own from ending
         while not self.messages:
+            if time.monotonic() > deadline:
+                raise TimeoutError
             self.poll()
         if self.messages[0] is None:
             raise ConnectionResetError
