@@ -15,6 +15,20 @@
 #define HEARTBEAT_MS 2000
 #define SEND_BUFFER_OCTETS (2 << 20)
 
+/* A quiet link's protocol decides when the peer is gone, within seconds. Until then SCTP keeps
+ * trying, and often, or a few losses in a row would pass for silence. */
+static inline uint32_t rto_max_ms(const struct link_spec *spec)
+{
+    return spec->quiet ? RTO_MAX_MS / 2 : RTO_MAX_MS;
+}
+
+static inline uint16_t retransmissions_max(const struct link_spec *spec)
+{
+    return spec->quiet ? 4 * RETRANSMISSIONS_MAX : RETRANSMISSIONS_MAX;
+}
+
+struct origin;
+
 struct received {
     size_t size; /* 0: the peer has closed */
     uint32_t ppid;
@@ -24,7 +38,11 @@ struct received {
 struct link_backend {
     int (*listen)(struct listener *listener);
     void (*unlisten)(struct listener *listener);
+    /* Left out by a back end that cannot tell. */
+    struct hearing (*hearing)(struct listener *listener);
     int (*connect)(struct link *link);
+    /* For a dialer that closes, if `connect` has given it a handle. */
+    void (*undial)(struct origin *origin);
     /* 0 once established; -EAGAIN until then. */
     int (*connected)(struct link *link);
     int (*receive)(struct link *link, uint8_t *buffer, size_t capacity, struct received *got);
@@ -33,7 +51,8 @@ struct link_backend {
     bool (*is_acknowledged)(struct link *link);
     void (*close)(struct link *link, bool abort);
 };
-extern const struct link_backend socket_backend, udp_backend;
+extern const struct link_backend socket_backend, udp_backend, pool_backend;
+void pools_finish(void);
 void udp_finish(void);
 
 /* What a listener or dialer has in common: the spec, and the links made from it. */
@@ -41,6 +60,7 @@ struct origin {
     struct link_spec spec;
     LIST_HEAD(, link) links;
     size_t link_count;
+    void *handle; /* a dialer's, for its back end */
     void (*link_ended)(struct origin *origin, const char *why, bool was_up);
 };
 
@@ -60,6 +80,7 @@ struct link {
     bool ended_acknowledged;
     const char *why;
     unsigned holds;
+    int64_t arrival_us; /* of its last packet; 0 if the back end cannot tell */
 
     bool is_ready;
     TAILQ_ENTRY(link) ready;
@@ -81,5 +102,8 @@ const struct link_backend *origin_backend(const struct origin *origin);
 
 /* Whether to take a connection from this address; logs if not. */
 bool listener_admits(struct listener *listener, const union address *peer, bool counting);
+/* The peer has made a new association in place of this link's, if there is one, before the link has
+ * found out that its own has ended. */
+void link_give_way(struct link *link);
 /* For a link that a listener has accepted and given its handle. */
 void link_accepted(struct link *link);

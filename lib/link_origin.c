@@ -57,7 +57,9 @@ bool transport_choose(enum transport *transport, struct problem *problem)
 
 const struct link_backend *origin_backend(const struct origin *origin)
 {
-    return origin->spec.transport == TRANSPORT_UDP ? &udp_backend : &socket_backend;
+    if (origin->spec.transport != TRANSPORT_UDP)
+        return &socket_backend;
+    return origin->spec.quiet ? &pool_backend : &udp_backend;
 }
 
 struct listener *listener_open(const struct link_spec *spec, struct problem *problem)
@@ -117,6 +119,7 @@ static void attempt(struct dialer *dialer)
     timer_in(&dialer->timer, CONNECT_TIMEOUT_US);
     struct link *link = link_new(origin, origin->spec.endpoint.addresses);
     int error = origin_backend(origin)->connect(link);
+    log_shortage(-error, origin->spec.name, "open a connection");
     if (error)
         link_close(link, strerrordesc_np(-error));
 }

@@ -42,8 +42,8 @@ static void set_options(int fd, const struct origin *origin)
         return;
     }
     struct sctp_rtoinfo rto = {
-        .srto_initial = RTO_MIN_MS, .srto_min = RTO_MIN_MS, .srto_max = RTO_MAX_MS};
-    struct sctp_assocparams association = {.sasoc_asocmaxrxt = RETRANSMISSIONS_MAX};
+        .srto_initial = RTO_MIN_MS, .srto_min = RTO_MIN_MS, .srto_max = rto_max_ms(&origin->spec)};
+    struct sctp_assocparams association = {.sasoc_asocmaxrxt = retransmissions_max(&origin->spec)};
     /* Heartbeats also tell a multi-homed association that its other path works. */
     bool heartbeats = !origin->spec.quiet || origin->spec.endpoint.count > 1;
     struct sctp_paddrparams path = {.spp_hbinterval = heartbeats ? HEARTBEAT_MS : 30000,
@@ -128,12 +128,13 @@ static void resume_accepting(void *user)
 static int on_connection(sd_event_source *source, int listening_fd, uint32_t events, void *user)
 {
     struct listener *listener = user;
+    const char *name = listener->origin.spec.name;
     for (int i = 0; i < ACCEPTS_IN_A_TURN; i++) {
         union address peer = {0};
         int fd = accept4(listening_fd, &peer.any, &(socklen_t){sizeof peer},
                          SOCK_NONBLOCK | SOCK_CLOEXEC);
-        if (fd < 0 && (errno == EMFILE || errno == ENFILE)) { /* it stays readable: do not spin */
-            sd_event_source_set_enabled(source, SD_EVENT_OFF);
+        if (fd < 0 && log_shortage(errno, name, "accept a connection")) {
+            sd_event_source_set_enabled(source, SD_EVENT_OFF); /* it stays readable: do not spin */
             timer_in(&((struct acceptor *)listener->handle)->resume, ACCEPT_PAUSE_US);
         }
         if (fd < 0)
@@ -144,10 +145,13 @@ static int on_connection(sd_event_source *source, int listening_fd, uint32_t eve
             continue;
         }
         struct link *link = link_new(&listener->origin, &peer);
-        if (watch_link(link, fd) < 0)
+        int error = watch_link(link, fd);
+        if (error < 0) {
+            log_shortage(-error, name, "accept a connection");
             link_close(link, "out of resources");
-        else
+        } else {
             link_accepted(link);
+        }
         links_run(); /* one that has gone already makes room for the next */
     }
     return 0;
@@ -233,6 +237,11 @@ static void socket_close(struct link *link, bool abort)
     link->handle = sd_event_source_disable_unref(link->handle);
 }
 
-const struct link_backend socket_backend = {socket_listen,          socket_unlisten, socket_connect,
-                                            socket_connected,       socket_receive,  socket_send,
-                                            socket_is_acknowledged, socket_close};
+const struct link_backend socket_backend = {.listen = socket_listen,
+                                            .unlisten = socket_unlisten,
+                                            .connect = socket_connect,
+                                            .connected = socket_connected,
+                                            .receive = socket_receive,
+                                            .send = socket_send,
+                                            .is_acknowledged = socket_is_acknowledged,
+                                            .close = socket_close};

@@ -1,21 +1,28 @@
-/* The back end for SCTP in libusrsctp, for kernels that have none. */
-#include "lib/udp_tunnel.h"
+/* The back end for SCTP in libusrsctp, for kernels that have none, with a socket for each
+ * association. A peer that is not read is held up by SCTP itself. */
+#include "lib/udp_stack.h"
 
 #include <errno.h>
-#include <usrsctp.h>
+
+#define DIALERS_PER_TUNNEL 32 /* a message for each must fit the default receive buffer */
+#define LISTENERS_MAX 32
 
 struct acceptor {
     struct tunnel *tunnel;
     struct socket *socket;
-    bool pending;
+    uint16_t port; /* in libusrsctp */
+    bool pending;  /* the socket has an association to accept */
 };
 
-#define SET_OPTION(socket, level, name, value)                                                     \
-    usrsctp_setsockopt(socket, level, name, &(value), sizeof(value))
+/* The last tunnel that was opened to each server, for more dialers to share. */
+static struct {
+    struct tunnel **tunnels;
+    size_t count, capacity;
+} shared;
 
 static struct socket *socket_of(const struct link *link)
 {
-    return ((const struct association *)link->handle)->socket;
+    return ((const struct flow *)link->handle)->association;
 }
 
 /* Called from inside the stack, which must not be entered again from here. */
@@ -29,49 +36,29 @@ static void on_listener_event(struct socket *socket, void *acceptor, int flags)
     ((struct acceptor *)acceptor)->pending = true;
 }
 
-static void set_options(struct socket *socket, const struct link_spec *spec)
-{
-    const int on = 1;
-    /* The stack scans all its timers at each tick, so an idle association should have none. */
-    struct sctp_paddrparams path = {.spp_address = {.ss_family = AF_CONN},
-                                    .spp_pathmtu = 1400,
-                                    .spp_flags = SPP_PMTUD_DISABLE |
-                                                 (spec->quiet ? SPP_HB_DISABLE : SPP_HB_ENABLE)};
-    usrsctp_set_non_blocking(socket, 1);
-    SET_OPTION(socket, IPPROTO_SCTP, SCTP_NODELAY, on);
-    SET_OPTION(socket, IPPROTO_SCTP, SCTP_RECVRCVINFO, on);
-    SET_OPTION(socket, IPPROTO_SCTP, SCTP_PEER_ADDR_PARAMS, path);
-}
-
 static struct socket *open_socket(const struct link_spec *spec)
 {
     struct socket *socket =
         must(usrsctp_socket(AF_CONN, SOCK_STREAM, IPPROTO_SCTP, NULL, NULL, 0, NULL));
-    set_options(socket, spec);
+    stack_set_options(socket, spec);
     return socket;
 }
 
-static void close_socket(struct socket *socket, bool abort)
+static void attach(struct link *link, struct socket *socket, struct flow *flow)
 {
-    const struct linger at_once = {.l_onoff = 1};
-    usrsctp_set_upcall(socket, NULL, NULL);
-    if (abort)
-        SET_OPTION(socket, SOL_SOCKET, SO_LINGER, at_once);
-    usrsctp_close(socket);
-}
-
-static void attach(struct link *link, struct socket *socket, struct remote *remote)
-{
-    struct association *association = link->handle = NEW(struct association);
-    *association = (struct association){.socket = socket, .remote = remote, .link = link};
-    LIST_INSERT_HEAD(&remote->associations, association, siblings);
-    remote->association_count++;
+    flow_attach(link->handle = flow, link, socket);
     usrsctp_set_upcall(socket, on_link_event, link);
 }
 
-static void accept_pending(struct tunnel *tunnel)
+static void udp_close(struct link *link, bool abort)
 {
-    struct listener *listener = tunnel->listener;
+    stack_close_socket(socket_of(link), abort);
+    flow_loosen(link->handle);
+    link->handle = NULL;
+}
+
+static void accept_pending(struct listener *listener)
+{
     struct acceptor *acceptor = listener->handle;
     while (acceptor->pending) {
         struct sockaddr_conn from = {0};
@@ -81,45 +68,56 @@ static void accept_pending(struct tunnel *tunnel)
             acceptor->pending = errno == ECONNABORTED;
             continue;
         }
-        /* The stack has one port space, so a peer may have come in by another listener's UDP
-         * port, past another allow list. */
-        struct remote *remote = remote_find(from.sconn_addr);
-        if (!remote || remote->tunnel != tunnel ||
-            !listener_admits(listener, &remote->address, true)) {
-            close_socket(socket, true);
+        struct flow *flow = flow_of((struct alias){from.sconn_addr, from.sconn_port});
+        if (!flow || !listener_admits(listener, &flow->key.path.remote, true)) {
+            stack_close_socket(socket, true);
             continue;
         }
-        set_options(socket, &listener->origin.spec);
-        struct link *link = link_new(&listener->origin, &remote->address);
-        attach(link, socket, remote);
+        link_give_way(flow->link);
+        stack_set_options(socket, &listener->origin.spec);
+        struct link *link = link_new(&listener->origin, &flow->key.path.remote);
+        attach(link, socket, flow);
         link_accepted(link);
     }
 }
 
-static struct sockaddr_conn conn_address(const struct link_spec *spec, void *key)
+static uint16_t port_for(const struct flow *flow)
 {
-    return (struct sockaddr_conn){AF_CONN, htons(address_port(spec->endpoint.addresses)), key};
+    const struct listener *listener = flow_listener(flow);
+    return listener ? ((struct acceptor *)listener->handle)->port : flow_alias(flow).port;
 }
+
+static void after_input(struct flow *flow)
+{
+    struct listener *listener = flow_listener(flow);
+    if (listener)
+        accept_pending(listener);
+}
+
+static const struct tunnel_user user = {port_for, after_input};
 
 static void udp_unlisten(struct listener *listener)
 {
     struct acceptor *acceptor = listener->handle;
-    close_socket(acceptor->socket, true);
-    tunnel_close(acceptor->tunnel);
+    stack_close_socket(acceptor->socket, true);
+    stack_close_listening(acceptor->tunnel);
     free(acceptor);
 }
 
 static int udp_listen(struct listener *listener)
 {
+    static unsigned listeners;
     struct tunnel *tunnel;
-    int error = tunnel_listen(listener, &tunnel);
+    int error =
+        stack_open_tunnel(listener->origin.spec.endpoint.addresses, listener, &user, &tunnel);
     if (error)
         return error;
     struct acceptor *acceptor = listener->handle = NEW(struct acceptor);
-    *acceptor = (struct acceptor){tunnel, open_socket(&listener->origin.spec), false};
-    tunnel->after_input = accept_pending;
+    *acceptor = (struct acceptor){.tunnel = tunnel,
+                                  .socket = open_socket(&listener->origin.spec),
+                                  .port = flow_listening_port(listeners++ % LISTENERS_MAX)};
     usrsctp_set_upcall(acceptor->socket, on_listener_event, acceptor);
-    struct sockaddr_conn any = conn_address(&listener->origin.spec, NULL);
+    struct sockaddr_conn any = {AF_CONN, acceptor->port, NULL};
     if (usrsctp_bind(acceptor->socket, (struct sockaddr *)&any, sizeof any) < 0 ||
         usrsctp_listen(acceptor->socket, SOMAXCONN) < 0) {
         error = -errno;
@@ -128,18 +126,57 @@ static int udp_listen(struct listener *listener)
     return error;
 }
 
+/* Its place in `shared`, or the count. */
+static size_t find_shared(const union address *server)
+{
+    size_t at = 0;
+    while (at < shared.count &&
+           memcmp(&shared.tunnels[at]->address.any, &server->any, address_size(server)) != 0)
+        at++;
+    return at;
+}
+
+/* A dialer keeps its UDP port for all its attempts. */
+static int take_tunnel(struct origin *origin)
+{
+    const union address *server = origin->spec.endpoint.addresses;
+    size_t at = find_shared(server);
+    struct tunnel *tunnel = at < shared.count ? shared.tunnels[at] : NULL;
+    if (tunnel && tunnel->dialers < DIALERS_PER_TUNNEL) {
+        tunnel->references++;
+    } else {
+        int error = stack_open_tunnel(server, NULL, &user, &tunnel);
+        if (error)
+            return error;
+        shared.count = MAX(shared.count, at + 1);
+        shared.tunnels =
+            grow(shared.tunnels, &shared.capacity, shared.count, sizeof(struct tunnel *));
+        shared.tunnels[at] = tunnel;
+    }
+    tunnel->dialers++;
+    origin->handle = tunnel;
+    return 0;
+}
+
+static void udp_undial(struct origin *origin)
+{
+    struct tunnel *tunnel = origin->handle;
+    size_t at = find_shared(&tunnel->address);
+    if (--tunnel->dialers == 0 && at < shared.count && shared.tunnels[at] == tunnel)
+        shared.tunnels[at] = shared.tunnels[--shared.count];
+    tunnel_unref(tunnel);
+}
+
 static int udp_connect(struct link *link)
 {
-    const struct link_spec *spec = &link->origin->spec;
-    struct remote *remote;
-    int error = tunnel_dial(spec->endpoint.addresses, &remote);
+    int error = link->origin->handle ? 0 : take_tunnel(link->origin);
     if (error)
         return error;
-    attach(link, open_socket(spec), remote);
-    struct sockaddr_conn to = conn_address(spec, remote_key(remote)), from = to;
-    from.sconn_port = 0;
-    if (usrsctp_bind(socket_of(link), (struct sockaddr *)&from, sizeof from) < 0 ||
-        usrsctp_connect(socket_of(link), (struct sockaddr *)&to, sizeof to) < 0)
+    attach(link, open_socket(&link->origin->spec), stack_dial_flow(link->origin->handle));
+    struct alias alias = flow_alias(link->handle);
+    struct sockaddr_conn both_ends = {AF_CONN, alias.port, alias.address};
+    if (usrsctp_bind(socket_of(link), (struct sockaddr *)&both_ends, sizeof both_ends) < 0 ||
+        usrsctp_connect(socket_of(link), (struct sockaddr *)&both_ends, sizeof both_ends) < 0)
         return errno == EINPROGRESS ? 0 : -errno;
     return 0;
 }
@@ -175,23 +212,16 @@ static long udp_send(struct link *link, struct octets data)
 
 static bool udp_is_acknowledged(struct link *link)
 {
-    struct sctp_status status = {0};
-    return usrsctp_getsockopt(socket_of(link), IPPROTO_SCTP, SCTP_STATUS, &status,
-                              &(socklen_t){sizeof status}) == 0 &&
-           status.sstat_unackdata == 0;
+    return stack_is_acknowledged(socket_of(link), 0);
 }
 
-static void udp_close(struct link *link, bool abort)
-{
-    struct association *association = link->handle;
-    LIST_REMOVE(association, siblings);
-    association->remote->association_count--;
-    association->remote->used_us = monotonic_us();
-    close_socket(association->socket, abort);
-    free(association);
-    link->handle = NULL;
-}
+const struct link_backend udp_backend = {.listen = udp_listen,
+                                         .unlisten = udp_unlisten,
 
-const struct link_backend udp_backend = {udp_listen,          udp_unlisten, udp_connect,
-                                         udp_connected,       udp_receive,  udp_send,
-                                         udp_is_acknowledged, udp_close};
+                                         .connect = udp_connect,
+                                         .undial = udp_undial,
+                                         .connected = udp_connected,
+                                         .receive = udp_receive,
+                                         .send = udp_send,
+                                         .is_acknowledged = udp_is_acknowledged,
+                                         .close = udp_close};

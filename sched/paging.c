@@ -44,8 +44,8 @@ bool paging_step(struct pass *pass, int slot)
             entry->text_from = frame + cycle + waking_frames(pass, slot);
         if (text_waits(pass, slot))
             set_text_due(pass, slot, entry->text_from);
-        if (!pass->plan)
-            cell_count_page(pass->cell, entry, frame);
+        for (size_t i = 0; i < pass->counting_count; i++)
+            cell_count_page(pass->counting[i], slot, frame);
     }
     entry->last_page = frame;
     if (frame + 1 < entry->cycle_start + cycle)
@@ -56,6 +56,13 @@ bool paging_step(struct pass *pass, int slot)
     if (--entry->cycles_left == 0)
         pass->air->paging &= ~SLOT(slot);
     return true;
+}
+
+frame_t paging_cycle_end(const struct pass *pass, int slot)
+{
+    frame_t start = pass->entries[slot].cycle_start;
+    return start == NEVER ? pass->air->frame
+                          : start + pass->radio->cycle_frames[pass->cell->config.rat] - 1;
 }
 
 void paging_interrupt(struct pass *pass, int slot)

@@ -59,6 +59,15 @@ frame_t ctch_next(const struct pass *pass)
     return from >= NEVER / 2 ? NEVER : next_occasion(&pass->radio->profile, MAX(from, air->frame));
 }
 
+frame_t ctch_idle_until(const struct pass *pass)
+{
+    const struct air *air = pass->air;
+    frame_t from = air->umts.ctch.slot == NO_SLOT ? air->umts.ctch.idle_until : air->frame;
+    return !air->text || from >= NEVER / 2
+               ? NEVER
+               : next_occasion(&pass->radio->profile, MAX(from, air->frame));
+}
+
 static void begin_broadcast(struct pass *pass)
 {
     struct air *air = pass->air;
@@ -88,7 +97,7 @@ void ctch_step(struct pass *pass, uint32_t bits_used)
     struct air *air = pass->air;
     struct umts_air *u = &air->umts;
     const struct profile *p = &pass->radio->profile;
-    if (!air->text || next_occasion(p, air->frame) != air->frame)
+    if (ctch_idle_until(pass) != air->frame)
         return;
     if (air->frame < MAX(u->ctch_from, air->silent_until) ||
         bits_used + FACH_BLOCK_BITS > p->sccpch_bits)
@@ -108,8 +117,8 @@ void ctch_step(struct pass *pass, uint32_t bits_used)
             (unsigned)(u->ctch.at + (schedule ? entry->schedule_blocks : 0)), &u->ctch_sn);
     pass_send(pass, (struct lane){IUB__CHANNEL__CTCH, p->sccpch.ctch, 0, p->ctch_n},
               (struct octets){block, sizeof block});
-    if (broadcast.at == -1 && !pass->plan)
-        cell_count_schedule(pass->cell, air->frame);
+    for (size_t i = 0; broadcast.at == -1 && i < pass->counting_count; i++)
+        cell_count_schedule(pass->counting[i], air->frame);
     bool some_unserved = entry->served == NEVER;
     if (carousel_advance(pass, &u->ctch) && some_unserved)
         conflict_avoid(pass, broadcast.slot, broadcast.started);

@@ -2,6 +2,7 @@
 #include "tools/nodeb/phones.h"
 
 #define REPORT_US (400 * MS_US)
+#define HEARTBEAT_US (IUB_HEARTBEAT_US - 200 * MS_US) /* early, as a tick may be late */
 #define SAVE_US SECOND_US
 #define SFN_US (SFN_FRAMES * FRAME_US)
 
@@ -43,18 +44,27 @@ struct sim_node *simulator_add_node(struct simulator *s, const char *name)
     return s->nodes[s->node_count++] = node;
 }
 
-static void on_block(void *user, const struct block *played)
+static void radiate(struct sim_cell *cell, const struct block *block)
 {
-    struct block copy = *played, *block = &copy;
-    struct sim_cell *cell = user;
-    struct simulator *s = cell->node->simulator;
-    if (s->on_block && !s->on_block(s->user, cell->name, block))
-        return;
     if (cell->capture)
         capture_block(cell->capture, block,
-                      simulator_clock_us(cell->node, block_time_us(block)) + s->unix_offset_us);
+                      simulator_clock_us(cell->node, block_time_us(block)) +
+                          cell->node->simulator->unix_offset_us);
     if (cell->groups)
         model_of(cell)->hear(cell, block);
+}
+
+static void on_block(void *user, const struct block *block)
+{
+    struct sim_cell *cell = user;
+    const struct simulator *s = cell->node->simulator;
+    if (!s->on_block) {
+        radiate(cell, block);
+        return;
+    }
+    struct block changed = *block;
+    if (s->on_block(s->user, cell->name, &changed))
+        radiate(cell, &changed);
 }
 
 static void play_cell(struct sim_cell *cell, frame_t until)
@@ -147,9 +157,8 @@ void node_tick(struct sim_node *node, int64_t now_us)
     if (!node->link)
         return;
     send_cell_states(node, now_us);
-    /* A little early, as the next tick may be late. */
-    if (now_us >=
-        node->spoke_us + (node->report_count ? REPORT_US : IUB_HEARTBEAT_US - 100 * MS_US))
+    int64_t pause_us = node->report_count ? REPORT_US : HEARTBEAT_US - node->simulator->tick_us;
+    if (now_us >= node->spoke_us + pause_us)
         send_reports(node, now_us);
 }
 
