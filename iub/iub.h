@@ -39,7 +39,8 @@ struct session {
     int64_t wake_us; /* when its cells next need a commit or a plan */
     /* When the last message was sent, and the last that the node has read. */
     int64_t sent_us, read_us;
-    int64_t stuck_us; /* since when it has said that it is no further, or 0 */
+    bool has_all_plans; /* it has read everything so far, and none of it is left to repair */
+    int64_t stuck_us;   /* since when it has said that it is no further, or 0 */
     /* The least-delayed clock sample of this span of time and of the last one. */
     int64_t epoch_us[2], epoch_since_us;
     int64_t lead_us;
@@ -110,6 +111,8 @@ void session_look_at(struct session *session, int64_t at_us);
 frame_t session_open_frame(const struct session *session);
 /* Commits the node's cells up to that frame, which it returns, and takes back what was late. */
 frame_t session_commit(struct session *session);
+/* The frame before which the node is known to have had all of the cell's plans in time. */
+frame_t session_sure_until(const struct session *session, const struct cell *cell);
 /* Follows each commit. */
 void session_flush(struct session *session, frame_t open);
 void session_wake_at(struct session *session, int64_t wake_us);

@@ -223,6 +223,14 @@ static void confirm_frames(struct session *s)
     s->node->confirmed = MAX(s->node->confirmed, MIN(known_us / FRAME_US, unrepaired));
 }
 
+static void release_texts(struct session *s, int64_t stamp)
+{
+    s->has_all_plans = stamp >= s->sent_us && !s->late_count;
+    for (size_t i = 0; i < s->node->cell_count; i++)
+        if (session_sure_until(s, s->node->cells[i]) >= s->node->cells[i]->text_needs_sure)
+            session_wake_at(s, s->heard_us);
+}
+
 /* Why the message ends the session, or NULL. */
 static const char *find_fault(const struct session *s, const Iub__Up *up, int64_t arrival_us)
 {
@@ -270,6 +278,7 @@ void iub_receive(struct session *s, struct octets message, int64_t arrival_us)
     if (up->n_cells)
         take_cells(s, up);
     confirm_frames(s);
+    release_texts(s, up->stamp);
     for (size_t i = 0; i < up->n_reports; i++) {
         struct cell *cell = session_cell(s, up->reports[i]->cell);
         int64_t base_us = up->reports[i]->base_us; /* can be the end of a TTI that has begun */

@@ -19,6 +19,11 @@ frame_t session_open_frame(const struct session *s)
     return howmany(iub_now_us(s->iub) + s->lead_us - s->node->epoch_us, FRAME_US);
 }
 
+frame_t session_sure_until(const struct session *s, const struct cell *cell)
+{
+    return s->has_all_plans ? MIN(cell->horizon, cell->planned) : s->node->confirmed;
+}
+
 frame_t session_commit(struct session *s)
 {
     frame_t open = session_open_frame(s);
@@ -29,6 +34,8 @@ frame_t session_commit(struct session *s)
     }
     s->iub->counters.stalled_frames +=
         (uint64_t)cells_commit(s->node->cells, s->node->cell_count, open);
+    for (size_t i = 0; i < s->node->cell_count; i++)
+        cell_assure(s->node->cells[i], session_sure_until(s, s->node->cells[i]));
     repair_cells(s);
     return open;
 }
@@ -36,6 +43,7 @@ frame_t session_commit(struct session *s)
 void session_send(struct session *s, Iub__Down *down)
 {
     struct iub *iub = s->iub;
+    s->has_all_plans = false;
     down->stamp = s->sent_us = MAX(iub_now_us(iub), s->sent_us + 1);
     struct octets packed = node_link_pack(&iub->out, &down->base);
     iub->host.send(s->link, packed);
@@ -59,6 +67,8 @@ static void send_batch(struct session *s, Iub__Plan *plans, size_t count)
     Iub__Down down = IUB__DOWN__INIT;
     down.plans = pointers;
     down.n_plans = count;
+    for (size_t i = 0; i < s->node->cell_count; i++)
+        down.wants_answer |= cell_has_text_waiting(s->node->cells[i]);
     session_send(s, &down);
     plan_clear(&s->iub->plan);
 }
@@ -101,6 +111,14 @@ void session_wake_at(struct session *s, int64_t wake_us)
     session_look_at(s, wake_us);
 }
 
+/* It reaches as far as a waiting text, so that the node's first answer can release that. */
+static frame_t first_plan_frames(const struct session *s)
+{
+    const struct cell *cell = s->node->cells[0];
+    frame_t cycle = cell_has_text_waiting(cell) ? cell->radio->cycle_frames[cell->config.rat] : 0;
+    return FIRST_PLAN_FRAMES + MAX(round_frames(s->iub), cycle);
+}
+
 static void flush(struct session *s, frame_t open, bool for_request)
 {
     struct plan *plan = &s->iub->plan;
@@ -109,12 +127,12 @@ static void flush(struct session *s, frame_t open, bool for_request)
     bool changed = false, due = false, twins[NODE_CELLS_MAX];
     size_t count = node->cell_count;
     for (size_t i = 0; i < count; i++) {
-        changed |= node->cells[i]->replan;
+        changed |= node->cells[i]->replan || node->cells[i]->text_released;
         due |= node->cells[i]->planned <= open + margin;
         twins[i] = i > 0 && cell_is_twin(node->cells[i - 1], node->cells[i]);
     }
     frame_t until =
-        open + (changed && for_request ? FIRST_PLAN_FRAMES + round_frames(s->iub)
+        open + (changed && for_request ? first_plan_frames(s)
                                        : margin + PLAN_FRAMES + 2 * round_frames(s->iub));
     struct gathering g;
     g.count = 0;

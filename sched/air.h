@@ -126,6 +126,7 @@ struct air {
     slots_t paging, text;
     slots_t unsent;       /* text not yet broadcast since the cell last paged from the start */
     frame_t silent_until; /* UMTS: phones sleep through text that was described, then withdrawn */
+    frame_t sure_until;   /* the node is known to have had the frames before this in time */
     union {
         struct umts_air umts;
         struct lte_air lte;
@@ -219,8 +220,8 @@ bool paging_step(struct pass *pass, int slot);
 frame_t paging_cycle_end(const struct pass *pass, int slot);
 /* The cycle in progress does not count, and text that waits for it waits longer. */
 void paging_interrupt(struct pass *pass, int slot);
-/* The texts that wait until the phones have another slot's primary, of their identifier. */
-slots_t paging_holds_back(const struct pass *pass);
+/* Whether the text has to wait until the phones have a primary of its identifier. */
+bool paging_holds_back(struct pass *pass, int text);
 
 /* carousel.c */
 struct grid {

@@ -76,10 +76,11 @@ int carousel_pick(struct pass *pass, struct carousel *carousel, slots_t slots, s
     int best = NO_SLOT;
     if (frame < carousel->idle_until)
         return NO_SLOT;
-    slots_t held_back = paging_holds_back(pass);
     FOR_EACH_SLOT (i, slots) {
         int slot = (int)i;
-        frame_t from = held_back & SLOT(slot) ? frame + 1 : wanted_from(pass, slot, grid);
+        frame_t from = wanted_from(pass, slot, grid);
+        if (from <= frame && paging_holds_back(pass, slot))
+            from = frame + 1;
         if (from > frame)
             next = MIN(next, from);
         else if (best == NO_SLOT || goes_before(pass, slot, best, slots, grid))

@@ -11,7 +11,7 @@ struct cell *cell_new(const struct cell_config *config)
     struct cell *cell = NEW(struct cell);
     cell->config = *config;
     cell->references = 1;
-    cell->planned = NEVER;
+    cell->planned = cell->text_needs_sure = NEVER;
     return cell;
 }
 

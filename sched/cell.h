@@ -40,6 +40,9 @@ struct cell {
     frame_t planned; /* the first frame with work that the node has not been given, or NEVER */
     frame_t horizon; /* the end of the last plan */
     bool replan;     /* what the node holds from air.frame on is out of date */
+    /* A text was left out of the plan until air.sure_until reaches this frame; or NEVER. */
+    frame_t text_needs_sure;
+    bool text_released; /* it has, so the plan is to be replaced by one that adds the text */
     /* UMTS: phones have learnt of every CTCH switch by then, even one that was only planned: it
      * goes out anyway if the plan that takes it back is late. */
     frame_t switching_until;
@@ -77,6 +80,13 @@ frame_t cell_commit(struct cell *cell, frame_t frame);
 frame_t cells_commit(struct cell *const *cells, size_t count, frame_t frame);
 /* Adds to `plan` what the node lacks up to `until`. False if there is nothing to tell it. */
 bool cell_plan(struct cell *cell, frame_t until, struct plan *plan);
+/* After a commit: the node has had every frame before `until` in time. */
+void cell_assure(struct cell *cell, frame_t until);
+/* Whether it has a first text to send after a primary notification's paging. */
+static inline bool cell_has_text_waiting(const struct cell *cell)
+{
+    return cell->on_air && cell->air.unsent && cell->air.primary;
+}
 /* Whether two cells of a node would get the same plan, as its sectors mostly do. */
 bool cell_is_twin(const struct cell *a, const struct cell *b);
 /* In place of cell_plan(), just after that for its twin, whose runs are `count` from `first` on.

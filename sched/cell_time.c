@@ -27,6 +27,7 @@ static void follow(struct cell *cell, const struct cell *twin)
     if (cell->ue_count)
         memcpy(cell->ues, twin->ues, cell->ue_count * sizeof *cell->ues);
     cell->switching_until = MAX(cell->switching_until, twin->switching_until);
+    cell->text_needs_sure = twin->text_needs_sure;
 }
 
 static frame_t commit_twins(struct cell *const *cells, size_t count, frame_t frame)
@@ -72,12 +73,16 @@ frame_t cells_commit(struct cell *const *cells, size_t count, frame_t frame)
 
 bool cell_plan(struct cell *cell, frame_t until, struct plan *plan)
 {
-    bool replan = cell->replan;
+    bool replan = cell->replan || cell->text_released;
     frame_t from = replan ? cell->air.frame : cell->planned;
     if (!replan && from >= until)
         return false;
     plan_begin(plan, from);
-    cell->replan = false;
+    if (cell->replan) /* the node has yet to get the paging as it is now */
+        cell->air.sure_until = MIN(cell->air.sure_until, from);
+    if (replan)
+        cell->text_needs_sure = NEVER;
+    cell->replan = cell->text_released = false;
     cell->horizon = until;
     if (!cell->on_air)
         return true;
@@ -93,6 +98,14 @@ bool cell_plan(struct cell *cell, frame_t until, struct plan *plan)
     return replan || plan->count > plan->first;
 }
 
+void cell_assure(struct cell *cell, frame_t until)
+{
+    if (!cell->on_air)
+        return;
+    cell->air.sure_until = MAX(cell->air.sure_until, until);
+    cell->text_released = cell->air.sure_until >= cell->text_needs_sure;
+}
+
 static bool same_entry(const struct entry *a, const struct entry *b)
 {
     size_t from = offsetof(struct entry, order);
@@ -104,8 +117,9 @@ static bool same_entry(const struct entry *a, const struct entry *b)
 bool cell_is_twin(const struct cell *a, const struct cell *b)
 {
     if (a->radio != b->radio || !a->on_air || !b->on_air || a->held != b->held ||
-        a->replan != b->replan || a->planned != b->planned || a->ue_count != b->ue_count ||
-        area_plmn(a->config.id) != area_plmn(b->config.id))
+        a->replan != b->replan || a->text_released != b->text_released ||
+        a->text_needs_sure != b->text_needs_sure || a->planned != b->planned ||
+        a->ue_count != b->ue_count || area_plmn(a->config.id) != area_plmn(b->config.id))
         return false;
     FOR_EACH_SLOT (slot, a->held)
         if (!same_entry(&a->entries[slot], &b->entries[slot]))
@@ -119,7 +133,9 @@ bool cell_is_twin(const struct cell *a, const struct cell *b)
 void cell_plan_as(struct cell *cell, const struct cell *twin, struct plan *plan, size_t first,
                   size_t count)
 {
-    cell->replan = twin->replan;
+    cell->replan = cell->text_released = false;
+    cell->text_needs_sure = twin->text_needs_sure;
+    cell->air.sure_until = twin->air.sure_until;
     cell->planned = twin->planned;
     cell->horizon = twin->horizon;
     cell->switching_until = MAX(cell->switching_until, twin->switching_until);
@@ -146,14 +162,14 @@ void cell_suspend(struct cell *cell)
         pass_ops(&pass)->stop_text(&pass, (int)slot);
     cell->replan = cell->on_air;
     cell->on_air = false;
-    cell->planned = NEVER;
+    cell->planned = cell->text_needs_sure = NEVER;
 }
 
 void cell_disconnect(struct cell *cell)
 {
     cell_suspend(cell);
     cell->running = cell->replan = false;
-    cell->switching_until = cell->air.silent_until = 0;
+    cell->switching_until = cell->air.silent_until = cell->air.sure_until = 0;
     cell_expire_recents(cell, NEVER);
     FOR_EACH_SLOT (slot, cell->held) {
         struct entry *entry = &cell->entries[slot];

@@ -76,17 +76,22 @@ void paging_interrupt(struct pass *pass, int slot)
 }
 
 /* A phone that gets the text first discards its primary (TS 23.041 9.1.3.4.4), and a UMTS phone
- * that has not been woken reads no text. */
-slots_t paging_holds_back(const struct pass *pass)
+ * that has not been woken reads no text. Paging that the node got late cannot be made good once the
+ * text is out, so the text also waits until the node is known to have had the whole first cycle. */
+bool paging_holds_back(struct pass *pass, int text)
 {
     const struct air *air = pass->air;
-    slots_t held_back = 0;
-    FOR_EACH_SLOT (text, air->unsent & ~air->primary) {
-        FOR_EACH_SLOT (primary, air->primary & air->live)
-            if (air->frame < pass->entries[primary].text_from &&
-                entry_message(&pass->entries[primary])->id ==
-                    entry_message(&pass->entries[text])->id)
-                held_back |= SLOT(text);
+    slots_t primaries = air->primary & SLOT(text) ? SLOT(text) : air->primary & air->live;
+    FOR_EACH_SLOT (slot, air->unsent & SLOT(text) ? primaries : 0) {
+        const struct entry *primary = &pass->entries[slot];
+        if (entry_message(primary)->id != entry_message(&pass->entries[text])->id)
+            continue;
+        if (slot != text && air->frame < primary->text_from)
+            return true;
+        if (primary->text_from != NEVER && air->sure_until < primary->text_from) {
+            pass->cell->text_needs_sure = MIN(pass->cell->text_needs_sure, primary->text_from);
+            return true;
+        }
     }
-    return held_back;
+    return false;
 }

@@ -121,7 +121,6 @@ static bool has_lacked_security(const struct story *s, const struct target *t,
 static bool is_excused(const struct story *s, const struct target *t, const struct phone_kind *kind,
                        enum half half, const unsigned events[2][EVENTS])
 {
-    const unsigned *primary = events[HALF_PRIMARY];
     bool umts = t->cell->config.rat == RAT_UMTS;
     /* They were to be woken by another request's primary, which may have been stopped. */
     if (umts && half == HALF_TEXT && !t->has_primary && kind->text == IUB__PHONES__TEXT__WHEN_PAGED)
@@ -129,7 +128,7 @@ static bool is_excused(const struct story *s, const struct target *t, const stru
     if (has_lacked_security(s, t, kind))
         return true;
     if (half == HALF_PRIMARY)
-        return s->faulty && primary[EVENT(PRIMARY_AFTER_TEXT)];
+        return false;
     return t->lost_text || (events[HALF_TEXT][EVENT(PAGING_OCCASION)] &&
                             profile_paging_conflict_frames(&t->cell->radio->profile));
 }

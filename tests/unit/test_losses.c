@@ -57,8 +57,8 @@ TEST(phones_that_read_an_outdated_sib10_are_paged_again)
     }
 }
 
-/* The stall keeps the daemon from hearing of the late pages until the text has gone. */
-TEST(text_that_followed_a_cycle_with_a_hole_is_sent_again)
+/* The stall keeps the daemon from hearing of the late pages until the text is due. */
+TEST(text_never_follows_a_cycle_with_a_hole)
 {
     for (size_t i = 0; i < 4; i++) {
         start_rig(i < 2 ? PROFILE "paging_cycle_ms = 640\npaging_cycles = 1\n"
@@ -68,14 +68,12 @@ TEST(text_that_followed_a_cycle_with_a_hole_is_sent_again)
         const struct warning *w = write_all(with_text(primary(4352, 1), 1, 10, 1)).warning;
         rig_run(rig, 100);
         rig_stall(rig, 2000);
-        assert_int_equal(rig->texts.count, 1);
+        assert_int_equal(rig->texts.count, 0);
         rig->wires->down_delay_us = 0;
         rig_run(rig, 8000);
         assert_int_equal(missed_by(w, HALF_TEXT), 0);
         assert_int_equal(w->targets->sent, 1);
-        /* A phone in the hole that was reading CBS anyway had the text first. */
-        assert_true(judged(w) == JUDGED_PASS || strstr(why_missed(w, "idle_cbs_on"), "text first"));
-        assert_string_equal(why_missed(w, "idle"), "");
+        assert_passes(w);
     }
 }
 
@@ -143,7 +141,7 @@ TEST(text_that_was_lost_with_its_killed_primary_is_missed)
     write_all(primary(4352, 0x10));
     const struct warning *w = write_all(text(4352, 0x20, 1, 2, 3)).warning;
     rig_run(rig, 3000);
-    assert_true(w->targets->sent > 0 && w->targets->paged);
+    assert_true(w->targets->paged);
     kill_all(primary(4352, 0x10));
     rig_run(rig, 3000);
     wire_connect(rig->wires);
@@ -308,7 +306,7 @@ TEST(a_lost_etws_text_does_not_return_beside_a_newer_one_that_had_ended)
 RUN_TESTS(T(late_frames_are_made_good_and_the_lead_adapts),
           T(a_late_broadcast_is_not_counted_and_is_sent_again),
           T(phones_that_read_an_outdated_sib10_are_paged_again),
-          T(text_that_followed_a_cycle_with_a_hole_is_sent_again),
+          T(text_never_follows_a_cycle_with_a_hole),
           T(a_ctch_that_a_stale_plan_switched_off_is_switched_on_again),
           T(a_loss_counts_though_the_cell_has_left_the_air_since),
           T(the_frame_in_which_a_node_last_spoke_does_not_count),

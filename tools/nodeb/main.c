@@ -16,6 +16,10 @@
 #define ROUND_MIN_US (100 * MS_US)
 #define ROUND_MAX_US (1500 * MS_US)
 #define ROUND_US_PER_NODE 70
+/* Frames can be played afterwards, but a plan has to be taken in time. So playing waits for a while
+ * when plans pour in. */
+#define POURING_MESSAGES 32 /* between two ticks */
+#define POURING_WAIT_MAX_US (450 * MS_US)
 #define PAUSE_US (5 * MS_US)
 #define SLICE_US 300 /* of playing, before the link is looked at again */
 #define RESERVED_OCTETS_PER_CELL 15000
@@ -43,6 +47,7 @@ struct program {
     struct timer tick;
     size_t cursor;
     int64_t round_start_us;
+    uint64_t messages_seen; /* the simulator's count at the last tick */
 };
 
 static void on_up(struct link *link)
@@ -95,6 +100,12 @@ static void on_tick(void *user)
 {
     struct program *p = user;
     int64_t now_us = monotonic_us(), until_us = now_us + SLICE_US;
+    bool is_pouring = p->simulator.messages >= p->messages_seen + POURING_MESSAGES;
+    p->messages_seen = p->simulator.messages;
+    if (is_pouring && now_us < next_turn_us(p) + POURING_WAIT_MAX_US) {
+        timer_in(&p->tick, PAUSE_US);
+        return;
+    }
     for (; now_us >= next_turn_us(p) && now_us < until_us; now_us = monotonic_us()) {
         if (p->cursor < p->simulator.node_count)
             node_tick(p->simulator.nodes[p->cursor++], now_us);

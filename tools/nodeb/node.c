@@ -100,6 +100,7 @@ static void send_up(struct sim_node *node, Iub__Up *up, int64_t now_us)
     up->time_us = node_clock_us(node, now_us);
     up->stamp = node->stamp;
     node->spoke_us = now_us;
+    node->owes_answer = false;
     node->simulator->send(node->link, node_link_pack(&node->simulator->out, &up->base));
 }
 
@@ -158,7 +159,7 @@ void node_tick(struct sim_node *node, int64_t now_us)
         return;
     send_cell_states(node, now_us);
     int64_t pause_us = node->report_count ? REPORT_US : HEARTBEAT_US - node->simulator->tick_us;
-    if (now_us >= node->spoke_us + pause_us)
+    if (node->owes_answer || now_us >= node->spoke_us + pause_us)
         send_reports(node, now_us);
 }
 
@@ -331,7 +332,9 @@ const char *node_receive(struct sim_node *node, struct octets message, int64_t n
     const Iub__Down *down = node_link_unpack(&node->simulator->in, &iub__down__descriptor, message);
     if (!down)
         return "the daemon sent something that is not a message of iub.proto";
+    node->simulator->messages++;
     node->stamp = down->stamp;
+    node->owes_answer |= down->wants_answer;
     if (down->refusal[0] && strncmp(down->refusal, node->refusal, sizeof node->refusal - 1) != 0) {
         snprintf(node->refusal, sizeof node->refusal, "%s", down->refusal);
         log_about(LOG_WARNING, (struct subject){.node = node->name}, "refused: %s", node->refusal);

@@ -30,7 +30,7 @@ struct simulator {
     bool (*on_block)(void *user, const char *cell, struct block *block);
     void (*on_event)(void *user, const struct phone_event *event);
     void *user;
-    uint64_t t325_expiries, untrue_schedules;
+    uint64_t messages, t325_expiries, untrue_schedules;
 
     struct sim_node **nodes;
     size_t node_count, node_capacity;
@@ -46,6 +46,7 @@ struct sim_node {
     int64_t clock_offset_us;
     int32_t drift_ppm;
     int64_t stamp; /* of the daemon's last message */
+    bool owes_answer;
     int64_t spoke_us, saved_us, next_move_us;
     char refusal[128]; /* the last, so that it is logged once */
 
