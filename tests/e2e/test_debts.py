@@ -125,3 +125,17 @@ def test_one_host_cannot_keep_every_connection_from_another(make_lab):
             with pytest.raises(ConnectionError), lab.sabp() as one_more:
                 one_more.ask(query)
             assert other.ask(query) and crowd[0].ask(query)
+
+
+def test_cells_that_do_not_return_with_the_daemon_are_reported(make_lab, cbc_server):
+    lab = lab_telling(make_lab, cbc_server)
+    with links.Tcp(cbc_server.accept()[0]) as rnc:
+        assert rnc.pdu(4).ies[12] == LOST
+        assert rnc.socket.recv(1) == b""  # pwsd closes once it counts as arrived
+    lab.stop("pwsd")
+    lab.stop("nodes")
+    lab.start_daemon()
+    both = aper.sais([(1, 1), (1, 2)])
+    assert read_and_close(cbc_server) == [(6, {15: both})]
+    lab.start_nodes()
+    assert read_and_close(cbc_server) == [(4, {15: both, 12: AVAILABLE})]
