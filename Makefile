@@ -8,10 +8,12 @@ PYTHON = /usr/bin/python3
 FUZZ_SECONDS ?= 60
 STORIES ?= 100000
 
-LIBRARIES = libsystemd usrsctp libsctp libprotobuf-c libmicrohttpd gnutls jansson sqlite3 inih libcurl
+LIBRARIES = libsystemd libsctp libprotobuf-c libmicrohttpd gnutls jansson sqlite3 inih libcurl
 WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wno-unused-parameter -Werror
 BASE_FLAGS = -std=c17 -D_GNU_SOURCE -pthread -I. -isystem $(BUILD)/gen
-LIBS = -Wl,--as-needed $(shell pkg-config --libs $(LIBRARIES)) -lcsv -lm
+# libusrsctp is linked in, so that it alone can be given another clock (lib/udp_stack.c).
+USRSCTP = -l:libusrsctp.a -Wl,--wrap=gettimeofday
+LIBS = $(USRSCTP) -Wl,--as-needed $(shell pkg-config --libs $(LIBRARIES)) -lcsv -lm
 SANITIZE = -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
 # The packages come first, so these builds are steps of their own.
 AGAIN = $(MAKE) --no-print-directory -j$(shell nproc)

@@ -5,7 +5,7 @@
 #define TICK_MS 50
 #define DYNAMIC_PORTS_FROM 49152 /* RFC 6335 */
 #define TICK_DELAY_MAX_US (200 * MS_US)
-/* A listener that is this far behind takes no new association. The peer will ask again. */
+/* A listener for nodes that is this far behind takes no new association. The node asks again. */
 #define BACKLOG_US (100 * MS_US)
 
 /* RFC 9260 3.1, 3.2 */
@@ -21,8 +21,9 @@ static void tick(void *unused);
 static struct {
     bool started;
     struct timer timer;
-    int64_t due_us;
-} stack = {.timer = {.fire = tick}};
+    int64_t due_us;  /* of the next tick */
+    int64_t time_us; /* on the stack's clock, at the last tick */
+} stack = {.timer = {.fire = tick}, .time_us = 3600 * SECOND_US};
 
 /* The stack's clock moves one tick at a time, and only when the sockets have been read. Time for
  * which the loop was away is left out, as the acknowledgements from then are still to be read. */
@@ -33,10 +34,23 @@ static void tick(void *unused)
         return;
     }
     stack.due_us = monotonic_us() + TICK_MS * MS_US;
+    stack.time_us += TICK_MS * MS_US;
     usrsctp_handle_timers(TICK_MS);
     links_run();
     flows_expire(stack.due_us);
     timer_at(&stack.timer, stack.due_us);
+}
+
+/* The linker gives libusrsctp this in place of the wall clock. It times round trips by it, and
+ * sends nothing again that is younger than its estimate, whatever the limit on the timeout. After a
+ * stall of ours or a step of the wall clock, a lost packet would otherwise wait for seconds. */
+int __wrap_gettimeofday(struct timeval *time, void *zone);                      // NOLINT
+__attribute__((used)) int __wrap_gettimeofday(struct timeval *time, void *zone) // NOLINT
+{
+    int64_t to_tick_us = MAX(stack.due_us - monotonic_us(), 0);
+    int64_t now_us = stack.time_us + TICK_MS * MS_US - to_tick_us;
+    *time = (struct timeval){now_us / SECOND_US, now_us % SECOND_US};
+    return 0;
 }
 
 static int output(void *address, void *data, size_t size, uint8_t tos, uint8_t dont_fragment)
@@ -66,8 +80,11 @@ static bool admits(struct tunnel *tunnel, const struct datagram *datagram, bool 
 {
     if (!tunnel->listens)
         return true;
-    return tunnel->listener && listener_admits(tunnel->listener, &datagram->path.remote, false) &&
-           !(is_init && monotonic_us() > datagram->arrival_us + BACKLOG_US);
+    struct listener *listener = tunnel->listener;
+    if (!listener || !listener_admits(listener, &datagram->path.remote, false))
+        return false;
+    return !is_init || !listener->origin.spec.quiet ||
+           monotonic_us() < datagram->arrival_us + BACKLOG_US;
 }
 
 struct listener *flow_listener(const struct flow *flow)
@@ -121,6 +138,7 @@ static void on_refused(struct tunnel *tunnel)
 static void start(void)
 {
     stack.started = true;
+    stack.due_us = monotonic_us() + TICK_MS * MS_US;
     /* The plain initialiser would start threads and open sockets on every address. */
     usrsctp_init_nothreads(0, output, NULL);
     usrsctp_enable_crc32c_offload(); /* the checksum is over the real ports */
@@ -139,7 +157,7 @@ static void start(void)
     /* Each new association would search the tags of all that have just ended. An old packet finds
      * no association anyway, as its alias has gone. */
     usrsctp_sysctl_set_sctp_vtag_time_wait(0);
-    timer_in(&stack.timer, TICK_MS * MS_US);
+    timer_at(&stack.timer, stack.due_us);
 }
 
 int stack_open_tunnel(const union address *address, struct listener *listener,

@@ -13,8 +13,8 @@ from network import progress  # noqa: E402
 from plot import LIMIT_MS, over_bare, over_limit, plot  # noqa: E402
 
 FAULTS = {"daemon": "The daemon stops for 2 s", "simulator": "The simulator stops for 2 s",
-          "loss": "5% of datagrams are lost", "restart": "All nodes restart",
-          "death": "All nodes die"}
+          "loss": "5% of datagrams are lost", "both": "Either stops, under that loss",
+          "restart": "All nodes restart", "death": "All nodes die"}
 median = statistics.median
 
 

@@ -114,6 +114,8 @@ class Network(programs.Lab):
                       and report["phones_alerted"] >= PHONES_PER_CELL * self.cells)
         if not all_warned:
             progress(f"phones were missed: {report['cells_by_verdict']}")
+        if self.drops() > drops:
+            progress(f"nodes were dropped: {self.log().rpartition('down: ')[2].splitlines()[0]}")
         return {"last_ms": report["worst_primary_ms"], "all_warned": all_warned,
                 "drops": self.drops() - drops, "handover_ms": warning["handover_us"] / 1000,
                 "octets": early["pwsd_batch_bytes_total"] / early["pwsd_batches_total"],

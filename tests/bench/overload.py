@@ -34,13 +34,13 @@ def stall(network, name):
     return judge(figures, STALL_S)
 
 
-def lose(network, shared):
-    shared[:] = struct.pack("QQ", LOSS_PERCENT, 0)
-    figures = network.warn()
-    lost = struct.unpack("QQ", shared)[1]
+def lose(network, shared, trouble=lambda network: judge(network.warn(), 0)):
+    shared[:] = struct.pack("QQQ", LOSS_PERCENT, network.ports["iub"], 0)
+    run = trouble(network)
+    lost = struct.unpack("QQQ", shared)[2]
     shared[:] = bytes(len(shared))
     assert lost > network.cells / 100, "the datagrams were not lost"
-    return judge(figures, 0)
+    return run
 
 
 def seconds_until(condition, start, limit_s):
@@ -72,7 +72,7 @@ def die(network):
 
 def measure(rat, options):
     with tempfile.TemporaryFile() as file:
-        file.truncate(16)
+        file.truncate(struct.calcsize("QQQ"))
         shared = mmap.mmap(file.fileno(), 0)
         environment = {"LD_PRELOAD": str(options.build.resolve() / "lossy.so"),
                        "PWS_LOSS_FILE": f"/proc/{os.getpid()}/fd/{file.fileno()}"}
@@ -81,6 +81,8 @@ def measure(rat, options):
             faults = {"daemon": lambda: stall(network, "pwsd"),
                       "simulator": lambda: stall(network, "nodes"),
                       "loss": lambda: lose(network, shared),
+                      "both": lambda: lose(network, shared, lambda network: stall(
+                          network, random.choice(["pwsd", "nodes"]))),
                       "restart": lambda: restart(network),
                       "death": lambda: die(network)}
             result = {"rat": rat, "cells": network.cells, "runs": {}}

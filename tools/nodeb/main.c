@@ -21,7 +21,8 @@
 #define POURING_MESSAGES 32 /* between two ticks */
 #define POURING_WAIT_MAX_US (450 * MS_US)
 #define PAUSE_US (5 * MS_US)
-#define SLICE_US 300 /* of playing, before the link is looked at again */
+#define SLICE_US 300                 /* of playing, before the link is looked at again */
+#define OVERDUE_SLICE_US (3 * MS_US) /* when nodes are about to be taken for silent */
 #define RESERVED_OCTETS_PER_CELL 15000
 #define QUEUE_OCTETS ((size_t)4 << 20)
 
@@ -79,7 +80,8 @@ static void start_round(struct program *p, int64_t now_us)
 {
     struct simulator *s = &p->simulator;
     p->cursor = 0;
-    p->round_start_us = now_us;
+    /* After a stall, one whole round is made up at once, so that every node soon speaks. */
+    p->round_start_us = MAX(p->round_start_us + s->tick_us, now_us - s->tick_us);
     s->unix_offset_us = unix_offset_us();
     s->tick_us = (int64_t)(s->node_count * p->workers.count) * ROUND_US_PER_NODE;
     s->tick_us = MIN(MAX(s->tick_us, ROUND_MIN_US), ROUND_MAX_US);
@@ -99,10 +101,12 @@ static int64_t next_turn_us(const struct program *p)
 static void on_tick(void *user)
 {
     struct program *p = user;
-    int64_t now_us = monotonic_us(), until_us = now_us + SLICE_US;
+    int64_t now_us = monotonic_us();
+    bool is_overdue = now_us > next_turn_us(p) + POURING_WAIT_MAX_US;
+    int64_t until_us = now_us + (is_overdue ? OVERDUE_SLICE_US : SLICE_US);
     bool is_pouring = p->simulator.messages >= p->messages_seen + POURING_MESSAGES;
     p->messages_seen = p->simulator.messages;
-    if (is_pouring && now_us < next_turn_us(p) + POURING_WAIT_MAX_US) {
+    if (is_pouring && !is_overdue) {
         timer_in(&p->tick, PAUSE_US);
         return;
     }
