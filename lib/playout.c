@@ -2,7 +2,8 @@
 
 #define RUNS_MAX 8192
 #define RUN_FRAMES_MAX 65536
-#define KEPT_FRAMES SECOND_FRAMES /* a late plan is compared with what went out meanwhile */
+/* A late plan is compared with what went out meanwhile. */
+#define KEPT_FRAMES ((frame_t)3 * SECOND_FRAMES)
 
 struct held_run {
     Iub__Channel channel;
@@ -77,32 +78,48 @@ struct runs {
     size_t count;
 };
 
-static bool has_block(struct runs runs, const struct held_run *run, uint32_t index)
+/* How many of the run's blocks in a row, from `index` on, one of `runs` is seen to have too. */
+static uint32_t count_shared(struct runs runs, const struct held_run *run, uint32_t index)
 {
     frame_t frame = frame_of(run, index);
     for (size_t i = 0; i < runs.count; i++) {
         const struct held_run *other = runs.items[i];
+        if (other->channel != run->channel || other->lanes != run->lanes ||
+            other->subframe != run->subframe)
+            continue;
         uint32_t at = count_before(other, frame);
-        if (other->channel == run->channel && other->lanes == run->lanes &&
-            other->subframe == run->subframe && at < other->count && frame_of(other, at) == frame &&
-            octets_equal(payload_of(other, at), payload_of(run, index)))
-            return true;
+        if (at == other->count || frame_of(other, at) != frame ||
+            !octets_equal(payload_of(other, at), payload_of(run, index)))
+            continue;
+        bool both_repeat_it = !run->stride && !other->stride && run->period == other->period;
+        return both_repeat_it ? other->count - at : 1;
     }
-    return false;
+    return 0;
 }
 
-/* Notes the blocks in [from, until) that `these` have and `those` lack. */
+/* Notes the blocks in [from, until) that `these` have and `those` lack. Plans are late when the
+ * node is overloaded, so this passes over what cannot change the result. */
 static void compare(struct runs these, struct runs those, frame_t from, frame_t until,
                     struct lateness late[2])
 {
     for (size_t i = 0; i < these.count && from < until; i++) {
         const struct held_run *run = these.items[i];
         struct lateness *l = &late[channel_is_text(run->channel)];
-        for (uint32_t index = count_before(run, from); index < count_before(run, until); index++) {
+        uint32_t end = count_before(run, until);
+        for (uint32_t index = count_before(run, from); index < end;) {
             frame_t frame = frame_of(run, index);
-            if (!has_block(those, run, index))
-                *l = (struct lateness){true, l->any ? MIN(l->first, frame) : frame,
-                                       l->any ? MAX(l->last, frame) : frame};
+            if (l->any && frame >= l->first && frame <= l->last) {
+                index = count_before(run, l->last + 1);
+                continue;
+            }
+            uint32_t shared = count_shared(those, run, index);
+            index += MAX(shared, 1);
+            if (shared)
+                continue;
+            if (!count_shared(those, run, end - 1)) /* the last is lost too, as it mostly is */
+                l->last = MAX(l->last, frame_of(run, end - 1));
+            *l =
+                (struct lateness){true, l->any ? MIN(l->first, frame) : frame, MAX(l->last, frame)};
         }
     }
 }
