@@ -178,7 +178,7 @@ static void after_input(struct flow *flow)
         link_wake(link);
 }
 
-static const struct tunnel_user user = {port_for, after_input};
+static const struct tunnel_user user = {port_for, after_input, .is_quiet = true};
 
 static int pool_listen(struct listener *listener)
 {

@@ -94,7 +94,7 @@ static void after_input(struct flow *flow)
         accept_pending(listener);
 }
 
-static const struct tunnel_user user = {port_for, after_input};
+static const struct tunnel_user user = {port_for, after_input, .is_quiet = false};
 
 static void udp_unlisten(struct listener *listener)
 {

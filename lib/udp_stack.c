@@ -2,9 +2,11 @@
 
 #include <errno.h>
 
+#include "lib/retry_budget.h"
+
 #define TICK_MS 50
 #define DYNAMIC_PORTS_FROM 49152 /* RFC 6335 */
-#define TICK_DELAY_MAX_US (200 * MS_US)
+#define TICK_DELAY_MAX_US (100 * MS_US)
 /* A listener for nodes that is this far behind takes no new association. The node asks again. */
 #define BACKLOG_US (100 * MS_US)
 
@@ -12,14 +14,18 @@
 struct packet {
     uint16_t source_port, destination_port;
     uint32_t tag, checksum;
-    uint8_t first_chunk_type, first_chunk_rest[3];
 };
-enum { CHUNK_INIT = 1 };
+struct chunk {
+    uint8_t type, flags;
+    uint16_t length;
+};
+enum { CHUNK_DATA, CHUNK_INIT };
 
 static void tick(void *unused);
 
 static struct {
-    bool started;
+    bool started, is_ticking;
+    struct retry_budget retries;
     struct timer timer;
     int64_t due_us;  /* of the next tick */
     int64_t time_us; /* on the stack's clock, at the last tick */
@@ -35,7 +41,10 @@ static void tick(void *unused)
     }
     stack.due_us = monotonic_us() + TICK_MS * MS_US;
     stack.time_us += TICK_MS * MS_US;
+    retry_budget_earn(&stack.retries, 0, TICK_MS);
+    stack.is_ticking = true;
     usrsctp_handle_timers(TICK_MS);
+    stack.is_ticking = false;
     links_run();
     flows_expire(stack.due_us);
     timer_at(&stack.timer, stack.due_us);
@@ -53,11 +62,30 @@ __attribute__((used)) int __wrap_gettimeofday(struct timeval *time, void *zone) 
     return 0;
 }
 
+static bool has_data(const uint8_t *packet, size_t size)
+{
+    struct chunk chunk;
+    for (size_t at = sizeof(struct packet); at + sizeof chunk <= size;
+         at += ROUND_UP(MAX(ntohs(chunk.length), 1U), 4)) {
+        memcpy(&chunk, packet + at, sizeof chunk);
+        if (chunk.type == CHUNK_DATA)
+            return true;
+    }
+    return false;
+}
+
+/* Data that a timer sends is a retransmission. One that is held back here is tried again later. */
+static bool is_held_back(const struct flow *flow, const uint8_t *packet, size_t size)
+{
+    return stack.is_ticking && flow->key.tunnel->user->is_quiet && has_data(packet, size) &&
+           !retry_budget_spend(&stack.retries);
+}
+
 static int output(void *address, void *data, size_t size, uint8_t tos, uint8_t dont_fragment)
 {
     struct packet *packet = data;
     const struct flow *flow = flow_of((struct alias){address, packet->destination_port});
-    if (!flow)
+    if (!flow || is_held_back(flow, data, size))
         return 0;
     packet->source_port = flow->key.local_port;
     packet->destination_port = flow->key.remote_port;
@@ -69,7 +97,7 @@ static int output(void *address, void *data, size_t size, uint8_t tos, uint8_t d
 
 static bool is_intact(struct packet *packet, size_t size)
 {
-    if (size < sizeof *packet)
+    if (size < sizeof *packet + sizeof(struct chunk))
         return false;
     uint32_t checksum = packet->checksum;
     packet->checksum = 0;
@@ -83,7 +111,7 @@ static bool admits(struct tunnel *tunnel, const struct datagram *datagram, bool 
     struct listener *listener = tunnel->listener;
     if (!listener || !listener_admits(listener, &datagram->path.remote, false))
         return false;
-    return !is_init || !listener->origin.spec.quiet ||
+    return !is_init || !tunnel->user->is_quiet ||
            monotonic_us() < datagram->arrival_us + BACKLOG_US;
 }
 
@@ -99,6 +127,7 @@ static void input(struct flow *flow, struct packet *packet, size_t size)
     struct alias alias = flow_alias(flow);
     packet->source_port = alias.port;
     packet->destination_port = user->port_for(flow);
+    retry_budget_earn(&stack.retries, user->is_quiet, 0);
     usrsctp_conninput(alias.address, packet, size, 0);
     if (user->after_input)
         user->after_input(flow);
@@ -112,7 +141,8 @@ static void on_received(struct tunnel *tunnel, struct datagram *datagram)
     const struct flow_key key = {tunnel, datagram->path, packet->destination_port,
                                  packet->source_port};
     struct flow *flow = flow_find(&key);
-    bool is_init = packet->first_chunk_type == CHUNK_INIT, is_stray = !flow && !is_init;
+    bool is_init = ((const struct chunk *)(packet + 1))->type == CHUNK_INIT,
+         is_stray = !flow && !is_init;
     if (!flow && !admits(tunnel, datagram, is_init))
         return;
     if (!flow)

@@ -14,8 +14,9 @@
 struct tunnel_user {
     /* The port, in libusrsctp, of the socket that is to have the flow's packets. */
     uint16_t (*port_for)(const struct flow *flow);
-    /* After the stack has taken one of them. May be NULL. */
+    /* After the stack has taken one of them. */
     void (*after_input)(struct flow *flow);
+    bool is_quiet; /* as the spec of its links */
 };
 
 /* As tunnel_open(). It listens if there is a listener. */
