@@ -49,6 +49,7 @@ struct session {
     /* What the node has reported as late, and has yet to be made good. */
     Iub__Late *late;
     size_t late_count, late_capacity;
+    int64_t repair_at_us;
     int64_t repaired_us, repair_pause_us; /* the last repair, and the least time to the next */
 };
 

@@ -11,11 +11,8 @@
 
 /* Once for each lead tried. The first time it only doubles, as one hiccup should not slow later
  * kills. If a repair is late too, the link is slow, and the lead grows by all that was lacking. */
-static void lengthen_lead(struct session *s, const Iub__Late *late)
+static void lengthen_lead(struct session *s, int64_t late_us)
 {
-    if (late->first_frame < s->lead_changed)
-        return;
-    int64_t late_us = s->heard_node_us - late->first_frame * FRAME_US;
     bool is_first = s->heard_us > s->repaired_us + CALM_US;
     s->lead_changed = NEVER; /* until the repair */
     s->lead_us += (is_first ? MIN(late_us, s->lead_us) : late_us) + LEAD_SLACK_US;
@@ -32,7 +29,12 @@ void repair_note(struct session *s, const Iub__Late *late)
         return;
     if (s->late_count == NOTED_MAX)
         session_flush(s, session_commit(s));
-    lengthen_lead(s, late);
+    int64_t late_us = s->heard_node_us - late->first_frame * FRAME_US;
+    if (!s->late_count) /* a node that is far behind would only get the repair late as well */
+        s->repair_at_us = MAX(s->repaired_us + s->repair_pause_us,
+                              s->heard_us + MIN(late_us - PAUSE_MIN_US, PAUSE_MAX_US));
+    if (late->first_frame >= s->lead_changed)
+        lengthen_lead(s, late_us);
     s->iub->counters.late_reports++;
     s->iub->counters.late_frames += (uint64_t)(late->last_frame - late->first_frame + 1);
     session_report_lost(s, late);
@@ -42,7 +44,7 @@ void repair_note(struct session *s, const Iub__Late *late)
 
 int64_t repair_due_us(const struct session *s)
 {
-    return s->late_count ? s->repaired_us + s->repair_pause_us : NEVER;
+    return s->late_count ? s->repair_at_us : NEVER;
 }
 
 frame_t repair_first_frame(const struct session *s)

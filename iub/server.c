@@ -39,12 +39,11 @@ static void on_down(struct link *link, const char *why)
 static void on_tick(void *user)
 {
     struct iub_server *server = user;
+    struct hearing hearing = {.until_us = NEVER};
+    if (server->listener)
+        hearing = listener_hearing(server->listener);
     /* A socket that was ready at the last tick has had a turn since. */
-    struct hearing hearing = {0, server->iub.serviced_us};
-    if (server->listener) {
-        struct hearing transport = listener_hearing(server->listener);
-        hearing = (struct hearing){transport.from_us, MIN(transport.until_us, hearing.until_us)};
-    }
+    hearing.until_us = MIN(hearing.until_us, server->iub.serviced_us);
     bool done = iub_service(&server->iub, hearing);
     if (done)
         server->supplied_us = monotonic_us();

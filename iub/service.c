@@ -60,8 +60,8 @@ bool iub_service(struct iub *iub, struct hearing hearing)
     int64_t start_us = iub_now_us(iub);
     /* While we stalled, nothing was acknowledged or sent again, and that can silence a node. */
     int64_t stalled_us = start_us > iub->serviced_us + STALL_US ? start_us : 0;
-    iub->hearing.from_us = MAX(iub->hearing.from_us, MAX(hearing.from_us, stalled_us));
-    iub->hearing.until_us = hearing.until_us;
+    hearing.from_us = MAX(hearing.from_us, MAX(iub->hearing.from_us, stalled_us));
+    iub->hearing = hearing;
     iub->serviced_us = start_us;
     for (struct agenda_item *turn; (turn = agenda_take(&iub->agenda, start_us));) {
         take_turn((struct session *)turn, start_us);

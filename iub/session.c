@@ -210,7 +210,8 @@ static bool keeps_reading(struct session *s, int64_t stamp)
     if (stamp < s->sent_us && !s->stuck_us)
         s->stuck_us = MAX(s->heard_us, s->sent_us);
     s->read_us = MAX(s->read_us, MIN(stamp, s->sent_us));
-    return !s->stuck_us || s->heard_us < MAX(s->stuck_us, s->iub->hearing.from_us) + STUCK_US;
+    int64_t excused_us = MAX(s->iub->hearing.from_us, s->iub->hearing.held_back_us);
+    return !s->stuck_us || s->heard_us < MAX(s->stuck_us, excused_us) + STUCK_US;
 }
 
 /* What went on the air is unknown from the frame in which the node last spoke or last read,

@@ -355,7 +355,8 @@ void origin_close(struct origin *origin)
 struct hearing listener_hearing(struct listener *listener)
 {
     const struct link_backend *backend = origin_backend(&listener->origin);
-    return backend->hearing ? backend->hearing(listener) : (struct hearing){0, monotonic_us()};
+    return backend->hearing ? backend->hearing(listener)
+                            : (struct hearing){.until_us = monotonic_us()};
 }
 
 void transport_finish(void)

@@ -66,6 +66,7 @@ void listener_close(struct listener *listener);
  * turn. Only within it does silence say anything about a peer. */
 struct hearing {
     int64_t from_us, until_us;
+    int64_t held_back_us; /* until then, what a peer lacks may not have been sent again */
 };
 struct hearing listener_hearing(struct listener *listener);
 /* Keeps one link up, trying again with back-off. */

@@ -10,7 +10,7 @@
  * delayed acknowledgement must stay well under the shortest timeout. */
 #define RTO_MIN_MS 300
 #define RTO_MAX_MS 1000
-#define SACK_DELAY_MS 100
+#define SACK_DELAY_MS 50
 #define RETRANSMISSIONS_MAX 6
 #define HEARTBEAT_MS 2000
 #define SEND_BUFFER_OCTETS (2 << 20)

@@ -196,7 +196,7 @@ static void pool_unlisten(struct listener *listener)
 
 static struct hearing pool_hearing(struct listener *listener)
 {
-    return tunnel_hearing(listener->handle);
+    return stack_hearing(listener->handle);
 }
 
 /* Each dialer has a UDP port of its own, as a real node has, and keeps it for all its attempts. */

@@ -4,9 +4,9 @@
 
 #include "lib/retry_budget.h"
 
-#define TICK_MS 50
+#define TICK_US (50 * MS_US)
 #define DYNAMIC_PORTS_FROM 49152 /* RFC 6335 */
-#define TICK_DELAY_MAX_US (100 * MS_US)
+#define TICK_MAX_US (100 * MS_US)
 /* A listener for nodes that is this far behind takes no new association. The node asks again. */
 #define BACKLOG_US (100 * MS_US)
 
@@ -27,27 +27,35 @@ static struct {
     bool started, is_ticking;
     struct retry_budget retries;
     struct timer timer;
-    int64_t due_us;  /* of the next tick */
-    int64_t time_us; /* on the stack's clock, at the last tick */
+    int64_t ticked_us, time_us; /* the last tick, on our clock and on the stack's */
+    int64_t held_back_us;       /* the last retransmission that the budget did not allow */
 } stack = {.timer = {.fire = tick}, .time_us = 3600 * SECOND_US};
 
-/* The stack's clock moves one tick at a time, and only when the sockets have been read. Time for
- * which the loop was away is left out, as the acknowledgements from then are still to be read. */
+/* Time for which the loop was away is left out of the stack's clock, as the acknowledgements from
+ * then are still to be read. */
+static int64_t since_tick_us(void)
+{
+    return MIN(monotonic_us() - stack.ticked_us, TICK_MAX_US);
+}
+
+/* Reads first, so that nothing is sent again while its acknowledgement waits in our own socket. */
 static void tick(void *unused)
 {
-    if (!tunnels_read() && monotonic_us() < stack.due_us + TICK_DELAY_MAX_US) {
+    if (!tunnels_read() && since_tick_us() < TICK_MAX_US) {
         timer_in(&stack.timer, 0);
         return;
     }
-    stack.due_us = monotonic_us() + TICK_MS * MS_US;
-    stack.time_us += TICK_MS * MS_US;
-    retry_budget_earn(&stack.retries, 0, TICK_MS);
+    int64_t before_ms = stack.time_us / MS_US;
+    stack.time_us += since_tick_us();
+    stack.ticked_us = monotonic_us();
+    uint32_t elapsed_ms = (uint32_t)(stack.time_us / MS_US - before_ms);
+    retry_budget_earn(&stack.retries, 0, elapsed_ms);
     stack.is_ticking = true;
-    usrsctp_handle_timers(TICK_MS);
+    usrsctp_handle_timers(elapsed_ms);
     stack.is_ticking = false;
     links_run();
-    flows_expire(stack.due_us);
-    timer_at(&stack.timer, stack.due_us);
+    flows_expire(stack.ticked_us);
+    timer_at(&stack.timer, stack.ticked_us + TICK_US);
 }
 
 /* The linker gives libusrsctp this in place of the wall clock. It times round trips by it, and
@@ -56,8 +64,7 @@ static void tick(void *unused)
 int __wrap_gettimeofday(struct timeval *time, void *zone);                      // NOLINT
 __attribute__((used)) int __wrap_gettimeofday(struct timeval *time, void *zone) // NOLINT
 {
-    int64_t to_tick_us = MAX(stack.due_us - monotonic_us(), 0);
-    int64_t now_us = stack.time_us + TICK_MS * MS_US - to_tick_us;
+    int64_t now_us = stack.time_us + since_tick_us();
     *time = (struct timeval){now_us / SECOND_US, now_us % SECOND_US};
     return 0;
 }
@@ -77,8 +84,18 @@ static bool has_data(const uint8_t *packet, size_t size)
 /* Data that a timer sends is a retransmission. One that is held back here is tried again later. */
 static bool is_held_back(const struct flow *flow, const uint8_t *packet, size_t size)
 {
-    return stack.is_ticking && flow->key.tunnel->user->is_quiet && has_data(packet, size) &&
-           !retry_budget_spend(&stack.retries);
+    if (!stack.is_ticking || !flow->key.tunnel->user->is_quiet || !has_data(packet, size) ||
+        retry_budget_spend(&stack.retries))
+        return false;
+    stack.held_back_us = stack.ticked_us;
+    return true;
+}
+
+struct hearing stack_hearing(struct tunnel *tunnel)
+{
+    struct hearing hearing = tunnel_hearing(tunnel);
+    hearing.held_back_us = stack.held_back_us;
+    return hearing;
 }
 
 static int output(void *address, void *data, size_t size, uint8_t tos, uint8_t dont_fragment)
@@ -168,7 +185,7 @@ static void on_refused(struct tunnel *tunnel)
 static void start(void)
 {
     stack.started = true;
-    stack.due_us = monotonic_us() + TICK_MS * MS_US;
+    stack.ticked_us = monotonic_us();
     /* The plain initialiser would start threads and open sockets on every address. */
     usrsctp_init_nothreads(0, output, NULL);
     usrsctp_enable_crc32c_offload(); /* the checksum is over the real ports */
@@ -187,7 +204,7 @@ static void start(void)
     /* Each new association would search the tags of all that have just ended. An old packet finds
      * no association anyway, as its alias has gone. */
     usrsctp_sysctl_set_sctp_vtag_time_wait(0);
-    timer_at(&stack.timer, stack.due_us);
+    timer_in(&stack.timer, TICK_US);
 }
 
 int stack_open_tunnel(const union address *address, struct listener *listener,

@@ -24,6 +24,7 @@ int stack_open_tunnel(const union address *address, struct listener *listener,
                       const struct tunnel_user *user, struct tunnel **opened);
 /* The tunnel lasts until its flows are forgotten. */
 void stack_close_listening(struct tunnel *tunnel);
+struct hearing stack_hearing(struct tunnel *listening);
 /* A flow to a connected tunnel's peer, from an SCTP port that is not in use. */
 struct flow *stack_dial_flow(struct tunnel *tunnel);
 /* The listener that the flow's packets are addressed to, or NULL. */

@@ -162,7 +162,8 @@ struct hearing tunnel_hearing(struct tunnel *tunnel)
         tunnel->dropped_us = now_us;
     tunnel->drops = memory[SK_MEMINFO_DROPS];
     bool is_behind = tunnel->behind && memory[SK_MEMINFO_RMEM_ALLOC];
-    return (struct hearing){tunnel->dropped_us, is_behind ? tunnel->read_until_us : now_us};
+    return (struct hearing){.from_us = tunnel->dropped_us,
+                            .until_us = is_behind ? tunnel->read_until_us : now_us};
 }
 
 static void add_control(struct msghdr *header, int level, int type, const void *value, size_t size)

@@ -15,7 +15,7 @@
  * longer in a large network. */
 #define ROUND_MIN_US (100 * MS_US)
 #define ROUND_MAX_US (1500 * MS_US)
-#define ROUND_US_PER_NODE 70
+#define ROUND_US_PER_NODE 100
 /* Frames can be played afterwards, but a plan has to be taken in time. So playing waits for a while
  * when plans pour in. */
 #define POURING_MESSAGES 32 /* between two ticks */

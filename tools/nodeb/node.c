@@ -2,7 +2,7 @@
 #include "tools/nodeb/phones.h"
 
 #define REPORT_US (400 * MS_US)
-#define HEARTBEAT_US (IUB_HEARTBEAT_US - 200 * MS_US) /* early, as a tick may be late */
+#define HEARTBEAT_US (1500 * MS_US) /* early, to leave time for a stall and a lost packet */
 #define SAVE_US SECOND_US
 #define SFN_US (SFN_FRAMES * FRAME_US)
 
