@@ -24,7 +24,7 @@ static inline uint32_t rto_max_ms(const struct link_spec *spec)
 
 static inline uint16_t retransmissions_max(const struct link_spec *spec)
 {
-    return spec->quiet ? 4 * RETRANSMISSIONS_MAX : RETRANSMISSIONS_MAX;
+    return spec->quiet ? 6 * RETRANSMISSIONS_MAX : RETRANSMISSIONS_MAX;
 }
 
 struct origin;

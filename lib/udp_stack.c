@@ -19,12 +19,12 @@ struct chunk {
     uint8_t type, flags;
     uint16_t length;
 };
-enum { CHUNK_DATA, CHUNK_INIT };
+enum { CHUNK_DATA = 0, CHUNK_INIT = 1, CHUNK_SACK = 3 };
 
 static void tick(void *unused);
 
 static struct {
-    bool started, is_ticking;
+    bool started, is_ticking, hides_time;
     struct retry_budget retries;
     struct timer timer;
     int64_t ticked_us, time_us; /* the last tick, on our clock and on the stack's */
@@ -60,13 +60,20 @@ static void tick(void *unused)
 
 /* The linker gives libusrsctp this in place of the wall clock. It times round trips by it, and
  * sends nothing again that is younger than its estimate, whatever the limit on the timeout. After a
- * stall of ours or a step of the wall clock, a lost packet would otherwise wait for seconds. */
+ * stall at either end, or a step of the wall clock, a lost packet would wait for seconds. On a node
+ * link it is therefore not let measure at all: it ignores a round trip that ends before it began.
+ */
 int __wrap_gettimeofday(struct timeval *time, void *zone);                      // NOLINT
 __attribute__((used)) int __wrap_gettimeofday(struct timeval *time, void *zone) // NOLINT
 {
-    int64_t now_us = stack.time_us + since_tick_us();
+    int64_t now_us = stack.hides_time ? SECOND_US : stack.time_us + since_tick_us();
     *time = (struct timeval){now_us / SECOND_US, now_us % SECOND_US};
     return 0;
+}
+
+static uint8_t first_chunk_type(const struct packet *packet)
+{
+    return ((const struct chunk *)(packet + 1))->type;
 }
 
 static bool has_data(const uint8_t *packet, size_t size)
@@ -145,7 +152,10 @@ static void input(struct flow *flow, struct packet *packet, size_t size)
     packet->source_port = alias.port;
     packet->destination_port = user->port_for(flow);
     retry_budget_earn(&stack.retries, user->is_quiet, 0);
+    stack.hides_time = user->is_quiet && (first_chunk_type(packet) == CHUNK_DATA ||
+                                          first_chunk_type(packet) == CHUNK_SACK);
     usrsctp_conninput(alias.address, packet, size, 0);
+    stack.hides_time = false;
     if (user->after_input)
         user->after_input(flow);
 }
@@ -158,8 +168,7 @@ static void on_received(struct tunnel *tunnel, struct datagram *datagram)
     const struct flow_key key = {tunnel, datagram->path, packet->destination_port,
                                  packet->source_port};
     struct flow *flow = flow_find(&key);
-    bool is_init = ((const struct chunk *)(packet + 1))->type == CHUNK_INIT,
-         is_stray = !flow && !is_init;
+    bool is_init = first_chunk_type(packet) == CHUNK_INIT, is_stray = !flow && !is_init;
     if (!flow && !admits(tunnel, datagram, is_init))
         return;
     if (!flow)
@@ -246,7 +255,8 @@ void stack_set_options(struct socket *socket, const struct link_spec *spec)
                                     .spp_pathmtu = 1400,
                                     .spp_flags = SPP_PMTUD_DISABLE |
                                                  (spec->quiet ? SPP_HB_DISABLE : SPP_HB_ENABLE)};
-    struct sctp_rtoinfo rto = {.srto_max = rto_max_ms(spec)};
+    struct sctp_rtoinfo rto = {.srto_max =
+                                   spec->quiet ? RTO_MIN_MS : RTO_MAX_MS}; /* see retry_budget.h */
     struct sctp_assocparams association = {.sasoc_asocmaxrxt = retransmissions_max(spec)};
     usrsctp_set_non_blocking(socket, 1);
     SET_OPTION(socket, IPPROTO_SCTP, SCTP_RTOINFO, rto);

@@ -120,8 +120,10 @@ static int occasion_index(bool tdd, uint32_t ns, uint32_t subframe)
     const char *subframes = ns == 1   ? (tdd ? "0" : "9")
                             : ns == 2 ? (tdd ? "05" : "49")
                                       : (tdd ? "0156" : "0459");
-    const char *found = strchr(subframes, (int)('0' + subframe));
-    return found ? (int)(found - subframes) : -1;
+    for (int i = 0; subframes[i]; i++)
+        if (subframes[i] == '0' + (int)subframe)
+            return i;
+    return -1;
 }
 
 /* TS 36.304 7.1. A connected phone must look once a cycle, and may use the same occasion. */
@@ -131,10 +133,15 @@ static void hear_paging(struct sim_cell *cell, const struct block *block)
     uint32_t t = cell->paging_frames, n = MIN(t, cell->lte.nb), ns = cell->lte.nb / n;
     uint32_t in_cycle = (uint32_t)block->frame & (t - 1);
     int index = occasion_index(r->sib1.tdd, ns, block->subframe);
-    struct per p = per_reader(block->data, PER_UNALIGNED);
-    struct lte_paging paging = {0};
-    lte_paging(&p, &paging);
-    if (p.failed || !r->has_sib1 || index < 0 || in_cycle % (t / n))
+    static struct last_decoded last;
+    static struct lte_paging paging;
+    if (needs_decoding(&last, block->data)) {
+        struct per p = per_reader(block->data, PER_UNALIGNED);
+        paging = (struct lte_paging){0};
+        lte_paging(&p, &paging);
+        last.failed = p.failed;
+    }
+    if (last.failed || !r->has_sib1 || index < 0 || in_cycle % (t / n))
         return;
     uint32_t ue_id = (uint32_t)index * n + in_cycle / (t / n);
     for (struct group *group = cell->groups; group; group = group->next) {

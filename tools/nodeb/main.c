@@ -21,8 +21,10 @@
 #define POURING_MESSAGES 32 /* between two ticks */
 #define POURING_WAIT_MAX_US (450 * MS_US)
 #define PAUSE_US (5 * MS_US)
-#define SLICE_US 300                 /* of playing, before the link is looked at again */
-#define OVERDUE_SLICE_US (3 * MS_US) /* when nodes are about to be taken for silent */
+#define SLICE_US 500 /* of playing, before the link is looked at again */
+/* Playing that is this far behind gets as much time as reading, or the nodes would fall silent. */
+#define OVERDUE_US SECOND_US
+#define OVERDUE_SLICE_US (2 * MS_US)
 #define RESERVED_OCTETS_PER_CELL 15000
 #define QUEUE_OCTETS ((size_t)4 << 20)
 
@@ -102,11 +104,11 @@ static void on_tick(void *user)
 {
     struct program *p = user;
     int64_t now_us = monotonic_us();
-    bool is_overdue = now_us > next_turn_us(p) + POURING_WAIT_MAX_US;
-    int64_t until_us = now_us + (is_overdue ? OVERDUE_SLICE_US : SLICE_US);
+    int64_t behind_us = now_us - next_turn_us(p);
+    int64_t until_us = now_us + (behind_us > OVERDUE_US ? OVERDUE_SLICE_US : SLICE_US);
     bool is_pouring = p->simulator.messages >= p->messages_seen + POURING_MESSAGES;
     p->messages_seen = p->simulator.messages;
-    if (is_pouring && !is_overdue) {
+    if (is_pouring && behind_us < POURING_WAIT_MAX_US) {
         timer_in(&p->tick, PAUSE_US);
         return;
     }

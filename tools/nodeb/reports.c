@@ -71,8 +71,8 @@ void phone_report(struct group *group, uint32_t phone, struct sighting *s, struc
         return;
     struct open_report *open = report_for(group, s, what);
     Iub__Report *r = &open->report;
-    r->steps_ms =
-        grow(r->steps_ms, &open->capacity, MAX(r->n_steps_ms + 1, 48), sizeof *r->steps_ms);
+    r->steps_ms = grow(r->steps_ms, &open->capacity, MAX(r->n_steps_ms + 1, MIN(group->count, 128)),
+                       sizeof *r->steps_ms);
     r->steps_ms[r->n_steps_ms++] = (uint32_t)(MAX(what.time_us - open->last_us, 0) / MS_US);
     open->last_us = MAX(what.time_us, open->last_us);
 }
