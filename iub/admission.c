@@ -73,7 +73,7 @@ static void admit(struct session *s, struct node *node)
     s->node = node;
     node->session = s;
     node->epoch_us = MIN(s->epoch_us[0], s->epoch_us[1]);
-    node->confirmed = s->heard_node_us / FRAME_US;
+    node->confirmed = node->reported = s->heard_node_us / FRAME_US;
     s->iub->nodes_up++;
     s->iub->admitted_us = iub_now_us(s->iub);
     log_about(LOG_INFO, session_subject(s), "up");

@@ -216,12 +216,14 @@ static bool keeps_reading(struct session *s, int64_t stamp)
 
 /* What went on the air is unknown from the frame in which the node last spoke or last read,
  * and from the first late one that has not been taken back. */
-static void confirm_frames(struct session *s)
+static void confirm_frames(struct session *s, const Iub__Up *up)
 {
     int64_t known_us =
         s->stuck_us ? MIN(s->heard_node_us, s->read_us - s->node->epoch_us) : s->heard_node_us;
     frame_t unrepaired = repair_first_frame(s);
     s->node->confirmed = MAX(s->node->confirmed, MIN(known_us / FRAME_US, unrepaired));
+    int64_t reported_us = s->heard_node_us - MIN(MAX(up->unreported_us, 0), s->heard_node_us);
+    s->node->reported = MIN(reported_us / FRAME_US, s->node->confirmed);
 }
 
 static void release_texts(struct session *s, int64_t stamp)
@@ -278,7 +280,7 @@ void iub_receive(struct session *s, struct octets message, int64_t arrival_us)
             (s->lead_us - iub->lead_us) * MIN(quiet_us, IUB_HEARTBEAT_US) / (4 * SECOND_US);
     if (up->n_cells)
         take_cells(s, up);
-    confirm_frames(s);
+    confirm_frames(s, up);
     release_texts(s, up->stamp);
     for (size_t i = 0; i < up->n_reports; i++) {
         struct cell *cell = session_cell(s, up->reports[i]->cell);

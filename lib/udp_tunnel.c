@@ -209,7 +209,6 @@ static bool is_any(const union address *address)
 static int bind_listening(int fd, const union address *address)
 {
     const int on = 1;
-    setsockopt(fd, SOL_SOCKET, SO_TIMESTAMP, &on, sizeof on);
     if (is_any(address) && address->any.sa_family == AF_INET)
         setsockopt(fd, IPPROTO_IP, IP_PKTINFO, &on, sizeof on);
     else if (is_any(address))
@@ -239,12 +238,13 @@ static int watch(struct tunnel *tunnel)
 int tunnel_open(const union address *address, bool listens, const struct tunnel_handlers *handlers,
                 struct tunnel **opened)
 {
-    const int size = RECEIVE_BUFFER_OCTETS;
+    const int on = 1, size = RECEIVE_BUFFER_OCTETS;
     int fd = socket(address->any.sa_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
     if (fd < 0)
         return -errno;
     if (setsockopt(fd, SOL_SOCKET, SO_RCVBUFFORCE, &size, sizeof size) < 0)
         setsockopt(fd, SOL_SOCKET, SO_RCVBUF, &size, sizeof size);
+    setsockopt(fd, SOL_SOCKET, SO_TIMESTAMP, &on, sizeof on);
     struct tunnel *tunnel = NEW(struct tunnel);
     *tunnel = (struct tunnel){.fd = fd, .address = *address, .listens = listens, .references = 1};
     sockets.handlers = handlers;

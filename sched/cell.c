@@ -186,7 +186,7 @@ void cell_expire_recents(struct cell *cell, frame_t frame)
 {
     size_t gone = 0;
     if (frame != NEVER) /* if we stall, a silent node is waited for longer */
-        frame = MIN(frame, cell->node->confirmed + RECENT_FRAMES);
+        frame = MIN(frame, cell->node->reported + RECENT_FRAMES);
     while (gone < cell->recent_count &&
            (cell->recents[gone].expires <= frame || cell->recent_count - gone > CELL_WARNINGS_MAX))
         release(&cell->recents[gone++].entry);

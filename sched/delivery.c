@@ -226,7 +226,7 @@ static bool reports_may_come(const struct entry *entry, int64_t now_us)
     const struct node *node = entry_target(entry)->cell->node;
     frame_t last = MAX(paged, served);
     /* Under load, what the node has sent can wait for longer than that to be read. */
-    return now_us < node_time_us(node, last) + REPORTING_US || node->confirmed <= last;
+    return now_us < node_time_us(node, last) + REPORTING_US || node->reported <= last;
 }
 
 bool delivery_pending(const struct target *target, int64_t now_us)

@@ -12,6 +12,7 @@ struct node {
     size_t cell_count;
     int64_t epoch_us;  /* the daemon's time at the node's frame 0 */
     frame_t confirmed; /* it has said what became of every frame before this */
+    frame_t reported;  /* and of what its phones made of them; never beyond `confirmed` */
     bool reconfigured; /* the last network_configure() changed its cells */
     bool without_mme;  /* LTE: it has MMEs, and none has accepted its S1 Setup */
 

@@ -21,10 +21,11 @@
 #define POURING_MESSAGES 32 /* between two ticks */
 #define POURING_WAIT_MAX_US (450 * MS_US)
 #define PAUSE_US (5 * MS_US)
-#define SLICE_US 500 /* of playing, before the link is looked at again */
-/* Playing that is this far behind gets as much time as reading, or the nodes would fall silent. */
-#define OVERDUE_US SECOND_US
-#define OVERDUE_SLICE_US (2 * MS_US)
+#define SLICE_US 500           /* of playing, before the link is looked at again */
+#define GUARD_US (200 * MS_US) /* playing is behind by this much, and between two looks at that */
+/* A real node has a processor of its own, so a message counts from its arrival at the node's
+ * socket. A longer wait than this is a stall, which the node does suffer. */
+#define QUEUEING_MAX_US (500 * MS_US)
 #define RESERVED_OCTETS_PER_CELL 15000
 #define QUEUE_OCTETS ((size_t)4 << 20)
 
@@ -49,7 +50,7 @@ struct program {
     struct workers workers;
     struct timer tick;
     size_t cursor;
-    int64_t round_start_us;
+    int64_t round_start_us, guarded_us;
     uint64_t messages_seen; /* the simulator's count at the last tick */
 };
 
@@ -60,7 +61,8 @@ static void on_up(struct link *link)
 
 static void on_message(struct link *link, struct octets message, uint32_t ppid)
 {
-    const char *error = node_receive(link_owner(link), message, monotonic_us());
+    int64_t arrival_us = link_arrival_us(link), earliest_us = monotonic_us() - QUEUEING_MAX_US;
+    const char *error = node_receive(link_owner(link), message, MAX(arrival_us, earliest_us));
     if (error)
         link_close(link, error);
 }
@@ -100,12 +102,21 @@ static int64_t next_turn_us(const struct program *p)
     return p->round_start_us + s->tick_us * (int64_t)(p->cursor + 1) / (int64_t)(s->node_count + 1);
 }
 
+static void keep_nodes_alive(struct program *p)
+{
+    for (size_t i = 0; i < p->simulator.node_count; i++)
+        node_keep_alive(p->simulator.nodes[i], monotonic_us());
+    p->guarded_us = monotonic_us();
+}
+
 static void on_tick(void *user)
 {
     struct program *p = user;
     int64_t now_us = monotonic_us();
     int64_t behind_us = now_us - next_turn_us(p);
-    int64_t until_us = now_us + (behind_us > OVERDUE_US ? OVERDUE_SLICE_US : SLICE_US);
+    int64_t until_us = now_us + SLICE_US;
+    if (behind_us > GUARD_US && now_us > p->guarded_us + GUARD_US)
+        keep_nodes_alive(p);
     bool is_pouring = p->simulator.messages >= p->messages_seen + POURING_MESSAGES;
     p->messages_seen = p->simulator.messages;
     if (is_pouring && behind_us < POURING_WAIT_MAX_US) {

@@ -78,7 +78,7 @@ static void play_cell(struct sim_cell *cell, frame_t until)
 
 void node_play(struct sim_node *node, int64_t now_us)
 {
-    node->simulator->now_us = now_us;
+    node->simulator->now_us = node->played_us = now_us;
     frame_t current = open_frame(node, now_us) - 1;
     for (size_t i = 0; i < node->cell_count; i++)
         play_cell(node->cells[i], current);
@@ -98,6 +98,7 @@ static void clear_reports(struct sim_node *node)
 static void send_up(struct sim_node *node, Iub__Up *up, int64_t now_us)
 {
     up->time_us = node_clock_us(node, now_us);
+    up->unreported_us = now_us - node->reported_us;
     up->stamp = node->stamp;
     node->spoke_us = now_us;
     node->owes_answer = false;
@@ -114,6 +115,8 @@ static void send_reports(struct sim_node *node, int64_t now_us)
         for (up.reports = pointers; sent < node->report_count && up.n_reports < IN_ONE_MESSAGE;
              sent++)
             pointers[up.n_reports++] = &node->reports[sent].report;
+        if (sent == node->report_count)
+            node->reported_us = node->played_us;
         send_up(node, &up, now_us);
     } while (sent < node->report_count);
     clear_reports(node);
@@ -145,6 +148,12 @@ void node_speak(struct sim_node *node, int64_t now_us)
         send_reports(node, now_us);
 }
 
+void node_keep_alive(struct sim_node *node, int64_t now_us)
+{
+    if (node->link && now_us >= node->spoke_us + IUB_HEARTBEAT_US)
+        send_up(node, &(Iub__Up)IUB__UP__INIT, now_us);
+}
+
 void node_tick(struct sim_node *node, int64_t now_us)
 {
     node_play(node, now_us);
@@ -172,6 +181,7 @@ void node_connected(struct sim_node *node, void *link, int64_t now_us)
     up.hello = &hello;
     node->link = link;
     node->digest_sent = 0;
+    node->reported_us = now_us;
     node->stamp = 0;
     clear_reports(node);
     send_up(node, &up, now_us);
@@ -327,8 +337,10 @@ static const char *take_plans(struct sim_node *node, const Iub__Down *down, int6
     return NULL;
 }
 
-const char *node_receive(struct sim_node *node, struct octets message, int64_t now_us)
+const char *node_receive(struct sim_node *node, struct octets message, int64_t arrival_us)
 {
+    /* What the node has played or said since then cannot be taken back. */
+    int64_t now_us = MAX(arrival_us, MAX(node->played_us, node->spoke_us));
     const Iub__Down *down = node_link_unpack(&node->simulator->in, &iub__down__descriptor, message);
     if (!down)
         return "the daemon sent something that is not a message of iub.proto";

@@ -47,6 +47,8 @@ struct sim_node {
     int32_t drift_ppm;
     int64_t stamp; /* of the daemon's last message */
     bool owes_answer;
+    int64_t played_us;   /* its cells have been played up to here */
+    int64_t reported_us; /* and the daemon has been sent what came of that, up to here */
     int64_t spoke_us, saved_us, next_move_us;
     char refusal[128]; /* the last, so that it is logged once */
 
@@ -91,12 +93,14 @@ void simulator_free(struct simulator *simulator, int64_t now_us);
 
 void node_connected(struct sim_node *node, void *link, int64_t now_us);
 /* Returns why the link should be dropped, or NULL. */
-const char *node_receive(struct sim_node *node, struct octets message, int64_t now_us);
+const char *node_receive(struct sim_node *node, struct octets message, int64_t arrival_us);
 /* The node falls silent, and its phones keep what they know. */
 void node_disconnected(struct sim_node *node, int64_t now_us);
 /* Puts on the air what was due before now, and reports when there is reason to. Frames are played
  * after the fact, so how often this is called changes nothing but how soon the daemon hears. */
 void node_tick(struct sim_node *node, int64_t now_us);
+/* For when node_tick() is overdue: speaks if the node must, without the cost of playing. */
+void node_keep_alive(struct sim_node *node, int64_t now_us);
 /* Reports at once. */
 void node_speak(struct sim_node *node, int64_t now_us);
 
