@@ -4,7 +4,7 @@
 #include "sched/reach.h"
 
 #define HOUSEKEEPING_US (100 * MS_US)
-#define RESERVED_OCTETS_PER_CELL 2500 /* a third of an association, and one warning */
+#define RESERVED_OCTETS_PER_CELL 3500 /* a third of an association, and a few warnings */
 
 void daemon_submit(struct daemon *d, struct request *request)
 {

@@ -220,8 +220,9 @@ bool paging_step(struct pass *pass, int slot);
 frame_t paging_cycle_end(const struct pass *pass, int slot);
 /* The cycle in progress does not count, and text that waits for it waits longer. */
 void paging_interrupt(struct pass *pass, int slot);
-/* Whether the text has to wait until the phones have a primary of its identifier. */
-bool paging_holds_back(struct pass *pass, int text);
+/* A text waits until the phones have each primary of its identifier. Returns this frame if it need
+ * not, or else when to ask again: NEVER if it waits for the node, and so for the next plan. */
+frame_t paging_holds_until(struct pass *pass, int text);
 
 /* carousel.c */
 struct grid {

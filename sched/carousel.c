@@ -79,8 +79,8 @@ int carousel_pick(struct pass *pass, struct carousel *carousel, slots_t slots, s
     FOR_EACH_SLOT (i, slots) {
         int slot = (int)i;
         frame_t from = wanted_from(pass, slot, grid);
-        if (from <= frame && paging_holds_back(pass, slot))
-            from = frame + 1;
+        if (from <= frame)
+            from = paging_holds_until(pass, slot);
         if (from > frame)
             next = MIN(next, from);
         else if (best == NO_SLOT || goes_before(pass, slot, best, slots, grid))

@@ -71,6 +71,19 @@ frame_t cells_commit(struct cell *const *cells, size_t count, frame_t frame)
     return missed;
 }
 
+static void begin_plan(struct cell *cell)
+{
+    if (cell->replan) /* the node has yet to get the paging as it is now */
+        cell->air.sure_until = MIN(cell->air.sure_until, cell->air.frame);
+    if ((cell->replan || cell->text_released) && cell->text_needs_sure != NEVER) {
+        struct pass pass = cell_pass(cell);
+        FOR_EACH_SLOT (slot, cell->air.unsent)
+            pass_ops(&pass)->carousel(&cell->air, (int)slot)->idle_until = 0;
+        cell->text_needs_sure = NEVER;
+    }
+    cell->replan = cell->text_released = false;
+}
+
 bool cell_plan(struct cell *cell, frame_t until, struct plan *plan)
 {
     bool replan = cell->replan || cell->text_released;
@@ -78,11 +91,7 @@ bool cell_plan(struct cell *cell, frame_t until, struct plan *plan)
     if (!replan && from >= until)
         return false;
     plan_begin(plan, from);
-    if (cell->replan) /* the node has yet to get the paging as it is now */
-        cell->air.sure_until = MIN(cell->air.sure_until, from);
-    if (replan)
-        cell->text_needs_sure = NEVER;
-    cell->replan = cell->text_released = false;
+    begin_plan(cell);
     cell->horizon = until;
     if (!cell->on_air)
         return true;
@@ -133,9 +142,8 @@ bool cell_is_twin(const struct cell *a, const struct cell *b)
 void cell_plan_as(struct cell *cell, const struct cell *twin, struct plan *plan, size_t first,
                   size_t count)
 {
-    cell->replan = cell->text_released = false;
+    begin_plan(cell);
     cell->text_needs_sure = twin->text_needs_sure;
-    cell->air.sure_until = twin->air.sure_until;
     cell->planned = twin->planned;
     cell->horizon = twin->horizon;
     cell->switching_until = MAX(cell->switching_until, twin->switching_until);

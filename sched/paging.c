@@ -78,7 +78,7 @@ void paging_interrupt(struct pass *pass, int slot)
 /* A phone that gets the text first discards its primary (TS 23.041 9.1.3.4.4), and a UMTS phone
  * that has not been woken reads no text. Paging that the node got late cannot be made good once the
  * text is out, so the text also waits until the node is known to have had the whole first cycle. */
-bool paging_holds_back(struct pass *pass, int text)
+frame_t paging_holds_until(struct pass *pass, int text)
 {
     const struct air *air = pass->air;
     slots_t primaries = air->primary & SLOT(text) ? SLOT(text) : air->primary & air->live;
@@ -87,11 +87,11 @@ bool paging_holds_back(struct pass *pass, int text)
         if (entry_message(primary)->id != entry_message(&pass->entries[text])->id)
             continue;
         if (slot != text && air->frame < primary->text_from)
-            return true;
+            return air->frame + 1;
         if (primary->text_from != NEVER && air->sure_until < primary->text_from) {
             pass->cell->text_needs_sure = MIN(pass->cell->text_needs_sure, primary->text_from);
-            return true;
+            return NEVER;
         }
     }
-    return false;
+    return air->frame;
 }

@@ -126,11 +126,10 @@ static int8_t choose_paging(const struct pass *pass)
     return (int8_t)best;
 }
 
-static bool is_in_last_round(const struct pass *pass, int slot)
+static bool is_in_last_round(const struct pass *pass, int slot, frame_t frame)
 {
     frame_t start = pass->entries[slot].cycle_start;
-    return start != NEVER &&
-           pass->air->frame + ROUND_FRAMES >= start + pass->radio->cycle_frames[RAT_UMTS];
+    return start != NEVER && frame + ROUND_FRAMES >= start + pass->radio->cycle_frames[RAT_UMTS];
 }
 
 /* TS 25.304 8.3: some UE has its occasion in every frame and uses every indicator. */
@@ -155,7 +154,7 @@ static void announce(struct pass *pass)
     u->announced_slot = u->paging;
     u->announced_tag = pass->air->frame < u->tag_until;
     u->announced = u->paging != NO_SLOT || u->announced_tag;
-    if (u->paging != NO_SLOT && is_in_last_round(pass, u->paging))
+    if (u->paging != NO_SLOT && is_in_last_round(pass, u->paging, pass->air->frame))
         u->ccch_first |= SLOT(u->paging);
     if (u->paging != NO_SLOT && paging_step(pass, u->paging))
         u->paging = NO_SLOT;
@@ -260,9 +259,9 @@ static void carry_on(struct pass *pass, frame_t until)
                       !((u->ccch_owed | SLOT(u->ccch)) & ~SLOT(u->paging));
     if (!only_pages)
         return;
-    frame_t last_round = paging_cycle_end(pass, u->paging) + 1 - ROUND_FRAMES;
+    frame_t cycle_end = paging_cycle_end(pass, u->paging);
     frame_t si = si_next(pass), text = ctch_idle_until(pass);
-    frame_t end = MIN(MIN(until, last_round), MIN(si, text));
+    frame_t end = MIN(MIN(until, cycle_end), MIN(si, text));
     if (end <= air->frame)
         return;
     send_notices(pass, end);
@@ -274,6 +273,8 @@ static void carry_on(struct pass *pass, frame_t until)
             send_ccch(pass);
         }
     }
+    if (is_in_last_round(pass, u->paging, end - 1))
+        u->ccch_first |= SLOT(u->paging);
     note_live(air);
 }
 
