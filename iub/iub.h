@@ -127,6 +127,8 @@ void session_send_setup(struct session *session);
 
 /* repair.c */
 void repair_note(struct session *session, const Iub__Late *late);
+/* The node has had nothing late for this long. */
+void repair_ease_lead(struct session *session, int64_t quiet_us);
 /* When to commit and flush for what has been noted, or NEVER. */
 int64_t repair_due_us(const struct session *session);
 /* The first frame that has been noted, or NEVER. */

@@ -7,6 +7,7 @@
 #define CALM_US (2 * SECOND_US) /* without a repair, after which the next is a first one again */
 #define NOTED_MAX (8 * NODE_CELLS_MAX)
 #define LEAD_MAX_US SECOND_US
+#define EASING_US (4 * SECOND_US)
 #define LEAD_SLACK_US (5 * MS_US)
 
 /* Once for each lead tried. The first time it only doubles, as one hiccup should not slow later
@@ -14,11 +15,22 @@
 static void lengthen_lead(struct session *s, int64_t late_us)
 {
     bool is_first = s->heard_us > s->repaired_us + CALM_US;
-    s->lead_changed = NEVER; /* until the repair */
-    s->lead_us += (is_first ? MIN(late_us, s->lead_us) : late_us) + LEAD_SLACK_US;
+    s->lead_changed = NEVER;                          /* until the repair */
+    int64_t round_trip_us = s->heard_us - s->read_us; /* it reports on reading the plan */
+    int64_t lacking_us = MAX(late_us, round_trip_us - s->lead_us);
+    s->lead_us += (is_first ? MIN(lacking_us, s->lead_us) : lacking_us) + LEAD_SLACK_US;
     s->lead_us = MIN(s->lead_us, LEAD_MAX_US);
     log_about(LOG_DEBUG, session_subject(s), "frames came %d ms late; the lead is now %d ms",
               (int)MIN(late_us / MS_US, INT32_MAX), (int)(s->lead_us / MS_US));
+}
+
+/* Not while a text waits: the plan that releases it has to be in time, or the wait starts again. */
+void repair_ease_lead(struct session *s, int64_t quiet_us)
+{
+    for (size_t i = 0; i < s->node->cell_count; i++)
+        if (cell_has_text_waiting(s->node->cells[i]))
+            return;
+    s->lead_us -= (s->lead_us - s->iub->lead_us) * MIN(quiet_us, IUB_HEARTBEAT_US) / EASING_US;
 }
 
 void repair_note(struct session *s, const Iub__Late *late)

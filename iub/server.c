@@ -2,6 +2,7 @@
 
 #define QUEUE_OCTETS ((size_t)256 << 10)
 #define LINKS_MAX 70000
+#define UDP_LINKS_MAX 36000 /* libusrsctp takes 40,000, and CBCs and MMEs need some */
 
 static int64_t host_now_us(void *user)
 {
@@ -70,7 +71,8 @@ bool iub_server_listen(struct iub_server *server, const struct service *service,
                                    .message_max = IUB_MESSAGE_MAX,
                                    .queue_max = QUEUE_OCTETS,
                                    .quiet = true,
-                                   .links_max = LINKS_MAX,
+                                   .links_max =
+                                       transport == TRANSPORT_UDP ? UDP_LINKS_MAX : LINKS_MAX,
                                    .allowed = &service->allow,
                                    .owner = &server->iub,
                                    .up = on_up,

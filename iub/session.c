@@ -275,9 +275,8 @@ void iub_receive(struct session *s, struct octets message, int64_t arrival_us)
         return;
     if (up->n_late)
         take_lateness(s, up);
-    else if (!up->n_cells) /* with nothing late, the lead eases back over some seconds */
-        s->lead_us -=
-            (s->lead_us - iub->lead_us) * MIN(quiet_us, IUB_HEARTBEAT_US) / (4 * SECOND_US);
+    else if (!up->n_cells)
+        repair_ease_lead(s, quiet_us);
     if (up->n_cells)
         take_cells(s, up);
     confirm_frames(s, up);

@@ -7,6 +7,7 @@
 #define FIRST_PLAN_FRAMES 32
 #define RETRANSMISSION_FRAMES 40 /* left at a node when it is given more */
 #define BATCH_OCTETS 32768
+#define FIELDS_MAX_OCTETS 64 /* packed, of a Down, a Plan or a Run without what it contains */
 
 /* Allowed for a round of batches to every node, during which the loop can serve no other. */
 static frame_t round_frames(const struct iub *iub)
@@ -40,15 +41,26 @@ frame_t session_commit(struct session *s)
     return open;
 }
 
+static void stamp(struct session *s, Iub__Down *down)
+{
+    int64_t now_us = iub_now_us(s->iub);
+    s->has_all_plans = false;
+    down->stamp = s->sent_us = MAX(now_us, s->sent_us + 1);
+}
+
 void session_send(struct session *s, Iub__Down *down)
 {
+    stamp(s, down);
+    s->iub->host.send(s->link, node_link_pack(&s->iub->out, &down->base));
+}
+
+static void send_plans(struct session *s, Iub__Down *down)
+{
     struct iub *iub = s->iub;
-    s->has_all_plans = false;
-    down->stamp = s->sent_us = MAX(iub_now_us(iub), s->sent_us + 1);
-    struct octets packed = node_link_pack(&iub->out, &down->base);
+    size_t most = iub->plan.octets + (1 + down->n_plans + iub->plan.count) * FIELDS_MAX_OCTETS;
+    stamp(s, down);
+    struct octets packed = node_link_pack_within(&iub->out, &down->base, most);
     iub->host.send(s->link, packed);
-    if (!down->n_plans)
-        return;
     iub->counters.batches++;
     iub->counters.octets += packed.size;
     if (iub->host.sent)
@@ -69,7 +81,7 @@ static void send_batch(struct session *s, Iub__Plan *plans, size_t count)
     down.n_plans = count;
     for (size_t i = 0; i < s->node->cell_count; i++)
         down.wants_answer |= cell_has_text_waiting(s->node->cells[i]);
-    session_send(s, &down);
+    send_plans(s, &down);
     plan_clear(&s->iub->plan);
 }
 

@@ -39,7 +39,13 @@ static void keep(void *user, void *pointer)
 
 struct octets node_link_pack(struct message_space *space, const ProtobufCMessage *message)
 {
-    reset(space, protobuf_c_message_get_packed_size(message));
+    return node_link_pack_within(space, message, protobuf_c_message_get_packed_size(message));
+}
+
+struct octets node_link_pack_within(struct message_space *space, const ProtobufCMessage *message,
+                                    size_t most_octets)
+{
+    reset(space, most_octets);
     return (struct octets){space->data, protobuf_c_message_pack(message, space->data)};
 }
 

@@ -1,11 +1,53 @@
 #include "sched/delivery.h"
 
+#define REFUSALS_PER_SEARCH 256
 #define REPORTING_US (3 * SECOND_US) /* T325, and the time that a report takes */
 
 static bool same_kind(const struct phone_kind *a, const struct phone_kind *b)
 {
     return a->count == b->count && a->primary == b->primary && a->text == b->text &&
            a->audience == b->audience && strcmp(a->name, b->name) == 0;
+}
+
+static void mark(const struct population *population)
+{
+    if (population)
+        ((struct population *)population)->is_used = true;
+}
+
+static void mark_warnings(const struct warning *w)
+{
+    for (; w; w = w->next) {
+        for (const struct target *t = w->targets; t && t < w->targets + w->count; t++) {
+            mark(t->population);
+            mark(t->cell->population);
+            for (size_t i = 0; i < t->tally_count; i++)
+                mark(t->tallies[i].kind->population);
+        }
+    }
+}
+
+/* Frees those that no cell or warning has. That is a walk over everything, so while it finds none
+ * it is seldom repeated. Returns whether it has freed any. */
+static bool free_unused_populations(struct network *network)
+{
+    if (network->populations_refused++ % REFUSALS_PER_SEARCH)
+        return false;
+    for (size_t i = 0; i < network->cell_count; i++)
+        mark(network->cells[i]->population);
+    mark_warnings(network->warnings);
+    mark_warnings(network->untaken);
+    for (struct population **place = &network->populations, *p; (p = *place);) {
+        if (p->is_used) {
+            p->is_used = false;
+            place = &p->next;
+        } else {
+            *place = p->next;
+            free(p);
+            network->populations_refused = 0;
+        }
+    }
+    return network->populations_refused == 0;
 }
 
 const struct population *population_share(struct network *network, const struct phone_kind *kinds,
@@ -21,13 +63,15 @@ const struct population *population_share(struct network *network, const struct 
         if (same == count && p->is_strict == is_strict)
             return p;
     }
-    if (known == POPULATIONS_MAX)
+    if (known == POPULATIONS_MAX && !free_unused_populations(network))
         return NULL;
     struct population *p = new_zeroed(1, sizeof *p + size);
     p->next = network->populations;
     p->is_strict = is_strict;
     p->count = count;
     memcpy(p->kinds, kinds, size);
+    for (size_t i = 0; i < count; i++)
+        p->kinds[i].population = p;
     return network->populations = p;
 }
 

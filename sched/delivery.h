@@ -11,12 +11,15 @@
 
 enum half { HALF_PRIMARY, HALF_TEXT };
 
-/* The kinds of phone in a cell. Equal populations are shared, and live as long as the network. */
+/* The kinds of phone in a cell. Equal populations are shared. Those that no cell or warning has
+ * are freed when there is no room for another. */
 struct population {
     struct population *next;
     bool is_strict; /* as CellState.strict_phones says */
+    bool is_used;   /* for that search alone */
     size_t count;
     struct phone_kind {
+        const struct population *population;
         char name[KIND_SIZE];
         uint32_t count;
         bool primary;
@@ -46,7 +49,7 @@ struct heard {
     struct octets content, coordinates; /* a text as some phone decoded it */
 };
 
-/* NULL for no phones, or beyond POPULATIONS_MAX. */
+/* NULL for no phones, or if POPULATIONS_MAX are in use. */
 const struct population *population_share(struct network *network, const struct phone_kind *kinds,
                                           size_t count, bool is_strict);
 void populations_free(struct network *network);

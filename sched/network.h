@@ -46,6 +46,7 @@ struct network {
     bool value_tags_changed;              /* in some UMTS cell; for the daemon to clear */
     bool owed_changed; /* some cell's `untold` or `data_kept`; for the daemon to clear */
     struct population *populations;
+    uint32_t populations_refused; /* since one was last freed */
 };
 
 struct network_config {

@@ -22,9 +22,7 @@ def ask_for_ever(network, answered):
 
 
 def under_load(network, result):
-    """Three texts, ten with REST clients that never pause, then thirty."""
-    network.add_texts(3)
-    result["texts_3"] = network.cpu_percent(10), network.peak_mib()
+    """Ten texts, and REST clients that never pause."""
     network.add_texts(10)
     answered = multiprocessing.Value("q")
     clients = [multiprocessing.Process(target=ask_for_ever, args=(network, answered), daemon=True)
@@ -43,8 +41,14 @@ def under_load(network, result):
         "pwsd_frames_total", "pwsd_frames_late_total", "pwsd_frames_stalled_total"))
     result["late_percent"] = 100 * (late + stalled) / frames
     result["loaded_mib"] = network.peak_mib()
-    network.add_texts(30)
-    result["texts_30"] = network.cpu_percent(10), network.peak_mib()
+
+
+def with_texts(network, result):
+    network.start()
+    for count in (3, 30):
+        network.add_texts(count)
+        result[f"texts_{count}"] = network.cpu_percent(10), network.peak_mib()
+    assert all(warning["cells_active"] == network.cells for warning in network.active())
 
 
 def measure(rat, cells, options):
@@ -64,4 +68,7 @@ def measure(rat, cells, options):
         if cells == options.load_at:
             progress(f"{rat} {cells} cells under load, about 1.5 minutes")
             under_load(network, result)
+    if cells == options.load_at:
+        with network_of(rat, cells, options.build) as network:
+            with_texts(network, result)
     return result

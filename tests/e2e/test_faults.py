@@ -159,21 +159,22 @@ def test_a_node_that_stops_reading(make_lab):
 def lossy_path(port, percent):
     """From 127.0.0.2 to 127.0.0.1, on one UDP port. Yields how many datagrams it has dropped."""
     chance, dropped, running = random.Random(2), [0], [True]
-    front, back = socket.socket(type=socket.SOCK_DGRAM), socket.socket(type=socket.SOCK_DGRAM)
+    front, backs = socket.socket(type=socket.SOCK_DGRAM), {}
     front.bind(("127.0.0.2", port))
 
     def relay():
-        nodes = None
         while running[0]:
-            for ready in select.select([front, back], [], [], 0.1)[0]:
+            nodes = {back: node for node, back in backs.items()}
+            for ready in select.select([front, *nodes], [], [], 0.1)[0]:
                 datagram, sender = ready.recvfrom(65536)
-                nodes = sender if ready is front else nodes
+                if ready is front and sender not in backs:
+                    backs[sender] = socket.socket(type=socket.SOCK_DGRAM)
                 if chance.randrange(100) < percent:
                     dropped[0] += 1
                 elif ready is front:
-                    back.sendto(datagram, ("127.0.0.1", port))
+                    backs[sender].sendto(datagram, ("127.0.0.1", port))
                 else:
-                    front.sendto(datagram, nodes)
+                    front.sendto(datagram, nodes[ready])
 
     thread = threading.Thread(target=relay)
     thread.start()
@@ -182,6 +183,8 @@ def lossy_path(port, percent):
     finally:
         running[0] = False
         thread.join()
+        for one in (front, *backs.values()):
+            one.close()
 
 
 def test_5_percent_loss_on_the_node_link(make_lab):

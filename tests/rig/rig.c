@@ -92,13 +92,13 @@ void wire_cut(struct wire *wire)
         free(m);
 }
 
-static void deliver(struct wire *wire)
+void wire_deliver(struct wire *wire)
 {
     struct rig *rig = wire->rig;
     for (struct in_flight *m; wire->session && !wire->silent && !wire->closing; free(m)) {
         if ((m = take_due(&wire->down, rig->now_us)))
             REQUIRE(!node_receive(wire->node, (struct octets){m->data, m->size}, rig->now_us));
-        else if (!rig->stalled && (m = take_due(&wire->up, rig->now_us)))
+        else if (!rig->stalled && (m = take_due(&wire->up, rig->now_us - rig->backlog_us)))
             iub_receive(wire->session, (struct octets){m->data, m->size}, m->due_us);
         else
             break;
@@ -113,21 +113,22 @@ void rig_run(struct rig *rig, int64_t ms)
     for (int64_t until_us = rig->now_us + ms * MS_US; rig->now_us < until_us;) {
         int64_t next_us = MIN(rig->now_us + rig->step_us, until_us);
         for (struct wire *wire = rig->wires; wire < end; wire++) {
-            deliver(wire);
+            wire_deliver(wire);
             if (wire->session) /* the daemon's tick is up to this late */
                 next_us =
                     MIN(next_us, MAX(wire->session->wake_us + IUB_TICK_US, rig->now_us + FRAME_US));
         }
         rig->now_us = next_us;
         for (struct wire *wire = rig->wires; wire < end; wire++) {
-            deliver(wire);
+            wire_deliver(wire);
             if (!wire->silent)
                 node_tick(wire->node, rig->now_us);
-            deliver(wire);
+            wire_deliver(wire);
         }
         if (rig->stalled)
             continue;
-        REQUIRE(iub_service(&rig->iub, (struct hearing){0, rig->now_us}));
+        REQUIRE(iub_service(&rig->iub, (struct hearing){.until_us = rig->now_us - rig->backlog_us,
+                                                        .held_back_us = rig->held_back_us}));
         reloads_check(&rig->reloads, &rig->core, rig->now_us);
     }
 }

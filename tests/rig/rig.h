@@ -58,7 +58,9 @@ struct rig {
     struct watched *watched;
     size_t watched_count;
     int64_t now_us, step_us;
-    bool stalled; /* the daemon does not run */
+    bool stalled;         /* the daemon does not run */
+    int64_t backlog_us;   /* it runs, but reads each message this long after its arrival */
+    int64_t held_back_us; /* as its transport says in `struct hearing` */
 
     bool (*drop)(const struct aired *block);   /* keeps a block off the air */
     void (*alter)(struct block *block);        /* changes one after it has been noted */
@@ -87,6 +89,8 @@ void rig_reload(struct rig *rig, const char *settings, const char *cells);
 struct wire *rig_wire(struct rig *rig, const char *node);
 void wire_connect(struct wire *wire);
 void wire_cut(struct wire *wire);
+/* What is due, both ways. rig_run() does this for the rig's own wires. */
+void wire_deliver(struct wire *wire);
 
 /* A set of finding codes, for comparing with FOUND(A) | FOUND(B). */
 #define FOUND(name) (UINT64_C(1) << FINDING_##name)

@@ -17,7 +17,7 @@ TEST(a_silent_node_is_noticed_within_5_s_and_delays_no_other)
     rig_run(rig, 10000);
     size_t before = count_in(&rig->texts, MATCHING("u1"));
     rig_wire(rig, "nb")->silent = true;
-    rig_run(rig, 4500);
+    rig_run(rig, 4700);
     assert_false(w->targets[0].cell->on_air);
     assert_in_range(w->targets[0].sent, before - 2, before); /* only what the node confirmed */
     assert_int_equal(count_in(&rig->texts, MATCHING("u2")), 14);

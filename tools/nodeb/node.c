@@ -355,18 +355,21 @@ const char *node_receive(struct sim_node *node, struct octets message, int64_t a
     return error ? error : take_plans(node, down, now_us);
 }
 
+void node_free(struct sim_node *node, int64_t now_us)
+{
+    node_disconnected(node, now_us);
+    while (node->cell_count > 0)
+        free_cell(node->cells[--node->cell_count]);
+    clear_reports(node);
+    free(node->reports);
+    free(node->cells);
+    free(node);
+}
+
 void simulator_free(struct simulator *s, int64_t now_us)
 {
-    for (size_t i = 0; i < s->node_count; i++) {
-        struct sim_node *node = s->nodes[i];
-        node_disconnected(node, now_us);
-        while (node->cell_count > 0)
-            free_cell(node->cells[--node->cell_count]);
-        clear_reports(node);
-        free(node->reports);
-        free(node->cells);
-        free(node);
-    }
+    for (size_t i = 0; i < s->node_count; i++)
+        node_free(s->nodes[i], now_us);
     free(s->nodes);
     message_space_free(&s->in);
     message_space_free(&s->out);

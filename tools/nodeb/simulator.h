@@ -90,6 +90,8 @@ struct sim_cell {
 struct sim_node *simulator_add_node(struct simulator *simulator, const char *name);
 /* Plays to `now_us` and finishes the captures. */
 void simulator_free(struct simulator *simulator, int64_t now_us);
+/* The same for one node, which the simulator must no longer list. */
+void node_free(struct sim_node *node, int64_t now_us);
 
 void node_connected(struct sim_node *node, void *link, int64_t now_us);
 /* Returns why the link should be dropped, or NULL. */
