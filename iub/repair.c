@@ -5,17 +5,18 @@
 #define PAUSE_MIN_US (100 * MS_US)
 #define PAUSE_MAX_US (800 * MS_US)
 #define CALM_US (2 * SECOND_US) /* without a repair, after which the next is a first one again */
-#define NOTED_MAX (8 * NODE_CELLS_MAX)
+#define NOTED_MAX ((size_t)8 * NODE_CELLS_MAX)
 #define LEAD_MAX_US SECOND_US
 #define EASING_US (4 * SECOND_US)
 #define LEAD_SLACK_US (5 * MS_US)
 
-/* Once for each lead tried. The first time it only doubles, as one hiccup should not slow later
+/* Once for each lead tried. The first time it at most doubles, as one hiccup should not slow later
  * kills. If a repair is late too, the link is slow, and the lead grows by all that was lacking. */
 static void lengthen_lead(struct session *s, int64_t late_us)
 {
     bool is_first = s->heard_us > s->repaired_us + CALM_US;
-    s->lead_changed = NEVER;                          /* until the repair */
+    s->lead_changed = NEVER; /* until the repair */
+
     int64_t round_trip_us = s->heard_us - s->read_us; /* it reports on reading the plan */
     int64_t lacking_us = MAX(late_us, round_trip_us - s->lead_us);
     s->lead_us += (is_first ? MIN(lacking_us, s->lead_us) : lacking_us) + LEAD_SLACK_US;

@@ -17,11 +17,7 @@
 
 /* A quiet link's protocol decides when the peer is gone, within seconds. Until then SCTP keeps
  * trying, and often, or a few losses in a row would pass for silence. */
-static inline uint32_t rto_max_ms(const struct link_spec *spec)
-{
-    return spec->quiet ? RTO_MAX_MS / 2 : RTO_MAX_MS;
-}
-
+#define QUIET_RTO_MAX_MS 500
 static inline uint16_t retransmissions_max(const struct link_spec *spec)
 {
     return spec->quiet ? 6 * RETRANSMISSIONS_MAX : RETRANSMISSIONS_MAX;

@@ -41,8 +41,9 @@ static void set_options(int fd, const struct origin *origin)
         SET_OPTION(fd, IPPROTO_TCP, TCP_KEEPINTVL, interval_s);
         return;
     }
-    struct sctp_rtoinfo rto = {
-        .srto_initial = RTO_MIN_MS, .srto_min = RTO_MIN_MS, .srto_max = rto_max_ms(&origin->spec)};
+    struct sctp_rtoinfo rto = {.srto_initial = RTO_MIN_MS,
+                               .srto_min = RTO_MIN_MS,
+                               .srto_max = origin->spec.quiet ? QUIET_RTO_MAX_MS : RTO_MAX_MS};
     struct sctp_assocparams association = {.sasoc_asocmaxrxt = retransmissions_max(&origin->spec)};
     /* Heartbeats also tell a multi-homed association that its other path works. */
     bool heartbeats = !origin->spec.quiet || origin->spec.endpoint.count > 1;

@@ -5,8 +5,8 @@
 #include "lib/retry_budget.h"
 
 #define TICK_US (50 * MS_US)
-#define DYNAMIC_PORTS_FROM 49152 /* RFC 6335 */
 #define TICK_MAX_US (100 * MS_US)
+#define DYNAMIC_PORTS_FROM 49152 /* RFC 6335 */
 /* A listener for nodes that is this far behind takes no new association. The node asks again. */
 #define BACKLOG_US (100 * MS_US)
 
@@ -60,9 +60,8 @@ static void tick(void *unused)
 
 /* The linker gives libusrsctp this in place of the wall clock. It times round trips by it, and
  * sends nothing again that is younger than its estimate, whatever the limit on the timeout. After a
- * stall at either end, or a step of the wall clock, a lost packet would wait for seconds. On a node
- * link it is therefore not let measure at all: it ignores a round trip that ends before it began.
- */
+ * stall at either end, or a step of the wall clock, a lost packet would wait for seconds. So while
+ * it takes a node's packet it is told a time long past, and discards the measurement. */
 int __wrap_gettimeofday(struct timeval *time, void *zone);                      // NOLINT
 __attribute__((used)) int __wrap_gettimeofday(struct timeval *time, void *zone) // NOLINT
 {
@@ -156,8 +155,7 @@ static void input(struct flow *flow, struct packet *packet, size_t size)
                                           first_chunk_type(packet) == CHUNK_SACK);
     usrsctp_conninput(alias.address, packet, size, 0);
     stack.hides_time = false;
-    if (user->after_input)
-        user->after_input(flow);
+    user->after_input(flow);
 }
 
 static void on_received(struct tunnel *tunnel, struct datagram *datagram)
@@ -255,8 +253,8 @@ void stack_set_options(struct socket *socket, const struct link_spec *spec)
                                     .spp_pathmtu = 1400,
                                     .spp_flags = SPP_PMTUD_DISABLE |
                                                  (spec->quiet ? SPP_HB_DISABLE : SPP_HB_ENABLE)};
-    struct sctp_rtoinfo rto = {.srto_max =
-                                   spec->quiet ? RTO_MIN_MS : RTO_MAX_MS}; /* see retry_budget.h */
+    /* Node links do not back off one by one, as they have the retry budget. */
+    struct sctp_rtoinfo rto = {.srto_max = spec->quiet ? RTO_MIN_MS : RTO_MAX_MS};
     struct sctp_assocparams association = {.sasoc_asocmaxrxt = retransmissions_max(spec)};
     usrsctp_set_non_blocking(socket, 1);
     SET_OPTION(socket, IPPROTO_SCTP, SCTP_RTOINFO, rto);

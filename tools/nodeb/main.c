@@ -7,22 +7,10 @@
 #include <systemd/sd-daemon.h>
 #include <unistd.h>
 
-#include "lib/loop.h"
-#include "tools/nodeb/simulator.h"
+#include "tools/nodeb/rounds.h"
 #include "tools/nodeb/workers.h"
 
-/* Each node is played once a round. Many frames at a time cost less than few, so the round is
- * longer in a large network. */
-#define ROUND_MIN_US (100 * MS_US)
-#define ROUND_MAX_US (1500 * MS_US)
-#define ROUND_US_PER_NODE 100
-/* Frames can be played afterwards, but a plan has to be taken in time. So playing waits for a while
- * when plans pour in. */
-#define POURING_MESSAGES 32 /* between two ticks */
-#define POURING_WAIT_MAX_US (450 * MS_US)
-#define PAUSE_US (5 * MS_US)
-#define SLICE_US 500           /* of playing, before the link is looked at again */
-#define GUARD_US (200 * MS_US) /* playing is behind by this much, and between two looks at that */
+#define WORKERS_CHECK_US (500 * MS_US)
 /* A real node has a processor of its own, so a message counts from its arrival at the node's
  * socket. A longer wait than this is a stall, which the node does suffer. */
 #define QUEUEING_MAX_US (500 * MS_US)
@@ -48,10 +36,8 @@ struct program {
     char **new_names; /* those that have yet to be started */
     size_t new_count, new_capacity;
     struct workers workers;
-    struct timer tick;
-    size_t cursor;
-    int64_t round_start_us, guarded_us;
-    uint64_t messages_seen; /* the simulator's count at the last tick */
+    struct timer workers_timer;
+    struct rounds rounds;
 };
 
 static void on_up(struct link *link)
@@ -80,56 +66,14 @@ static void send_on(void *link, struct octets message)
     link_send(link, message);
 }
 
-static void start_round(struct program *p, int64_t now_us)
-{
-    struct simulator *s = &p->simulator;
-    p->cursor = 0;
-    /* After a stall, one whole round is made up at once, so that every node soon speaks. */
-    p->round_start_us = MAX(p->round_start_us + s->tick_us, now_us - s->tick_us);
-    s->unix_offset_us = unix_offset_us();
-    s->tick_us = (int64_t)(s->node_count * p->workers.count) * ROUND_US_PER_NODE;
-    s->tick_us = MIN(MAX(s->tick_us, ROUND_MIN_US), ROUND_MAX_US);
-    if (workers_have_lost_one(&p->workers)) {
-        log_line(LOG_ERR, "a process that played some of the nodes has ended");
-        loop_quit();
-    }
-}
-
-/* The nodes are spread over the round, as real ones do not all speak at once. */
-static int64_t next_turn_us(const struct program *p)
-{
-    const struct simulator *s = &p->simulator;
-    return p->round_start_us + s->tick_us * (int64_t)(p->cursor + 1) / (int64_t)(s->node_count + 1);
-}
-
-static void keep_nodes_alive(struct program *p)
-{
-    for (size_t i = 0; i < p->simulator.node_count; i++)
-        node_keep_alive(p->simulator.nodes[i], monotonic_us());
-    p->guarded_us = monotonic_us();
-}
-
-static void on_tick(void *user)
+static void watch_workers(void *user)
 {
     struct program *p = user;
-    int64_t now_us = monotonic_us();
-    int64_t behind_us = now_us - next_turn_us(p);
-    int64_t until_us = now_us + SLICE_US;
-    if (behind_us > GUARD_US && now_us > p->guarded_us + GUARD_US)
-        keep_nodes_alive(p);
-    bool is_pouring = p->simulator.messages >= p->messages_seen + POURING_MESSAGES;
-    p->messages_seen = p->simulator.messages;
-    if (is_pouring && behind_us < POURING_WAIT_MAX_US) {
-        timer_in(&p->tick, PAUSE_US);
+    timer_in(&p->workers_timer, WORKERS_CHECK_US);
+    if (!workers_have_lost_one(&p->workers))
         return;
-    }
-    for (; now_us >= next_turn_us(p) && now_us < until_us; now_us = monotonic_us()) {
-        if (p->cursor < p->simulator.node_count)
-            node_tick(p->simulator.nodes[p->cursor++], now_us);
-        else
-            start_round(p, now_us);
-    }
-    timer_at(&p->tick, now_us < until_us ? MAX(next_turn_us(p), now_us + PAUSE_US) : now_us);
+    log_line(LOG_ERR, "a process that played some of the nodes has ended");
+    loop_quit();
 }
 
 static int compare_names(const void *a, const void *b)
@@ -235,13 +179,14 @@ static void run(struct program *p)
     loop_on_signal(SIGTERM, on_stop, p);
     loop_on_signal(SIGINT, on_stop, p);
     loop_on_signal(SIGHUP, on_reload, p);
-    p->tick = (struct timer){.fire = on_tick, .user = p};
-    start_round(p, monotonic_us());
-    on_tick(p);
+    p->workers_timer = (struct timer){.fire = watch_workers, .user = p};
+    watch_workers(p);
+    rounds_start(&p->rounds, &p->simulator, p->workers.count);
     if (p->workers.index == 0)
         sd_notify(false, "READY=1");
     loop_run();
-    timer_stop(&p->tick);
+    rounds_stop(&p->rounds);
+    timer_stop(&p->workers_timer);
 }
 
 static bool parse_arguments(struct program *p, int argc, char **argv, const char **path)
@@ -270,7 +215,7 @@ static bool parse_arguments(struct program *p, int argc, char **argv, const char
 int main(int argc, char **argv)
 {
     char *only[argc];
-    struct program p = {.only = only};
+    struct program p = {.only = only, .workers.count = 1};
     struct problem problem;
     const char *path = NULL;
     if (!parse_arguments(&p, argc, argv, &path)) {

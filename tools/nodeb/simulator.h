@@ -30,7 +30,8 @@ struct simulator {
     bool (*on_block)(void *user, const char *cell, struct block *block);
     void (*on_event)(void *user, const struct phone_event *event);
     void *user;
-    uint64_t messages, t325_expiries, untrue_schedules;
+    uint64_t messages; /* from the daemon */
+    uint64_t t325_expiries, untrue_schedules;
 
     struct sim_node **nodes;
     size_t node_count, node_capacity;
