@@ -8,7 +8,7 @@
 
 void daemon_submit(struct daemon *d, struct request *request)
 {
-    iub_submit(&d->nodes.iub, request);
+    iub_server_submit(&d->nodes, request);
     /* S1AP's copies, one for each eNB, are all part of the handover. A reload is not. */
     bool is_copy = request->interface == INTERFACE_S1AP && !request->is_reload &&
                    request->verdicts[VERDICT_DONE];

@@ -45,7 +45,9 @@ static void on_tick(void *user)
         hearing = listener_hearing(server->listener);
     /* A socket that was ready at the last tick has had a turn since. */
     hearing.until_us = MIN(hearing.until_us, server->iub.serviced_us);
+    links_begin_burst();
     bool done = iub_service(&server->iub, hearing);
+    links_end_burst();
     if (done)
         server->supplied_us = monotonic_us();
     timer_in(&server->tick, done ? IUB_TICK_US : 0);
@@ -79,6 +81,13 @@ bool iub_server_listen(struct iub_server *server, const struct service *service,
                                    .message = on_message,
                                    .down = on_down};
     return !service->enabled || (server->listener = listener_open(&spec, problem));
+}
+
+void iub_server_submit(struct iub_server *server, struct request *request)
+{
+    links_begin_burst();
+    iub_submit(&server->iub, request);
+    links_end_burst();
 }
 
 void iub_server_close(struct iub_server *server)

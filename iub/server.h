@@ -19,4 +19,6 @@ void iub_server_init(struct iub_server *server, struct network *network, struct 
 /* `service` must outlive the server. */
 bool iub_server_listen(struct iub_server *server, const struct service *service,
                        enum transport transport, struct problem *problem);
+/* As iub_submit(). When it returns, the first plans have left. */
+void iub_server_submit(struct iub_server *server, struct request *request);
 void iub_server_close(struct iub_server *server);

@@ -3,6 +3,8 @@
 
 #include <errno.h>
 
+#include "lib/udp_send.h"
+
 #define READ_OCTETS 65536
 #define READS_IN_A_TURN 16
 #define HOLDS_MAX 64
@@ -357,6 +359,16 @@ struct hearing listener_hearing(struct listener *listener)
     const struct link_backend *backend = origin_backend(&listener->origin);
     return backend->hearing ? backend->hearing(listener)
                             : (struct hearing){.until_us = monotonic_us()};
+}
+
+void links_begin_burst(void)
+{
+    udp_set_burst(true);
+}
+
+void links_end_burst(void)
+{
+    udp_set_burst(false);
 }
 
 void transport_finish(void)

@@ -45,6 +45,10 @@ const char *link_peer(const struct link *link);
 int64_t link_arrival_us(const struct link *link);
 
 void link_send(struct link *link, struct octets message);
+/* Sending to many peers is cheaper between these two. Nothing slow may be done there, as the last
+ * few messages may wait until the end. */
+void links_begin_burst(void);
+void links_end_burst(void);
 /* Whether the peer's transport has acknowledged all that was sent. Its program may not have read
  * it yet. In `down`, this is false unless the link ended in good order. */
 bool link_is_acknowledged(struct link *link);

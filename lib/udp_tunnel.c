@@ -166,37 +166,11 @@ struct hearing tunnel_hearing(struct tunnel *tunnel)
                             .until_us = is_behind ? tunnel->read_until_us : now_us};
 }
 
-static void add_control(struct msghdr *header, int level, int type, const void *value, size_t size)
-{
-    header->msg_controllen = CMSG_SPACE(size);
-    struct cmsghdr *item = header->msg_control;
-    *item = (struct cmsghdr){.cmsg_level = level, .cmsg_type = type, .cmsg_len = CMSG_LEN(size)};
-    memcpy(CMSG_DATA(item), value, size);
-}
-
-/* A peer takes an answer only from the address that it sent to. */
-static void send_from(struct msghdr *header, const struct path *path)
-{
-    const struct in_pktinfo v4 = {.ipi_spec_dst = {path->local.s6_addr32[3]}};
-    const struct in6_pktinfo v6 = {.ipi6_addr = path->local};
-    if (path->remote.any.sa_family == AF_INET)
-        add_control(header, IPPROTO_IP, IP_PKTINFO, &v4, sizeof v4);
-    else
-        add_control(header, IPPROTO_IPV6, IPV6_PKTINFO, &v6, sizeof v6);
-}
-
 void tunnel_send(struct tunnel *tunnel, const struct path *path, struct octets datagram)
 {
-    struct control control = {0};
-    struct iovec part = {(void *)datagram.data, datagram.size};
-    struct msghdr header = {.msg_iov = &part, .msg_iovlen = 1, .msg_control = &control};
-    if (tunnel->listens) {
-        header.msg_name = (void *)&path->remote;
-        header.msg_namelen = address_size(&path->remote);
-    }
-    if (!IN6_IS_ADDR_UNSPECIFIED(&path->local))
-        send_from(&header, path);
-    if (sendmsg(tunnel->fd, &header, 0) < 0 && errno == ECONNREFUSED)
+    if (tunnel->listens)
+        udp_send_to(tunnel->fd, path, datagram);
+    else if (udp_send_connected(tunnel->fd, datagram) == -ECONNREFUSED)
         sockets.handlers->refused(tunnel);
 }
 
@@ -263,6 +237,7 @@ void tunnel_unref(struct tunnel *tunnel)
 {
     if (--tunnel->references)
         return;
+    udp_send_waiting();
     close(tunnel->fd);
     free(tunnel);
     if (--sockets.count)

@@ -4,12 +4,7 @@
 #include <sys/queue.h>
 
 #include "lib/link.h"
-
-/* The two ends of a datagram on a listening socket. All zero on a connected one. */
-struct path {
-    union address remote;
-    struct in6_addr local; /* on a socket for any address, the one that was used; IPv4 is mapped */
-};
+#include "lib/udp_send.h"
 
 struct datagram {
     struct path path;

@@ -30,8 +30,10 @@ static int on_input(sd_event_source *source, int fd, uint32_t events, void *user
         exit(EXIT_SUCCESS);
     struct octets message = {zeros, MIN(strtoul(line, NULL, 10), sizeof zeros)};
     int64_t start_us = monotonic_us();
+    links_begin_burst();
     for (size_t i = 0; i < count; i++)
         link_send(links[i], message);
+    links_end_burst();
     printf("%jd\n", (intmax_t)(monotonic_us() - start_us));
     return 0;
 }
@@ -62,7 +64,6 @@ int main(int argc, char **argv)
                              .message_max = 1 << 20,
                              .queue_max = 1 << 20,
                              .quiet = true,
-
                              .links_max = SIZE_MAX,
                              .allowed = &loopback,
                              .up = on_up,

@@ -13,7 +13,8 @@
 static struct loss {
     _Atomic uint64_t percent, sctp_port, lost;
 } * loss;
-static ssize_t (*real_sendmsg)(int fd, const struct msghdr *message, int flags);
+static ssize_t (*real_send)(int fd, const void *data, size_t size, int flags);
+static int (*real_sendmmsg)(int fd, struct mmsghdr *messages, unsigned count, int flags);
 
 __attribute__((constructor)) static void start(void)
 {
@@ -24,16 +25,35 @@ __attribute__((constructor)) static void start(void)
         abort();
     close(fd);
     srandom(getpid());
-    real_sendmsg = dlsym(RTLD_NEXT, "sendmsg");
+    real_send = dlsym(RTLD_NEXT, "send");
+    real_sendmmsg = dlsym(RTLD_NEXT, "sendmmsg");
 }
 
-ssize_t sendmsg(int fd, const struct msghdr *message, int flags)
+static bool loses(const void *packet, size_t size)
 {
-    const uint16_t *ports = message->msg_iov->iov_base; /* RFC 9260 3.1 */
+    const uint16_t *ports = packet; /* RFC 9260 3.1 */
     uint16_t port = htons(loss->sctp_port);
-    bool is_node_link = message->msg_iov->iov_len >= 4 && (ports[0] == port || ports[1] == port);
+    bool is_node_link = size >= 4 && (ports[0] == port || ports[1] == port);
     if (!loss->percent || !is_node_link || (uint64_t)random() % 100 >= loss->percent)
-        return real_sendmsg(fd, message, flags);
+        return false;
     loss->lost++;
-    return (ssize_t)message->msg_iov->iov_len;
+    return true;
+}
+
+ssize_t send(int fd, const void *data, size_t size, int flags)
+{
+    return loses(data, size) ? (ssize_t)size : real_send(fd, data, size, flags);
+}
+
+/* Stops at the first that it loses, and the caller goes on from there. */
+int sendmmsg(int fd, struct mmsghdr *messages, unsigned count, int flags)
+{
+    for (unsigned i = 0; i < count; i++) {
+        const struct iovec *packet = messages[i].msg_hdr.msg_iov;
+        if (loses(packet->iov_base, packet->iov_len)) {
+            int sent = real_sendmmsg(fd, messages, i, flags);
+            return sent == (int)i ? sent + 1 : sent;
+        }
+    }
+    return real_sendmmsg(fd, messages, count, flags);
 }
