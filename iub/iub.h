@@ -6,6 +6,7 @@
 #include <sys/queue.h>
 
 #include "iub/agenda.h"
+#include "iub/outage.h"
 #include "lib/link.h"
 #include "lib/node_link.h"
 #include "sched/request.h"
@@ -61,6 +62,7 @@ struct iub {
     size_t session_count, nodes_up;
     struct agenda agenda;
     struct hearing hearing;
+    struct outage outage;
     int64_t serviced_us, admitted_us; /* the last iub_service(), and the last node let in */
     struct plan plan;
     struct message_space in, out;

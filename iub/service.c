@@ -35,8 +35,9 @@ void session_look_at(struct session *s, int64_t at_us)
 static void watch_silence(struct session *s)
 {
     const struct hearing *hearing = &s->iub->hearing;
-    int64_t limit_us =
-        MAX(s->heard_us, hearing->from_us) + (s->hello_us ? IUB_SILENCE_US : HELLO_TIMEOUT_US);
+    int64_t patience_us = s->hello_us ? IUB_SILENCE_US : HELLO_TIMEOUT_US;
+    int64_t grace_us = outage_grace_us(&s->iub->outage, s->heard_us);
+    int64_t limit_us = MAX(s->heard_us + grace_us, hearing->from_us) + patience_us;
     if (hearing->until_us > limit_us)
         session_drop(s, s->hello_us ? "nothing heard for 4.6 s" : "no Hello within 5 s");
     else

@@ -273,6 +273,7 @@ void iub_receive(struct session *s, struct octets message, int64_t arrival_us)
     track_clock(s, arrival_us - up->time_us);
     if (!s->node) /* it waits to be admitted */
         return;
+    outage_note(&iub->outage, arrival_us, quiet_us, iub->nodes_up);
     if (up->n_late)
         take_lateness(s, up);
     else if (!up->n_cells)

@@ -60,6 +60,50 @@ TEST(a_node_rides_out_a_stall_of_2_s_at_any_time)
     }
 }
 
+/* The first node stays silent when the others, of the first `nodes`, return after 3 s. */
+static void cut_off(size_t nodes)
+{
+    for (size_t i = 0; i < nodes; i++)
+        rig->wires[i].silent = true;
+    rig_run(rig, 3000);
+    for (size_t i = 1; i < nodes; i++)
+        rig->wires[i].silent = false;
+}
+
+TEST(a_node_that_is_slow_to_return_from_a_shared_outage_is_waited_for)
+{
+    start_many(40);
+    cut_off(40);
+    rig_run(rig, 2500);
+    rig->wires->silent = false;
+    rig_run(rig, 8000);
+    assert_int_equal(rig->iub.counters.node_drops, 0);
+}
+
+TEST(a_dead_node_is_noticed_in_8_s_among_outages_and_in_5_s_after_them)
+{
+    start_many(40);
+    for (int i = 0; i < 2; i++) {
+        cut_off(40);
+        rig_run(rig, 1000);
+    }
+    assert_null(rig->wires[0].session);
+    rig_run(rig, 2000);
+    rig->wires[1].silent = true;
+    rig_run(rig, 5000);
+    assert_null(rig->wires[1].session);
+    assert_int_equal(rig->iub.counters.node_drops, 2);
+}
+
+TEST(a_few_slow_nodes_do_not_hide_a_dead_one)
+{
+    start_many(40);
+    cut_off(9);
+    rig_run(rig, 2000);
+    assert_null(rig->wires->session);
+    assert_int_equal(rig->iub.counters.node_drops, 1);
+}
+
 TEST(a_slow_link_gets_few_repairs)
 {
     for (int64_t n = 0; n < 18; n++) {
@@ -277,7 +321,10 @@ TEST(kinds_of_phone_that_have_gone_make_room_for_others)
 
 RUN_TESTS(T(a_backlog_is_not_taken_for_silence_or_for_missed_phones),
           T(a_dead_node_is_noticed_behind_a_backlog),
-          T(a_node_rides_out_a_stall_of_2_s_at_any_time), T(a_slow_link_gets_few_repairs),
+          T(a_node_rides_out_a_stall_of_2_s_at_any_time),
+          T(a_node_that_is_slow_to_return_from_a_shared_outage_is_waited_for),
+          T(a_dead_node_is_noticed_in_8_s_among_outages_and_in_5_s_after_them),
+          T(a_few_slow_nodes_do_not_hide_a_dead_one), T(a_slow_link_gets_few_repairs),
           T(a_first_page_does_not_wait_for_a_repair),
           T(a_node_is_not_blamed_for_what_was_held_back),
           T(a_restarted_node_waits_for_its_old_session_and_a_namesake_is_refused),

@@ -150,7 +150,7 @@ void node_speak(struct sim_node *node, int64_t now_us)
 
 void node_keep_alive(struct sim_node *node, int64_t now_us)
 {
-    if (node->link && now_us >= node->spoke_us + IUB_HEARTBEAT_US)
+    if (node->link && now_us >= node->spoke_us + HEARTBEAT_US)
         send_up(node, &(Iub__Up)IUB__UP__INIT, now_us);
 }
 
