@@ -3,6 +3,8 @@
 #include <stdalign.h>
 
 #define CHUNK_OCTETS ((size_t)256 << 10)
+/* Losses are noted in the order of their first frames, to within this. */
+#define LOSS_DISORDER_US (10 * SECOND_US)
 
 struct note {
     uint64_t node_key;
@@ -113,22 +115,31 @@ struct replay {
     void *user;
 };
 
+/* A loss speaks only of frames before it was noted, but under load it can be noted long after. */
+static bool is_lost(struct replay *r, const struct block *block, int64_t time_us)
+{
+    while (r->first_loss < r->loss_count && r->losses[r->first_loss]->time_us < time_us - FRAME_US)
+        r->first_loss++;
+    for (size_t i = r->first_loss; i < r->loss_count; i++) {
+        const struct loss *loss = (const struct loss *)r->losses[i]->data;
+        if (r->losses[i]->epoch_us + loss->first * FRAME_US > time_us + LOSS_DISORDER_US)
+            return false;
+        if (loss->text != channel_is_text(block->channel))
+            continue;
+        if (block->frame >= loss->first && block->frame <= loss->last)
+            return true;
+        if (loss->last == NEVER) /* the link went down, and the next one counts frames anew */
+            return false;
+    }
+    return false;
+}
+
 static void on_block(void *user, const struct block *block)
 {
     struct replay *r = user;
     /* The epoch is an estimate, and a better one must not put a block before an earlier block. */
     int64_t time_us = r->last_us = MAX(r->last_us, r->epoch_us + block_time_us(block));
-    /* A loss speaks only of frames before it was noted, and within a silent node's time. */
-    while (r->first_loss < r->loss_count && r->losses[r->first_loss]->time_us < time_us - FRAME_US)
-        r->first_loss++;
-    for (size_t i = r->first_loss;
-         i < r->loss_count && r->losses[i]->time_us < time_us + 2 * IUB_SILENCE_US; i++) {
-        const struct loss *loss = (const struct loss *)r->losses[i]->data;
-        if (loss->text == channel_is_text(block->channel) && block->frame >= loss->first &&
-            block->frame <= loss->last)
-            return;
-    }
-    if (time_us >= r->from_us)
+    if (!is_lost(r, block, time_us) && time_us >= r->from_us)
         r->take(r->user, block, time_us);
 }
 

@@ -96,6 +96,21 @@ TEST(late_blocks_are_not_replayed)
     }
 }
 
+TEST(nothing_is_replayed_for_a_node_whose_death_was_noticed_late)
+{
+    for (size_t rat = 0; rat < 2; rat++) {
+        start_logged_rig(both[rat]);
+        write_all(with_text(primary(4352, 1), 3, 2, 0));
+        rig_run(rig, 1500);
+        int64_t death_us = rig->now_us;
+        rig->wires->silent = true;
+        rig_stall(rig, 20000);
+        rig_run(rig, 6000);
+        assert_null(rig->wires->session);
+        assert_in_range(replay().last_us, 1, death_us);
+    }
+}
+
 /* The first message that is not delayed corrects the epoch, in the middle of the paging. */
 TEST(a_better_estimate_of_the_nodes_clock_reorders_nothing)
 {
@@ -141,5 +156,6 @@ TEST(an_excerpt_does_not_chase_a_growing_log_for_ever)
 }
 
 RUN_TESTS(T(the_replay_is_what_the_node_sent), T(late_blocks_are_not_replayed),
+          T(nothing_is_replayed_for_a_node_whose_death_was_noticed_late),
           T(a_better_estimate_of_the_nodes_clock_reorders_nothing),
           T(an_excerpt_does_not_chase_a_growing_log_for_ever))
