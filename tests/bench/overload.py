@@ -12,6 +12,7 @@ from lab import programs
 from network import CYCLE_MS, network_of, progress
 
 STALL_S, LOSS_PERCENT = 2, 5
+HANDOVER_MS = 150
 RESTART_LIMIT_S, NOTICE_LIMIT_S = 10, 5
 
 
@@ -21,14 +22,14 @@ def judge(figures, stall_s):
             "drops": figures["drops"], "batches_per_node": figures["batches_per_node"]}
 
 
-def stall(network, name):
-    """At some point in the handover or the first paging cycle."""
+def stall(network, name, within_ms):
+    """Begins at some point in that time from the request."""
     def stop_for_a_while():
         os.killpg(network.running[name].pid, signal.SIGSTOP)
         time.sleep(STALL_S)
         os.killpg(network.running[name].pid, signal.SIGCONT)
 
-    timer = threading.Timer(random.random() * CYCLE_MS / 1000, stop_for_a_while)
+    timer = threading.Timer(random.random() * within_ms / 1000, stop_for_a_while)
     figures = network.warn(timer.start)
     timer.join()
     return judge(figures, STALL_S)
@@ -78,16 +79,18 @@ def measure(rat, options):
                        "PWS_LOSS_FILE": f"/proc/{os.getpid()}/fd/{file.fileno()}"}
         with network_of(rat, options.faults_at, options.build, "[sctp]\ntransport = udp\n",
                         environment) as network:
-            faults = {"daemon": lambda: stall(network, "pwsd"),
-                      "simulator": lambda: stall(network, "nodes"),
+            faults = {"daemon": lambda: stall(network, "pwsd", within_ms),
+                      "simulator": lambda: stall(network, "nodes", within_ms),
                       "loss": lambda: lose(network, shared),
                       "both": lambda: lose(network, shared, lambda network: stall(
-                          network, random.choice(["pwsd", "nodes"]))),
+                          network, ["pwsd", "nodes"][number // 2 % 2], within_ms)),
                       "restart": lambda: restart(network),
                       "death": lambda: die(network)}
             result = {"rat": rat, "cells": network.cells, "runs": {}}
             network.start()
             for number in range(options.runs):
+                # A stall is worst before the nodes have their first plans.
+                within_ms = CYCLE_MS if number % 2 else HANDOVER_MS
                 for name in options.faults:
                     run = faults[name]()
                     progress(f"{rat} {name}, run {number + 1}: {run}")
