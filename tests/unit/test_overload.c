@@ -319,6 +319,37 @@ TEST(kinds_of_phone_that_have_gone_make_room_for_others)
     assert_passes(w);
 }
 
+TEST(simulated_nodes_suffer_a_stall_but_not_the_backlog_after_it)
+{
+    const int64_t stopped_us = 10 * SECOND_US, resumed_us = stopped_us + 2 * SECOND_US;
+    struct backlog backlog = {0};
+    backlog_note_running(&backlog, stopped_us);
+    int64_t now_us = resumed_us;
+    for (; now_us <= resumed_us + SECOND_US; now_us += 50 * MS_US) {
+        assert_int_equal(backlog_note_message(&backlog, stopped_us, now_us), resumed_us);
+        assert_int_equal(backlog_nodes_time_us(&backlog, now_us), resumed_us);
+    }
+    /* However long it lasts, they fall behind by too little to seem silent. */
+    for (; now_us < resumed_us + 5 * SECOND_US; now_us += 50 * MS_US)
+        backlog_note_message(&backlog, stopped_us, now_us);
+    assert_int_equal(backlog_nodes_time_us(&backlog, now_us), now_us - 1500 * MS_US);
+    now_us += 200 * MS_US;
+    assert_int_equal(backlog_nodes_time_us(&backlog, now_us), now_us);
+}
+
+TEST(a_simulated_node_s_clock_does_not_follow_a_backlog_backwards)
+{
+    start_rig("", UMTS_CELL);
+    const struct warning *w = write_all(primary(4352, 1)).warning;
+    for (int i = 0; i < 40; i++) {
+        rig_run(rig, 200);
+        rig->simulator.nodes[0]->owes_answer = true;
+        node_tick(rig->simulator.nodes[0], rig->now_us - SECOND_US);
+    }
+    assert_int_equal(rig->iub.counters.node_drops, 0);
+    assert_passes(w);
+}
+
 RUN_TESTS(T(a_backlog_is_not_taken_for_silence_or_for_missed_phones),
           T(a_dead_node_is_noticed_behind_a_backlog),
           T(a_node_rides_out_a_stall_of_2_s_at_any_time),
@@ -332,4 +363,6 @@ RUN_TESTS(T(a_backlog_is_not_taken_for_silence_or_for_missed_phones),
           T(the_agenda_gives_each_item_once_and_on_time),
           T(retransmissions_are_paid_for_by_what_comes_back),
           T(frames_decided_together_are_those_decided_one_by_one),
-          T(kinds_of_phone_that_have_gone_make_room_for_others))
+          T(kinds_of_phone_that_have_gone_make_room_for_others),
+          T(simulated_nodes_suffer_a_stall_but_not_the_backlog_after_it),
+          T(a_simulated_node_s_clock_does_not_follow_a_backlog_backwards))

@@ -11,9 +11,6 @@
 #include "tools/nodeb/workers.h"
 
 #define WORKERS_CHECK_US (500 * MS_US)
-/* A real node has a processor of its own, so a message counts from its arrival at the node's
- * socket. A longer wait than this is a stall, which the node does suffer. */
-#define QUEUEING_MAX_US (500 * MS_US)
 #define RESERVED_OCTETS_PER_CELL 15000
 #define QUEUE_OCTETS ((size_t)4 << 20)
 
@@ -47,8 +44,10 @@ static void on_up(struct link *link)
 
 static void on_message(struct link *link, struct octets message, uint32_t ppid)
 {
-    int64_t arrival_us = link_arrival_us(link), earliest_us = monotonic_us() - QUEUEING_MAX_US;
-    const char *error = node_receive(link_owner(link), message, MAX(arrival_us, earliest_us));
+    struct sim_node *node = link_owner(link);
+    int64_t read_us =
+        backlog_note_message(&node->simulator->backlog, link_arrival_us(link), monotonic_us());
+    const char *error = node_receive(node, message, read_us);
     if (error)
         link_close(link, error);
 }

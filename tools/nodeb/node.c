@@ -148,14 +148,22 @@ void node_speak(struct sim_node *node, int64_t now_us)
         send_reports(node, now_us);
 }
 
+/* What the node has played or said cannot be taken back. */
+static int64_t never_backwards(const struct sim_node *node, int64_t time_us)
+{
+    return MAX(time_us, MAX(node->played_us, node->spoke_us));
+}
+
 void node_keep_alive(struct sim_node *node, int64_t now_us)
 {
+    now_us = never_backwards(node, now_us);
     if (node->link && now_us >= node->spoke_us + HEARTBEAT_US)
         send_up(node, &(Iub__Up)IUB__UP__INIT, now_us);
 }
 
 void node_tick(struct sim_node *node, int64_t now_us)
 {
+    now_us = never_backwards(node, now_us);
     node_play(node, now_us);
     if (now_us >= node->next_move_us)
         population_move(node, now_us);
@@ -197,7 +205,7 @@ static void stop_cell(struct sim_cell *cell, frame_t open)
 
 void node_disconnected(struct sim_node *node, int64_t now_us)
 {
-    node->simulator->now_us = now_us;
+    node->simulator->now_us = node->played_us = now_us;
     for (size_t i = 0; i < node->cell_count; i++)
         stop_cell(node->cells[i], open_frame(node, now_us));
     node->link = NULL;
@@ -339,8 +347,7 @@ static const char *take_plans(struct sim_node *node, const Iub__Down *down, int6
 
 const char *node_receive(struct sim_node *node, struct octets message, int64_t arrival_us)
 {
-    /* What the node has played or said since then cannot be taken back. */
-    int64_t now_us = MAX(arrival_us, MAX(node->played_us, node->spoke_us));
+    int64_t now_us = never_backwards(node, arrival_us);
     const Iub__Down *down = node_link_unpack(&node->simulator->in, &iub__down__descriptor, message);
     if (!down)
         return "the daemon sent something that is not a message of iub.proto";

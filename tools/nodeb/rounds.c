@@ -33,28 +33,32 @@ static int64_t next_turn_us(const struct rounds *r)
 
 static void keep_nodes_alive(struct rounds *r)
 {
-    for (size_t i = 0; i < r->simulator->node_count; i++)
-        node_keep_alive(r->simulator->nodes[i], monotonic_us());
+    const struct simulator *s = r->simulator;
+    for (size_t i = 0; i < s->node_count; i++)
+        node_keep_alive(s->nodes[i], backlog_nodes_time_us(&s->backlog, monotonic_us()));
     r->guarded_us = monotonic_us();
 }
 
 static void on_tick(void *user)
 {
     struct rounds *r = user;
+    struct backlog *backlog = &r->simulator->backlog;
     int64_t now_us = monotonic_us();
+    backlog_note_running(backlog, now_us);
     int64_t behind_us = now_us - next_turn_us(r);
     int64_t until_us = now_us + SLICE_US;
     if (behind_us > GUARD_US && now_us > r->guarded_us + GUARD_US)
         keep_nodes_alive(r);
     bool is_pouring = r->simulator->messages >= r->messages_seen + POURING_MESSAGES;
     r->messages_seen = r->simulator->messages;
-    if (is_pouring && behind_us < POURING_WAIT_MAX_US) {
+    int64_t waited_us = MIN(behind_us, now_us - backlog->resumed_us);
+    if (is_pouring && waited_us < POURING_WAIT_MAX_US) {
         timer_in(&r->timer, PAUSE_US);
         return;
     }
     for (; now_us >= next_turn_us(r) && now_us < until_us; now_us = monotonic_us()) {
         if (r->cursor < r->simulator->node_count)
-            node_tick(r->simulator->nodes[r->cursor++], now_us);
+            node_tick(r->simulator->nodes[r->cursor++], backlog_nodes_time_us(backlog, now_us));
         else
             start_round(r, now_us);
     }

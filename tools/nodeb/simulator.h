@@ -3,6 +3,7 @@
 
 #include "lib/capture.h"
 #include "lib/config.h"
+#include "tools/nodeb/backlog.h"
 
 struct group;
 struct sim_cell;
@@ -36,6 +37,7 @@ struct simulator {
     struct sim_node **nodes;
     size_t node_count, node_capacity;
     struct message_space in, out;
+    struct backlog backlog;
     bool capture_failed;
 };
 
