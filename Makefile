@@ -11,8 +11,8 @@ STORIES ?= 100000
 LIBRARIES = libsystemd libsctp libprotobuf-c libmicrohttpd gnutls jansson sqlite3 inih libcurl
 WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wno-unused-parameter -Werror
 BASE_FLAGS = -std=c17 -D_GNU_SOURCE -pthread -I. -isystem $(BUILD)/gen
-# libusrsctp is linked in, so that it alone can be given another clock (lib/udp_stack.c).
-USRSCTP = -l:libusrsctp.a -Wl,--wrap=gettimeofday
+# libusrsctp is linked in, so that its clock and its timing can be replaced (lib/udp_stack.c).
+USRSCTP = -l:libusrsctp.a -Wl,--wrap=gettimeofday,--wrap=sctp_calculate_rto
 LIBS = $(USRSCTP) -Wl,--as-needed $(shell pkg-config --libs $(LIBRARIES)) -lcsv -lm
 SANITIZE = -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
 # The packages come first, so these builds are steps of their own.

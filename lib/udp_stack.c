@@ -19,12 +19,12 @@ struct chunk {
     uint8_t type, flags;
     uint16_t length;
 };
-enum { CHUNK_DATA = 0, CHUNK_INIT = 1, CHUNK_SACK = 3 };
+enum { CHUNK_DATA = 0, CHUNK_INIT = 1 };
 
 static void tick(void *unused);
 
 static struct {
-    bool started, is_ticking, hides_time;
+    bool started, is_ticking, takes_node_packet;
     struct retry_budget retries;
     struct timer timer;
     int64_t ticked_us, time_us; /* the last tick, on our clock and on the stack's */
@@ -58,17 +58,31 @@ static void tick(void *unused)
     timer_at(&stack.timer, stack.ticked_us + TICK_US);
 }
 
-/* The linker gives libusrsctp this in place of the wall clock. It times round trips by it, and
- * sends nothing again that is younger than its estimate, whatever the limit on the timeout. After a
- * stall at either end, or a step of the wall clock, a lost packet would wait for seconds. So while
- * it takes a node's packet it is told a time long past, and discards the measurement. */
+/* The linker gives libusrsctp this in place of the wall clock, which can step. */
 int __wrap_gettimeofday(struct timeval *time, void *zone);                      // NOLINT
 __attribute__((used)) int __wrap_gettimeofday(struct timeval *time, void *zone) // NOLINT
 {
-    int64_t now_us = stack.hides_time ? SECOND_US : stack.time_us + since_tick_us();
+    int64_t now_us = stack.time_us + since_tick_us();
     *time = (struct timeval){now_us / SECOND_US, now_us % SECOND_US};
     return 0;
 }
+
+/* The linker also puts this before the library's measurement of a round trip; 0 discards it. The
+ * library sends nothing again that is younger than its estimate, whatever the limit on the timeout.
+ * After a stall, or a loss in the handshake, a lost packet would wait for seconds. So node links go
+ * unmeasured. No option does that; the parameters are those of version 0.9.5. */
+// NOLINTBEGIN
+typedef int measure_round_trip(void *tcb, void *association, void *path, struct timeval *sent,
+                               int from_sack);
+measure_round_trip __real_sctp_calculate_rto, __wrap_sctp_calculate_rto;
+__attribute__((used)) int __wrap_sctp_calculate_rto(void *tcb, void *association, void *path,
+                                                    struct timeval *sent, int from_sack)
+{
+    if (stack.takes_node_packet)
+        return 0;
+    return __real_sctp_calculate_rto(tcb, association, path, sent, from_sack);
+}
+// NOLINTEND
 
 static uint8_t first_chunk_type(const struct packet *packet)
 {
@@ -151,10 +165,9 @@ static void input(struct flow *flow, struct packet *packet, size_t size)
     packet->source_port = alias.port;
     packet->destination_port = user->port_for(flow);
     retry_budget_earn(&stack.retries, user->is_quiet, 0);
-    stack.hides_time = user->is_quiet && (first_chunk_type(packet) == CHUNK_DATA ||
-                                          first_chunk_type(packet) == CHUNK_SACK);
+    stack.takes_node_packet = user->is_quiet;
     usrsctp_conninput(alias.address, packet, size, 0);
-    stack.hides_time = false;
+    stack.takes_node_packet = false;
     user->after_input(flow);
 }
 

@@ -9,13 +9,13 @@ import time
 
 import pytest
 
-from lab import aper, links, programs
+from lab import aper, links, node, programs
 
 UDP = "[sctp]\ntransport = udp\n"
 
 
 def peers_of_nodes(lab):
-    return [node["peer"] for node in lab.get("nodes")["nodes"]]
+    return [one["peer"] for one in lab.get("nodes")["nodes"]]
 
 
 @pytest.mark.parametrize("listen", ["0.0.0.0", "[::]"])
@@ -44,6 +44,47 @@ def test_a_damaged_packet_is_ignored_and_a_stray_one_refused(make_lab):
         answer = link.socket.recv(2000)
     assert answer[:8] == lab.ports["iub"].to_bytes(2, "big") + bytes.fromhex("1388" "01020304")
     assert answer[12] == links.ABORT
+
+
+class SlowHandshake(links.UdpSctp):
+    """Takes 2 s over its first answer, as it would if that packet were lost a few times."""
+
+    def take_init(self, value):
+        super().take_init(value)
+        time.sleep(2)
+
+    def unacknowledged_tsns(self, count):
+        tsns = []
+        while len(tsns) < count:
+            chunks = list(self.items(self.socket.recv(65536)[12:]))
+            assert links.ABORT not in [type for type, _, _ in chunks]
+            tsns += [value[:4] for type, _, value in chunks if type == links.DATA]
+        return tsns
+
+
+def test_the_daemon_sends_again_before_it_gives_up_after_a_slow_handshake(make_lab):
+    lab = make_lab(settings=UDP).start_daemon()
+    with SlowHandshake(socket.socket(type=socket.SOCK_DGRAM), 0) as link:
+        link.socket.connect(("127.0.0.1", lab.ports["iub"]))
+        link.ports = (5000, lab.ports["iub"])
+        link.chunk(links.INIT, link.init_fields())
+        hello = node.messages().Up(hello={"version": 1, "name": "nb"})
+        link.establish().send(hello.SerializeToString())
+        setup, again = link.unacknowledged_tsns(2)
+    assert again == setup
+
+
+def test_a_node_sends_again_before_its_heartbeats_after_a_slow_handshake(make_lab):
+    lab = make_lab(settings=UDP)
+    with SlowHandshake(socket.socket(type=socket.SOCK_DGRAM), 0) as link:
+        link.socket.bind(("127.0.0.1", lab.ports["iub"]))
+        lab.start_nodes("--node", "nb")
+        link.poll()
+        while link.socket.recv(65536)[12] != links.COOKIE_ECHO:
+            pass  # copies of its INIT
+        link.chunk(links.COOKIE_ACK)
+        hello, *later = link.unacknowledged_tsns(3)
+    assert hello in later
 
 
 def start_with_few_files(lab):
