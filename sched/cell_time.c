@@ -92,6 +92,8 @@ bool cell_plan(struct cell *cell, frame_t until, struct plan *plan)
         return false;
     plan_begin(plan, from);
     begin_plan(cell);
+    /* A text relies on the frames that the node has confirmed. A shorter plan would cancel them. */
+    until = MAX(until, cell->air.sure_until);
     cell->horizon = until;
     if (!cell->on_air)
         return true;

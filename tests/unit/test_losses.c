@@ -77,6 +77,24 @@ TEST(text_never_follows_a_cycle_with_a_hole)
     }
 }
 
+/* The node has confirmed a whole cycle. If the plan that adds the text were shorter, it would cancel
+ * the end of that cycle, and the next could come too late for those pages but not for the text. */
+TEST(the_plan_that_releases_a_text_keeps_the_cycle_that_was_confirmed)
+{
+    for (size_t rat = 0; rat < 2; rat++) {
+        for (int64_t delay_ms = 450; delay_ms <= 900; delay_ms += 50) {
+            start_rig("", both[rat]);
+            const struct warning *w = write_all(with_text(primary(4352, 1), 1, 2, 2)).warning;
+            rig_run(rig, 300);
+            rig->wires->down_delay_us = delay_ms * MS_US;
+            rig_run(rig, 1000);
+            rig->wires->down_delay_us = 0;
+            rig_run(rig, 10000);
+            assert_passes(w);
+        }
+    }
+}
+
 /* The old plan switches the CTCH off after the first text, and the new one comes too late. */
 TEST(a_ctch_that_a_stale_plan_switched_off_is_switched_on_again)
 {
@@ -307,6 +325,7 @@ RUN_TESTS(T(late_frames_are_made_good_and_the_lead_adapts),
           T(a_late_broadcast_is_not_counted_and_is_sent_again),
           T(phones_that_read_an_outdated_sib10_are_paged_again),
           T(text_never_follows_a_cycle_with_a_hole),
+          T(the_plan_that_releases_a_text_keeps_the_cycle_that_was_confirmed),
           T(a_ctch_that_a_stale_plan_switched_off_is_switched_on_again),
           T(a_loss_counts_though_the_cell_has_left_the_air_since),
           T(the_frame_in_which_a_node_last_spoke_does_not_count),
