@@ -1,4 +1,5 @@
 """What becomes of a warning when a process stops, datagrams are lost, or nodes restart or die."""
+import contextlib
 import mmap
 import os
 import random
@@ -35,13 +36,18 @@ def stall(network, name, within_ms):
     return judge(figures, STALL_S)
 
 
-def lose(network, shared, trouble=lambda network: judge(network.warn(), 0)):
+@contextlib.contextmanager
+def losing(network, shared):
     shared[:] = struct.pack("QQQ", LOSS_PERCENT, network.ports["iub"], 0)
-    run = trouble(network)
+    yield
     lost = struct.unpack("QQQ", shared)[2]
     shared[:] = bytes(len(shared))
     assert lost > network.cells / 100, "the datagrams were not lost"
-    return run
+
+
+def lose(network, shared, trouble=lambda network: judge(network.warn(), 0)):
+    with losing(network, shared):
+        return trouble(network)
 
 
 def seconds_until(condition, start, limit_s):
@@ -61,12 +67,13 @@ def restart(network):
     return run
 
 
-def die(network):
+def die(network, shared):
     start = time.monotonic()
     network.stop("nodes", signal.SIGKILL)
     run = seconds_until(lambda: network.cells_up() == 0, start, NOTICE_LIMIT_S)
-    network.start_nodes()
-    network.wait_for_cells()
+    with losing(network, shared):  # so that the next run's links have had losses in handshakes
+        network.start_nodes()
+        network.wait_for_cells()
     network.take_indications()
     return run
 
@@ -85,9 +92,10 @@ def measure(rat, options):
                       "both": lambda: lose(network, shared, lambda network: stall(
                           network, ["pwsd", "nodes"][number // 2 % 2], within_ms)),
                       "restart": lambda: restart(network),
-                      "death": lambda: die(network)}
+                      "death": lambda: die(network, shared)}
             result = {"rat": rat, "cells": network.cells, "runs": {}}
-            network.start()
+            with losing(network, shared):
+                network.start()
             for number in range(options.runs):
                 # A stall is worst before the nodes have their first plans.
                 within_ms = CYCLE_MS if number % 2 else HANDOVER_MS
