@@ -46,6 +46,7 @@ struct cell {
     /* UMTS: phones have learnt of every CTCH switch by then, even one that was only planned: it
      * goes out anyway if the plan that takes it back is late. */
     frame_t switching_until;
+    frame_t si_from; /* UMTS: where its first system information since it started was put */
 
     /* UMTS: when the latest primary was first paged, and until when all its phones read CBS. */
     int64_t woken_us, cbs_until_us;

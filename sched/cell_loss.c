@@ -210,11 +210,22 @@ static void make_paging_good(struct cell *cell, frame_t first, frame_t last)
     cell->replan = true;
 }
 
+/* A phone that has had no MIB and SIB5 finds neither the PCH nor the CTCH. */
+static bool lacks_system_information(const struct cell *cell, frame_t first, frame_t last)
+{
+    return cell->config.rat == RAT_UMTS && first <= cell->si_from && cell->si_from <= last;
+}
+
 void cell_missed(struct cell *cell, frame_t first, frame_t last, bool text)
 {
     last = MIN(last, cell->air.frame - 1);
     if (!cell->running || first > last)
         return;
+    if (!text && lacks_system_information(cell, first, last)) { /* until this repair sends it */
+        cell->si_from = cell->air.frame;
+        last = cell->air.frame - 1;
+        make_text_good(cell, (struct loss){first, last, true, NULL});
+    }
     struct pass pass = cell_pass(cell);
     frame_t unheard = pass_ops(&pass)->text_unheard(&pass, first, last, text);
     if (unheard >= first)

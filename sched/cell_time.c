@@ -199,7 +199,7 @@ void cell_resume(struct cell *cell, frame_t frame)
     cell->air.paging = cell->air.unsent = 0;
     cell->sib1.key = 0;
     pass_ops(&pass)->reset(&pass);
-    cell->air.frame = frame;
+    cell->air.frame = cell->si_from = frame;
     FOR_EACH_SLOT (slot, cell->held) {
         delivery_follow_population(entry_target(&cell->entries[slot]));
         cell_begin(cell, (int)slot);

@@ -95,6 +95,26 @@ TEST(the_plan_that_releases_a_text_keeps_the_cycle_that_was_confirmed)
     }
 }
 
+/* A new cell's first plan has the system information, without which no phone finds a channel. The
+ * warning comes before the daemon has heard that the plan was late. */
+TEST(nothing_counts_before_a_cells_system_information_is_on_the_air)
+{
+    for (int has_primary = 0; has_primary < 2; has_primary++) {
+        start_rig(ONE_SHORT_CYCLE, UMTS_CELL);
+        rig->wires->up_delay_us = 10 * MS_US;
+        rig_reload(rig, ONE_SHORT_CYCLE, "new,umts,nb,001-01,1,2,,,,\n");
+        rig_run(rig, 5); /* the node has its Setup */
+        rig->wires->down_delay_us = 300 * MS_US;
+        rig_run(rig, 300);
+        rig->wires->down_delay_us = 0;
+        struct message m = has_primary ? primary(4352, 1) : text(4371, 1, 1, 0, 1);
+        const struct warning *w = write_all(m).warning;
+        rig_run(rig, 10000);
+        assert_true(rig->iub.counters.late_frames > 0);
+        assert_delivered(w);
+    }
+}
+
 /* The old plan switches the CTCH off after the first text, and the new one comes too late. */
 TEST(a_ctch_that_a_stale_plan_switched_off_is_switched_on_again)
 {
@@ -326,6 +346,7 @@ RUN_TESTS(T(late_frames_are_made_good_and_the_lead_adapts),
           T(phones_that_read_an_outdated_sib10_are_paged_again),
           T(text_never_follows_a_cycle_with_a_hole),
           T(the_plan_that_releases_a_text_keeps_the_cycle_that_was_confirmed),
+          T(nothing_counts_before_a_cells_system_information_is_on_the_air),
           T(a_ctch_that_a_stale_plan_switched_off_is_switched_on_again),
           T(a_loss_counts_though_the_cell_has_left_the_air_since),
           T(the_frame_in_which_a_node_last_spoke_does_not_count),
