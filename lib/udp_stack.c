@@ -38,6 +38,11 @@ static int64_t since_tick_us(void)
     return MIN(monotonic_us() - stack.ticked_us, TICK_MAX_US);
 }
 
+static int64_t stack_now_us(void)
+{
+    return stack.time_us + retry_budget_timers_us(&stack.retries, since_tick_us());
+}
+
 /* Reads first, so that nothing is sent again while its acknowledgement waits in our own socket. */
 static void tick(void *unused)
 {
@@ -46,12 +51,11 @@ static void tick(void *unused)
         return;
     }
     int64_t before_ms = stack.time_us / MS_US;
-    stack.time_us += since_tick_us();
+    stack.time_us = stack_now_us();
+    retry_budget_earn(&stack.retries, 0, (uint32_t)(since_tick_us() / MS_US));
     stack.ticked_us = monotonic_us();
-    uint32_t elapsed_ms = (uint32_t)(stack.time_us / MS_US - before_ms);
-    retry_budget_earn(&stack.retries, 0, elapsed_ms);
     stack.is_ticking = true;
-    usrsctp_handle_timers(elapsed_ms);
+    usrsctp_handle_timers((uint32_t)(stack.time_us / MS_US - before_ms));
     stack.is_ticking = false;
     links_run();
     flows_expire(stack.ticked_us);
@@ -62,7 +66,7 @@ static void tick(void *unused)
 int __wrap_gettimeofday(struct timeval *time, void *zone);                      // NOLINT
 __attribute__((used)) int __wrap_gettimeofday(struct timeval *time, void *zone) // NOLINT
 {
-    int64_t now_us = stack.time_us + since_tick_us();
+    int64_t now_us = stack_now_us();
     *time = (struct timeval){now_us / SECOND_US, now_us % SECOND_US};
     return 0;
 }

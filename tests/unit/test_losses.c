@@ -77,8 +77,9 @@ TEST(text_never_follows_a_cycle_with_a_hole)
     }
 }
 
-/* The node has confirmed a whole cycle. If the plan that adds the text were shorter, it would cancel
- * the end of that cycle, and the next could come too late for those pages but not for the text. */
+/* The node has confirmed a whole cycle. If the plan that adds the text were shorter, it would
+ * cancel the end of that cycle, and the next could come too late for those pages but not for the
+ * text. */
 TEST(the_plan_that_releases_a_text_keeps_the_cycle_that_was_confirmed)
 {
     for (size_t rat = 0; rat < 2; rat++) {

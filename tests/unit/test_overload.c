@@ -1,6 +1,7 @@
 /* Load makes the node link slower, and never worse. On a virtual clock. */
 #include "tests/unit/support.h"
 
+#include "lib/link_backend.h"
 #include "lib/retry_budget.h"
 #include "sched/delivery.h"
 
@@ -255,6 +256,26 @@ TEST(retransmissions_are_paid_for_by_what_comes_back)
     }
 }
 
+TEST(timeouts_grow_rare_while_thousands_of_peers_are_behind_and_only_then)
+{
+    for (int peers = 100; peers <= 20000; peers *= 200) {
+        struct retry_budget budget = {0};
+        int64_t timers_us = 0, timeouts = 0;
+        for (int tick = 0; tick < 400; tick++) { /* nothing is acknowledged for 20 s */
+            timers_us += retry_budget_timers_us(&budget, 50 * MS_US);
+            retry_budget_earn(&budget, 0, 50);
+            for (; timeouts < timers_us * peers / (RTO_MIN_MS * MS_US); timeouts++)
+                retry_budget_spend(&budget);
+        }
+        if (peers == 100)
+            assert_int_equal(timers_us, 20 * SECOND_US);
+        else
+            assert_true(timeouts / peers < retransmissions_max(&(struct link_spec){.quiet = true}));
+        retry_budget_earn(&budget, (uint32_t)peers, RETRY_SHORT_MS);
+        assert_int_equal(retry_budget_timers_us(&budget, SECOND_US), SECOND_US);
+    }
+}
+
 /* Order does not count, as blocks of one frame can be gathered into runs in more than one way. */
 static uint64_t digest_of(const struct plan *plan)
 {
@@ -362,6 +383,7 @@ RUN_TESTS(T(a_backlog_is_not_taken_for_silence_or_for_missed_phones),
           T(returning_nodes_trickle_in_while_the_loop_is_behind),
           T(the_agenda_gives_each_item_once_and_on_time),
           T(retransmissions_are_paid_for_by_what_comes_back),
+          T(timeouts_grow_rare_while_thousands_of_peers_are_behind_and_only_then),
           T(frames_decided_together_are_those_decided_one_by_one),
           T(kinds_of_phone_that_have_gone_make_room_for_others),
           T(simulated_nodes_suffer_a_stall_but_not_the_backlog_after_it),
