@@ -14,7 +14,7 @@
 #define RETRY_BURST 2048   /* retransmissions that can be saved up */
 #define RETRY_PROBE_MS 2   /* earn one retransmission with nothing received */
 #define RETRY_SHORT_MS 200 /* after a refusal, for which the budget counts as short */
-#define RETRY_SLOWING 8    /* of the timers meanwhile; 4 was too little for 20,000 nodes */
+#define RETRY_SLOWING 8    /* how many times slower the timers then run */
 
 struct retry_budget {
     uint32_t spent; /* in packets received; zero is a full budget */
