@@ -134,9 +134,18 @@ static void follow_segments(struct rig *rig, struct watched *w, const struct lte
         note(rig, &rig->texts, text);
 }
 
+static uint64_t digest_block(uint64_t digest, const char *cell, const struct block *b)
+{
+    const int64_t place[] = {b->channel, b->lanes, b->frame, b->subframe, (int64_t)b->data.size};
+    digest = hash_octets(digest, cell, strlen(cell));
+    digest = hash_octets(digest, place, sizeof place);
+    return hash_octets(digest, b->data.data, b->data.size);
+}
+
 bool rig_on_block(void *user, const char *name, struct block *b)
 {
     struct rig *rig = user;
+    rig->air_digest = digest_block(rig->air_digest, name, b);
     struct watched *w = watched_of(rig, name);
     if (!w->cell->running && w->cell->id != w->id && w->id) /* from before a reload */
         return true;

@@ -216,8 +216,35 @@ void rig_reload(struct rig *rig, const char *settings, const char *cells)
     config_free(config);
 }
 
+static uint64_t digest_text(uint64_t digest, const char *text)
+{
+    return text ? hash_octets(digest, text, strlen(text) + 1) : digest;
+}
+
+/* What a user would be told of the warnings: their findings, and each cell's count and verdict. */
+static uint64_t digest_reports(const struct rig *rig)
+{
+    uint64_t digest = HASH_START;
+    for (const struct warning *w = rig->network.warnings; w; w = w->next) {
+        for (size_t i = 0; i < w->findings.count; i++) {
+            digest = digest_text(digest, w->findings.items[i].clause);
+            digest = digest_text(digest, w->findings.items[i].detail);
+        }
+        for (const struct target *t = w->targets; t < w->targets + w->count; t++) {
+            struct judged_cell cell;
+            judge_cell(w, t, rig->now_us, &cell);
+            const int64_t facts[] = {t->state,         t->verdict,       t->sent,
+                                     t->first_page_us, t->first_text_us, cell.judgement};
+            digest = hash_octets(digest, facts, sizeof facts);
+        }
+    }
+    return digest;
+}
+
 void rig_free(struct rig *rig)
 {
+    if (getenv("PWS_DIGESTS"))
+        printf("%016jx %016jx\n", (uintmax_t)rig->air_digest, (uintmax_t)digest_reports(rig));
     for (size_t i = 0; i < rig->simulator.node_count; i++)
         wire_cut(&rig->wires[i]);
     simulator_free(&rig->simulator, rig->now_us);

@@ -70,6 +70,7 @@ struct rig {
     struct phone_event *events;
     size_t event_count, event_capacity;
     size_t cells_changed;
+    uint64_t air_digest; /* of every block so far: its cell, channel, time and octets */
 
     enum interface interface; /* of rig_request(); REST at the start */
     struct reloads reloads;
