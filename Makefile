@@ -9,9 +9,10 @@ FUZZ_SECONDS ?= 60
 STORIES ?= 100000
 
 LIBRARIES = libsystemd libsctp libprotobuf-c libmicrohttpd gnutls jansson sqlite3 inih libcurl
-WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wno-unused-parameter -Werror
+# Lint and CI set WERROR=-Werror. A user's build must survive the warnings of a newer compiler.
+WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wno-unused-parameter $(WERROR)
 BASE_FLAGS = -std=c17 -D_GNU_SOURCE -pthread -I. -isystem $(BUILD)/gen
-# libusrsctp is linked in, so that its clock and its timing can be replaced (lib/udp_stack.c).
+# libusrsctp is linked in, so that its clock and its timing can be replaced (lib/net/udp_stack.c).
 USRSCTP = -l:libusrsctp.a -Wl,--wrap=gettimeofday,--wrap=sctp_calculate_rto
 LIBS = $(USRSCTP) -Wl,--as-needed $(shell pkg-config --libs $(LIBRARIES)) -lcsv -lm
 SANITIZE = -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
@@ -20,26 +21,33 @@ AGAIN = $(MAKE) --no-print-directory -j$(shell nproc)
 SANITIZED = $(AGAIN) BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)'
 FUZZING = $(AGAIN) BUILD=$(BUILD)/fuzz CC=clang CFLAGS='$(SANITIZE) -fsanitize=fuzzer-no-link'
 
-sources = $(wildcard $(addsuffix /*.c,$(1)))
+files = $(sort $(shell find $(1) -name '$(2)'))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
-PRODUCT = proto sched iub cbc_if lib daemon daemon/api tools/nodeb tools/pwsctl
-TEST_CODE = tests/unit tests/rig tests/fuzz tests/bench
+names = $(basename $(notdir $(1)))
+PRODUCT = base proto sched iub cbc_if lib daemon tools
+TEST_CODE = tests/unit tests/support tests/rig tests/fuzz tests/bench
+C_FILES := $(call files,$(PRODUCT) $(TEST_CODE),*.[ch])
+PRODUCT_SOURCES := $(call files,$(PRODUCT),*.c)
 GENERATED = $(BUILD)/gen/proto/iub.pb-c.h
 # Everything but the programs' main files, for the programs, tests and fuzzers to pick from.
 ARCHIVE = $(BUILD)/obj/libpws.a
 PROGRAMS = $(BUILD)/pwsd $(BUILD)/pwsctl $(BUILD)/pws-nodeb
-UNIT_TESTS = $(patsubst tests/unit/%.c,%,$(wildcard tests/unit/test_*.c))
-FUZZERS = $(patsubst tests/fuzz/%.c,%,$(wildcard tests/fuzz/fuzz_*.c))
-RIG = $(call objects,$(call sources,tests/rig))
-FINDINGS_SUPPORT = tests/unit/support.c tests/unit/single_request.c
-CRASHES_SUPPORT = $(addprefix tests/unit/,support.c disk.c stored_rig.c promises.c)
+UNIT_SOURCES := $(call files,tests/unit,test_*.c)
+UNIT_TESTS = $(call names,$(UNIT_SOURCES))
+FUZZERS = $(call names,$(wildcard tests/fuzz/fuzz_*.c))
+# Likewise, what the tests share.
+TEST_ARCHIVE = $(BUILD)/obj/libtests.a
 VIRTUAL_LOOP = monotonic_us unix_us usleep timer_in timer_pending timer_stop loop_drain
 
-.PHONY: all demo test test-release test-system conformance lint fuzz stories faults bench install uninstall deb clean
+.PHONY: all help demo test test-unit test-e2e test-release test-system conformance format lint
+.PHONY: structure fuzz stories faults bench install uninstall deb clean
 .SECONDARY:
 .DELETE_ON_ERROR:
 
-all: $(PROGRAMS)
+all: $(PROGRAMS) ## Build pwsd, pwsctl and pws-nodeb in build/
+
+help: ## List these targets
+	@sed -n 's/^\([a-z0-9-]*\):.*## /\1|/p' Makefile | awk -F'|' '{printf "make %-13s %s\n", $$1, $$2}'
 
 demo:
 	@scripts/packages build demo
@@ -69,18 +77,26 @@ conformance:
 	@mkdir -p $(BUILD)/conformance
 	$(BUILD)/test_conformance $(BUILD)/conformance
 
-lint:
-	@scripts/packages build unit lint
-	@$(AGAIN) all
-	clang-format --dry-run -Werror $(wildcard $(addsuffix /*.[ch],$(PRODUCT) $(TEST_CODE)))
+format: ## Format the C code
+	@scripts/packages format
+	clang-format -i $(C_FILES)
+
+lint: ## Check the format, warnings, include rules and calls, and run the linters
+	@scripts/packages build unit format lint
+	@$(AGAIN) BUILD=$(BUILD)/lint WERROR=-Werror all structure
+	clang-format --dry-run -Werror $(C_FILES)
 	@# One file to a run, or the analyser takes every va_list after the first file as uninitialised.
-	printf '%s\n' $(call sources,$(PRODUCT) $(TEST_CODE)) | \
-		xargs -I FILE -P $(shell nproc) clang-tidy --quiet FILE -- $(BASE_FLAGS) -fno-caret-diagnostics
+	printf '%s\n' $(filter %.c,$(C_FILES)) | \
+		xargs -I FILE -P $(shell nproc) clang-tidy --quiet FILE -- $(BASE_FLAGS) \
+		-isystem $(BUILD)/lint/gen -fno-caret-diagnostics
 	$(PYTHON) -m flake8
 	$(PYTHON) -m mypy --strict --cache-dir $(BUILD)/mypy scripts
 	shellcheck .ci/run scripts/embed scripts/packages etc/pwsctl.bash debian/postinst debian/prerm tests/system/*.sh
 	NODE_PATH=/usr/share/nodejs eslint --format unix daemon/page
 	tsc -p daemon/jsconfig.json
+
+structure: $(call objects,$(PRODUCT_SOURCES))
+	$(PYTHON) scripts/structure.py $(BUILD)/obj
 
 fuzz:
 	@scripts/packages build fuzz
@@ -141,7 +157,7 @@ deb:
 clean:
 	rm -rf $(BUILD)
 
-LINK = @echo "LD $@"; $(CC) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $^ $(LIBS)
+LINK = @echo "LD $@"; $(CC) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $(filter %.o,$^) $(filter %.a,$^) $(LIBS)
 $(BUILD)/pwsd: $(call objects,daemon/main.c) $(ARCHIVE)
 $(BUILD)/pwsctl: $(call objects,tools/pwsctl/main.c) $(ARCHIVE)
 $(BUILD)/pws-nodeb: $(call objects,tools/nodeb/main.c) $(ARCHIVE)
@@ -150,18 +166,20 @@ $(BUILD)/bare_sctp: LIBS += -Wl,--wrap=connect
 $(PROGRAMS) $(BUILD)/bare_sctp:
 	$(LINK)
 $(BUILD)/lossy.so: tests/bench/lossy.c
-	$(CC) $(BASE_FLAGS) -Wall -Werror -O2 -shared -fPIC -o $@ $<
-$(BUILD)/test_%_findings: $(call objects,tests/unit/test_%_findings.c $(FINDINGS_SUPPORT)) $(RIG) $(ARCHIVE)
+	$(CC) $(BASE_FLAGS) -Wall $(WERROR) -O2 -shared -fPIC -o $@ $<
+$(foreach source,$(UNIT_SOURCES),$(eval \
+	$(BUILD)/$(call names,$(source)): $(call objects,$(source)) $(TEST_ARCHIVE) $(ARCHIVE)))
+$(BUILD)/test_crashes: LIBS += $(VIRTUAL_LOOP:%=-Wl,--wrap=%)
+$(BUILD)/test_crashes: $(call objects,$(filter-out $(UNIT_SOURCES),$(wildcard tests/unit/daemon/store/*.c)))
+$(UNIT_TESTS:%=$(BUILD)/%):
 	$(LINK) -lcmocka
-$(BUILD)/test_crashes: $(call objects,tests/unit/test_crashes.c $(CRASHES_SUPPORT)) $(RIG) $(ARCHIVE)
-	$(LINK) -lcmocka $(VIRTUAL_LOOP:%=-Wl,--wrap=%)
-$(BUILD)/test_%: $(call objects,tests/unit/test_%.c tests/unit/support.c) $(RIG) $(ARCHIVE)
-	$(LINK) -lcmocka
-$(BUILD)/fuzz_%: $(call objects,tests/fuzz/fuzz_%.c tests/fuzz/support.c tests/fuzz/story_checks.c) $(RIG) $(ARCHIVE)
+$(BUILD)/fuzz_%: $(call objects,tests/fuzz/fuzz_%.c tests/fuzz/support.c tests/fuzz/story_checks.c) $(TEST_ARCHIVE) $(ARCHIVE)
 	$(LINK) -fsanitize=fuzzer
 
-$(ARCHIVE): $(call objects,$(filter-out %/main.c,$(call sources,$(PRODUCT)))) \
-		$(BUILD)/obj/iub.pb-c.o $(BUILD)/obj/embedded.o
+$(ARCHIVE): $(call objects,$(filter-out %/main.c,$(PRODUCT_SOURCES))) \
+	$(BUILD)/obj/iub.pb-c.o $(BUILD)/obj/embedded.o
+$(TEST_ARCHIVE): $(call objects,$(call files,tests/rig tests/support,*.c))
+$(ARCHIVE) $(TEST_ARCHIVE):
 	@rm -f $@
 	@$(AR) qcs $@ $^
 
@@ -178,7 +196,7 @@ $(BUILD)/obj/embedded.o: $(wildcard daemon/page/*) daemon/api/openapi.json
 	@scripts/embed $^ >$(BUILD)/obj/embedded.c
 	@$(CC) $(BASE_FLAGS) $(CPPFLAGS) $(CFLAGS) -c -o $@ $(BUILD)/obj/embedded.c
 
-$(BUILD)/obj/tests/%.o: WARNINGS = -Wall -Werror
+$(BUILD)/obj/tests/%.o: WARNINGS = -Wall $(WERROR)
 $(BUILD)/obj/%.o: %.c $(GENERATED)
 	@mkdir -p $(@D)
 	@echo "CC $<"

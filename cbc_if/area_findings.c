@@ -1,7 +1,7 @@
 #include "cbc_if/area_findings.h"
 
-#include "proto/sabp.h"
-#include "proto/sbcap.h"
+#include "proto/core/sabp.h"
+#include "proto/core/sbcap.h"
 
 #define AREAS_NAMED 4
 #define PLMN_FILLER_MASK 0x00f000U

@@ -1,7 +1,7 @@
 /* Findings about the areas that a request names. */
 #pragma once
 
-#include "proto/ap.h"
+#include "proto/core/ap.h"
 #include "sched/network.h"
 
 /* What the lists show without the network: invalid and repeated entries, and 5GS IEs. */

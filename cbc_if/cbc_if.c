@@ -9,11 +9,11 @@ static void publish(struct cbc_if *cbc, struct cell *cell)
 {
     bool is_umts = cell->config.rat == RAT_UMTS;
     bool has_cbcs = is_umts ? cbc->cbc.count > 0 : cbc->sbcap != NULL;
-    if (has_cbcs && cell->untold & UNTOLD_CBCS)
+    if (has_cbcs && cell->indications_owed & OWED_TO_CBCS)
         news_add(is_umts ? &cbc->sabp_news : &cbc->sbcap_news, cell);
     else
         indications_paid(cell, INTERFACE_SBCAP);
-    if (!is_umts && cbc->mmes.count && cell->untold & UNTOLD_MMES)
+    if (!is_umts && cbc->mmes.count && cell->indications_owed & OWED_TO_MMES)
         enb_tell(cell);
     else
         indications_paid(cell, INTERFACE_S1AP);
@@ -38,9 +38,10 @@ static void pay_restored_debts(void *user)
     size_t end = MIN(cbc->restored_cells + INDICATION_CELLS_MAX, network->cell_count);
     for (; cbc->restored_cells < end; cbc->restored_cells++) {
         struct cell *cell = network->cells[cbc->restored_cells];
-        if (!cell->untold || cell->on_air || cell->toward_cbcs.change || cell->toward_mmes.change)
+        if (!cell->indications_owed || cell->on_air || cell->toward_cbcs.change ||
+            cell->toward_mmes.change)
             continue;
-        if (cell->untold & UNTOLD_IF_DOWN)
+        if (cell->indications_owed & OWED_IF_DOWN)
             indications_owe(&cell, 1);
         publish(cbc, cell);
     }

@@ -4,7 +4,7 @@
 #include <sys/queue.h>
 
 #include "cbc_if/hosts.h"
-#include "lib/config.h"
+#include "lib/config/config.h"
 #include "lib/loop.h"
 
 #define CBC_LINKS_MAX 64

@@ -1,7 +1,7 @@
 /* Each LTE node as an eNB, with an association to every MME. */
 #include "cbc_if/cbc_if.h"
 
-#include "proto/s1ap.h"
+#include "proto/core/s1ap.h"
 
 #define SETUP_TIMEOUT_US (10 * SECOND_US)
 #define QUEUE_OCTETS ((size_t)1 << 20)

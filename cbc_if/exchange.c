@@ -7,8 +7,8 @@
 #include "cbc_if/area_findings.h"
 #include "cbc_if/pdu_findings.h"
 #include "cbc_if/syntax_findings.h"
-#include "proto/ap_message.h"
-#include "sched/message_findings.h"
+#include "proto/core/ap_message.h"
+#include "sched/findings/message.h"
 
 bool exchange_answer(struct exchange *x, struct ap_pdu *pdu)
 {
@@ -181,19 +181,19 @@ void exchange_note_outcome(struct exchange *x, const struct request *request)
     x->warning_id =
         request->warning ? request->warning->id : MAX(request->concerned_id, x->warning_id);
     const char *separator = ": ";
-    for (enum verdict verdict = 0; verdict < VERDICTS; verdict++) {
-        if (!request->verdicts[verdict])
+    for (enum cell_result result = 0; result < RESULTS; result++) {
+        if (!request->results[result])
             continue;
         /* An LTE kill goes to every cell, so most having nothing to stop is normal. */
-        x->trouble |= !verdict_ok(verdict) &&
-                      (verdict != VERDICT_NOT_FOUND || x->interface == INTERFACE_SABP);
-        exchange_summarise(x, "%s%zu %s", separator, request->verdicts[verdict],
-                           verdict_names[verdict]);
+        x->trouble |=
+            !result_ok(result) && (result != RESULT_NOT_FOUND || x->interface == INTERFACE_SABP);
+        exchange_summarise(x, "%s%zu %s", separator, request->results[result],
+                           result_names[result]);
         separator = ", ";
     }
     size_t texts_refused = 0;
     for (size_t i = 0; i < request->count; i++)
-        texts_refused += request->items[i].text_refusal != VERDICT_DONE;
+        texts_refused += request->items[i].text_refusal != RESULT_DONE;
     x->trouble |= texts_refused > 0;
     if (texts_refused)
         exchange_summarise(x, "; %zu took the primary notification alone", texts_refused);

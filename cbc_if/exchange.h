@@ -1,7 +1,7 @@
 /* One PDU from a CBC or MME and our answers to it. The procedures know nothing of sockets. */
 #pragma once
 
-#include "lib/ap_buffer.h"
+#include "proto/core/ap_buffer.h"
 #include "sched/request.h"
 
 #define SUMMARY_SIZE 200

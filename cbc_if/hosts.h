@@ -3,7 +3,7 @@
 #pragma once
 
 #include "cbc_if/telling.h"
-#include "lib/address.h"
+#include "lib/net/address.h"
 
 /* Those with a connection, and as many without. A host that is forgotten is told everything. */
 #define HOSTS_MAX 128

@@ -1,8 +1,8 @@
 #include "cbc_if/indications.h"
 
-#include "proto/s1ap.h"
-#include "proto/sabp.h"
-#include "proto/sbcap.h"
+#include "proto/core/s1ap.h"
+#include "proto/core/sabp.h"
+#include "proto/core/sbcap.h"
 
 #define INDICATED_EMERGENCY_AREAS_MAX 256
 
@@ -10,8 +10,9 @@ void indications_owe(struct cell *const *cells, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
         struct cell *cell = cells[i];
-        cell->untold = (uint16_t)(UNTOLD_CBCS | (cell->config.rat == RAT_LTE ? UNTOLD_MMES : 0) |
-                                  (cell->on_air ? UNTOLD_IF_DOWN : 0));
+        cell->indications_owed =
+            (uint16_t)(OWED_TO_CBCS | (cell->config.rat == RAT_LTE ? OWED_TO_MMES : 0) |
+                       (cell->on_air ? OWED_IF_DOWN : 0));
         cell->toward_cbcs.reload_entry = cell->toward_mmes.reload_entry = 0;
         cell->node->network->owed_changed = true;
     }
@@ -19,8 +20,8 @@ void indications_owe(struct cell *const *cells, size_t count)
 
 void indications_paid(struct cell *cell, enum interface interface)
 {
-    cell->node->network->owed_changed |= (cell->untold & untold_bit(interface)) != 0;
-    cell->untold &= (uint16_t)~untold_bit(interface);
+    cell->node->network->owed_changed |= (cell->indications_owed & owed_bit(interface)) != 0;
+    cell->indications_owed &= (uint16_t)~owed_bit(interface);
 }
 
 /* TS 25.419 8.7, 8.8 */

@@ -6,10 +6,10 @@
 
 /* The bits of cell.untold, which is stored. A debt's bit stays set until every peer of its kind
  * has the cell's last change. None stands for one peer, as the next run may have others. */
-#define UNTOLD_CBCS 0x1U /* on SABP or SBc-AP, by the cell's radio */
-#define UNTOLD_MMES 0x2U
+#define OWED_TO_CBCS 0x1U /* on SABP or SBc-AP, by the cell's radio */
+#define OWED_TO_MMES 0x2U
 /* Peers take it to be on the air, so they are owed word if it does not return with the daemon. */
-#define UNTOLD_IF_DOWN 0x4U
+#define OWED_IF_DOWN 0x4U
 
 /* Bounds the work of one turn of the loop. An LTE indication has at most NODE_CELLS_MAX. */
 #define INDICATION_CELLS_MAX 1024
@@ -22,12 +22,12 @@ struct indication {
     struct cell *cells[INDICATION_CELLS_MAX]; /* NULL where no cell has the area any more */
 };
 
-static inline unsigned untold_bit(enum interface interface)
+static inline unsigned owed_bit(enum interface interface)
 {
-    return interface == INTERFACE_S1AP ? UNTOLD_MMES : UNTOLD_CBCS;
+    return interface == INTERFACE_S1AP ? OWED_TO_MMES : OWED_TO_CBCS;
 }
 
-static inline struct telling_marks *cell_marks(struct cell *cell, enum interface interface)
+static inline struct indication_marks *cell_marks(struct cell *cell, enum interface interface)
 {
     return interface == INTERFACE_S1AP ? &cell->toward_mmes : &cell->toward_cbcs;
 }

@@ -1,8 +1,8 @@
 /* The CBCs that connect to pwsd, on SABP and SBc-AP. */
 #include "cbc_if/cbc_if.h"
 
-#include "proto/sabp.h"
-#include "proto/sbcap.h"
+#include "proto/core/sabp.h"
+#include "proto/core/sbcap.h"
 
 /* Beyond CBC_LINKS_MAX, for those that are being closed and for a newcomer to be looked at. */
 #define SPARE_LINKS 8

@@ -95,7 +95,7 @@ struct ap_value lte_results(const struct request *request)
     struct ap_value list = {.items = new_zeroed(request->count, sizeof *list.items)};
     for (size_t i = 0; i < request->count; i++) {
         const struct request_item *item = &request->items[i];
-        if (verdict_ok(item->verdict))
+        if (result_ok(item->result))
             list.items[list.count++] = (struct ap_item){
                 .area = item->cell->config.id,
                 .group = area_kind(item->area) == AREA_ECGI ? 0 : item->area,

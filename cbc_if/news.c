@@ -123,7 +123,7 @@ static void settle_cell(const struct news *news, struct cell *cell, int64_t now_
     if (cell->on_air)
         cell->data_kept = true; /* the CBC knows what it has */
     else
-        cell->failure_told_us = now_us;
+        cell->failure_indicated_us = now_us;
     news->network->owed_changed = true;
 }
 

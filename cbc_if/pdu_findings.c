@@ -1,7 +1,7 @@
 #include "cbc_if/pdu_findings.h"
 
-#include "proto/sabp.h"
-#include "proto/sbcap.h"
+#include "proto/core/sabp.h"
+#include "proto/core/sbcap.h"
 
 /* TS 25.419 8.2.2 */
 static void check_sabp_halves(struct findings *findings, const struct ap_pdu *pdu)

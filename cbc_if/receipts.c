@@ -1,6 +1,6 @@
 #include "cbc_if/receipts.h"
 
-#include "proto/sbcap.h"
+#include "proto/core/sbcap.h"
 
 /* An initiating message starts with a zero octet and its procedure code. */
 static bool is_of(struct octets pdu, uint8_t procedure)
@@ -55,8 +55,8 @@ static bool is_broadcasting(const struct correction *c, const struct cell *cell)
 /* A cell that has sent all that was asked of it did have the warning scheduled. */
 static bool is_scheduled(const struct correction *c, const struct cell *cell)
 {
-    const struct target *t = c->warning ? warning_target(c->warning, cell) : NULL;
-    return is_broadcasting(c, cell) || (t && t->state == TARGET_COMPLETED);
+    const struct cell_record *t = c->warning ? warning_record(c->warning, cell) : NULL;
+    return is_broadcasting(c, cell) || (t && t->state == RECORD_COMPLETED);
 }
 
 /* The Broadcast Scheduled Area List says that its cells have the warning. The Cancelled and the

@@ -20,31 +20,31 @@ struct reload {
 };
 
 /* Whether the CBC, for all it knows, still wants the warning in the cell. */
-static bool is_wanted(const struct warning *w, const struct target *t)
+static bool is_wanted(const struct warning *w, const struct cell_record *t)
 {
-    return t->state == TARGET_ACTIVE || t->state == TARGET_FORGOTTEN ||
-           (t->state == TARGET_REFUSED && t->awaits_reload && w->active);
+    return t->state == RECORD_ACTIVE || t->state == RECORD_FORGOTTEN ||
+           (t->state == RECORD_REFUSED && t->awaits_reload && w->active);
 }
 
 /* A PWS Restart Indication says that nothing is on the air, even if the cell has resumed it. */
-static bool is_due(const struct warning *w, const struct target *t, enum interface interface)
+static bool is_due(const struct warning *w, const struct cell_record *t, enum interface interface)
 {
     bool resumed = interface != INTERFACE_SABP && t->arrival_us < t->cell->started_us;
-    return t->interface == interface && is_wanted(w, t) && (t->state != TARGET_ACTIVE || resumed);
+    return t->interface == interface && is_wanted(w, t) && (t->state != RECORD_ACTIVE || resumed);
 }
 
 static void add_dues(struct reload *reload, struct warning *w, const struct indication *indication)
 {
     for (size_t i = 0; i < indication->count; i++) {
         struct cell *cell = indication->cells[i];
-        struct target *t =
-            w->awaiting || cell_find_warning(cell, w) ? warning_target(w, cell) : NULL;
+        struct cell_record *t =
+            w->awaiting || cell_find_warning(cell, w) ? warning_record(w, cell) : NULL;
         if (!t || !is_due(w, t, reload->interface))
             continue;
         /* TS 29.168 4.3.3E.2: one restart needs one reload, however often it is indicated. */
         if (cell_marks(cell, reload->interface)->reload_entry && !t->awaits_reload)
             continue;
-        target_await_reload(w, t, true);
+        record_await_reload(w, t, true);
         reload->dues = grow(reload->dues, &reload->capacity, reload->count + 1, sizeof(struct due));
         reload->dues[reload->count++] = (struct due){w->id, cell_ref(cell), cell->started_us};
     }
@@ -77,13 +77,13 @@ void reload_resolve(struct reload *reload, bool arrived)
  * toward the same warning. One that has gone down since is a later indication's concern. */
 static bool is_overdue(struct warning *w, const struct due *due)
 {
-    struct target *t = w ? warning_target(w, due->cell) : NULL;
+    struct cell_record *t = w ? warning_record(w, due->cell) : NULL;
     if (!t || !t->awaits_reload)
         return false;
     bool restarted_again = due->cell->started_us != due->started_us;
     bool overdue = is_wanted(w, t) && due->cell->on_air && !restarted_again;
-    if (t->state != TARGET_FORGOTTEN && t->state != TARGET_REFUSED && !restarted_again)
-        target_await_reload(w, t, false);
+    if (t->state != RECORD_FORGOTTEN && t->state != RECORD_REFUSED && !restarted_again)
+        record_await_reload(w, t, false);
     return overdue;
 }
 

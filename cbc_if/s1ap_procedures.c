@@ -4,7 +4,7 @@
 #include <ctype.h>
 
 #include "cbc_if/area_findings.h"
-#include "proto/s1ap.h"
+#include "proto/core/s1ap.h"
 #include "sched/related.h"
 
 #define DEFAULT_WAIT_S 5

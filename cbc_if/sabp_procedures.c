@@ -1,18 +1,18 @@
 /* The RNC's side of SABP's requests, TS 25.419 clause 8. */
 #include "cbc_if/exchange.h"
 
-#include "proto/sabp.h"
+#include "proto/core/sabp.h"
 
-static const uint8_t causes[VERDICTS] = {
-    [VERDICT_UNKNOWN_AREA] = SABP_SAI_NOT_VALID,
-    [VERDICT_CELL_DOWN] = SABP_NOT_OPERATIONAL,
-    [VERDICT_NO_CTCH] = SABP_NOT_SUPPORTED,
-    [VERDICT_NO_CAPACITY] = SABP_CAPACITY_EXCEEDED,
-    [VERDICT_TOO_MANY] = SABP_MEMORY_EXCEEDED,
-    [VERDICT_TOO_LONG] = SABP_PARAMETER_VALUE_INVALID,
-    [VERDICT_KEY_IN_USE] = SABP_REFERENCE_ALREADY_USED,
-    [VERDICT_NOT_FOUND] = SABP_MESSAGE_NOT_IDENTIFIED,
-    [VERDICT_NOTHING_TO_SEND] = SABP_PARAMETER_VALUE_INVALID,
+static const uint8_t causes[RESULTS] = {
+    [RESULT_UNKNOWN_AREA] = SABP_SAI_NOT_VALID,
+    [RESULT_CELL_DOWN] = SABP_NOT_OPERATIONAL,
+    [RESULT_NO_CTCH] = SABP_NOT_SUPPORTED,
+    [RESULT_NO_CAPACITY] = SABP_CAPACITY_EXCEEDED,
+    [RESULT_TOO_MANY] = SABP_MEMORY_EXCEEDED,
+    [RESULT_TOO_LONG] = SABP_PARAMETER_VALUE_INVALID,
+    [RESULT_KEY_IN_USE] = SABP_REFERENCE_ALREADY_USED,
+    [RESULT_NOT_FOUND] = SABP_MESSAGE_NOT_IDENTIFIED,
+    [RESULT_NOTHING_TO_SEND] = SABP_PARAMETER_VALUE_INVALID,
 };
 
 static const struct procedure_row {
@@ -56,11 +56,11 @@ static void carry_out(const struct core *core, struct exchange *x, const struct 
         if (item->same_as != NO_ITEM) /* an area listed twice is served, and answered, once */
             continue;
         /* TS 23.041 9.2.2: a replace whose kill succeeded and whose write failed is in both. */
-        if (verdict_ok(item->verdict) || item->old_stopped)
+        if (result_ok(item->result) || item->old_stopped)
             done[done_count++] = success_item(item, row->operation);
-        if (!verdict_ok(item->verdict))
+        if (!result_ok(item->result))
             failed[failed_count++] =
-                (struct ap_item){.area = item->area, .number = causes[item->verdict]};
+                (struct ap_item){.area = item->area, .number = causes[item->result]};
     }
     struct ap_pdu out;
     answer_start(&out, in, failed_count ? AP_FAILURE : AP_SUCCESS);

@@ -2,7 +2,7 @@
  * once that has arrived (clause 5). */
 #include "cbc_if/cbc_if.h"
 
-#include "proto/sabp.h"
+#include "proto/core/sabp.h"
 
 #define GATHER_US (100 * MS_US) /* nodes tend to come and go together */
 

@@ -2,7 +2,7 @@
 #include "cbc_if/exchange.h"
 
 #include "cbc_if/area_findings.h"
-#include "proto/sbcap.h"
+#include "proto/core/sbcap.h"
 
 struct choice {
     bool *nodes;       /* by index */
@@ -59,7 +59,7 @@ static struct ap_value empty_enbs(const struct request *request, const struct ch
     size_t end = choice->only ? first + 1 : network->node_count;
     struct ap_value list = {.items = new_zeroed(end - first, sizeof *list.items)};
     for (size_t i = 0; i < request->count; i++)
-        if (verdict_ok(request->items[i].verdict))
+        if (result_ok(request->items[i].result))
             choice->nodes[request->items[i].cell->node->index] = false;
     for (size_t i = first; i < end; i++)
         if (choice->nodes[i])
@@ -150,7 +150,7 @@ static void carry_out(const struct core *core, struct exchange *x, struct decode
     } else {
         request_refuse(x, &request);
     }
-    if (request.verdicts[VERDICT_TOO_MANY] && !request.warning)
+    if (request.results[RESULT_TOO_MANY] && !request.warning)
         choice.cause = SBCAP_MEMORY_EXCEEDED;
     respond(x, in, choice.cause, choice.unknown_tais);
     if (choice.cause == SBCAP_ACCEPTED && ap_has(pdu, AP_SEND_INDICATION))

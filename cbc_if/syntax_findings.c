@@ -1,8 +1,8 @@
 #include "cbc_if/syntax_findings.h"
 
-#include "proto/s1ap.h"
-#include "proto/sabp.h"
-#include "proto/sbcap.h"
+#include "proto/core/s1ap.h"
+#include "proto/core/sabp.h"
+#include "proto/core/sbcap.h"
 
 /* The three protocols have the same rules under different numbers. */
 struct clauses {

@@ -1,8 +1,8 @@
 /* Findings about how a PDU is built: clause 10 of TS 25.419 and TS 36.413, 4.5 of TS 29.168. */
 #pragma once
 
-#include "proto/ap.h"
-#include "sched/findings.h"
+#include "proto/core/ap.h"
+#include "sched/findings/findings.h"
 
 /* Whether it asks for something to do with warnings. S1AP's other messages are not judged, as our
  * tables leave out the IEs of theirs that a warning system has no use for. */

@@ -3,7 +3,7 @@
  * Its times are monotonic, so a step of the wall clock hides nothing. */
 #pragma once
 
-#include "lib/playout.h"
+#include "lib/node_link/playout.h"
 #include "sched/network.h"
 
 struct air_chunk {

@@ -11,7 +11,7 @@ void daemon_submit(struct daemon *d, struct request *request)
     iub_server_submit(&d->nodes, request);
     /* S1AP's copies, one for each eNB, are all part of the handover. A reload is not. */
     bool is_copy = request->interface == INTERFACE_S1AP && !request->is_reload &&
-                   request->verdicts[VERDICT_DONE];
+                   request->results[RESULT_DONE];
     if (request->warning && (!request->joined || is_copy))
         request->warning->handover_us = monotonic_us() - request->warning->arrival_us;
     if (request->operation <= OPERATION_RESET && !request->dry_run)
@@ -35,11 +35,11 @@ static struct subject subject_of(const struct exchange *x)
 
 uint64_t daemon_record(struct daemon *d, const struct exchange *exchange)
 {
-    struct record *record = record_new(exchange);
-    struct exchange *x = &record->exchange;
+    struct history_entry *entry = record_new(exchange);
+    struct exchange *x = &entry->exchange;
     printable(x->summary);
-    history_add(&d->history, record);
-    events_add(&d->events, "request", report_record(record));
+    history_add(&d->history, entry);
+    events_add(&d->events, "request", report_record(entry));
     bool asked = x->request.size || x->interface == INTERFACE_REST;
     d->requests[x->interface][x->trouble] += asked;
 
@@ -50,21 +50,21 @@ uint64_t daemon_record(struct daemon *d, const struct exchange *exchange)
               subject, "%s %s", interface_names[x->interface], x->summary);
     for (size_t i = 0; i < x->findings.count; i++)
         announce_finding(d, subject, &x->findings.items[i]);
-    return record->number;
+    return entry->number;
 }
 
 /* The entry may have left the history, but the log and the metrics still get the findings. */
 static void amend(void *daemon, uint64_t number, const struct findings *findings)
 {
     struct daemon *d = daemon;
-    struct record *record = history_amend(&d->history, number, findings);
+    struct history_entry *entry = history_amend(&d->history, number, findings);
     for (size_t i = 0; i < findings->count; i++)
-        announce_finding(d, record ? subject_of(&record->exchange) : (struct subject){0},
+        announce_finding(d, entry ? subject_of(&entry->exchange) : (struct subject){0},
                          &findings->items[i]);
-    if (!record)
+    if (!entry)
         return;
-    store_rewrite(&d->store, record);
-    events_add(&d->events, "finding", report_record(record));
+    store_rewrite(&d->store, entry);
+    events_add(&d->events, "finding", report_record(entry));
 }
 
 bool daemon_is_scheduling(const struct daemon *d)
@@ -77,7 +77,7 @@ static void submit(void *daemon, struct request *request)
     daemon_submit(daemon, request);
 }
 
-static uint64_t record(void *daemon, const struct exchange *exchange)
+static uint64_t entry(void *daemon, const struct exchange *exchange)
 {
     return daemon_record(daemon, exchange);
 }
@@ -118,7 +118,7 @@ static void on_node_leaving(void *daemon, struct node *node)
 static void announce(struct daemon *d, struct warning *w)
 {
     const struct message *m = &w->payload->message;
-    const char *state = target_state_names[warning_state(w)];
+    const char *state = record_state_names[warning_state(w)];
     w->announced_active = w->active;
     w->ended_us = w->active ? 0 : monotonic_us();
     w->progressed = true;
@@ -194,7 +194,7 @@ bool daemon_open(struct daemon *d, struct config *config, struct problem *proble
     d->config = config;
     d->transport = config->transport;
     d->started_unix_us = unix_us();
-    d->cbc.core = (struct core){&d->network, d, submit, when_stored, record, amend, 0};
+    d->cbc.core = (struct core){&d->network, d, submit, when_stored, entry, amend, 0};
     d->housekeeping = (struct timer){.fire = keep_house, .user = d};
     report_init();
     events_init(&d->events);

@@ -5,7 +5,7 @@
 #include "cbc_if/cbc_if.h"
 #include "daemon/air_log.h"
 #include "daemon/events.h"
-#include "daemon/store.h"
+#include "daemon/store/store.h"
 #include "iub/server.h"
 
 struct daemon {

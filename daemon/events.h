@@ -5,7 +5,7 @@
 #include <jansson.h>
 #include <pthread.h>
 
-#include "proto/base.h"
+#include "base/base.h"
 
 #define EVENTS_KEPT 4096
 

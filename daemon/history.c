@@ -11,19 +11,19 @@ static struct octets unpack(struct per *p)
     return per_view(p, (struct octets){NULL, per_bits(p, 0, 32)});
 }
 
-static void record_free(struct record *record)
+static void record_free(struct history_entry *entry)
 {
-    free(record->exchange.answers);
-    findings_free(&record->exchange.findings);
-    free((void *)record->packed.data);
-    free(record);
+    free(entry->exchange.answers);
+    findings_free(&entry->exchange.findings);
+    free((void *)entry->packed.data);
+    free(entry);
 }
 
-static struct record *adopt(const struct exchange *exchange, struct octets packed)
+static struct history_entry *adopt(const struct exchange *exchange, struct octets packed)
 {
-    struct record *record = NEW(struct record);
-    *record = (struct record){.references = 1, .exchange = *exchange, .packed = packed};
-    struct exchange *x = &record->exchange;
+    struct history_entry *entry = NEW(struct history_entry);
+    *entry = (struct history_entry){.references = 1, .exchange = *exchange, .packed = packed};
+    struct exchange *x = &entry->exchange;
     struct per p = per_reader(packed, PER_ALIGNED);
     x->findings = (struct findings){0};
     findings_merge(&x->findings, &exchange->findings);
@@ -34,12 +34,12 @@ static struct record *adopt(const struct exchange *exchange, struct octets packe
         x->answers[x->answer_count] = unpack(&p);
     }
     if (!p.failed)
-        return record;
-    record_free(record);
+        return entry;
+    record_free(entry);
     return NULL;
 }
 
-struct record *record_new(const struct exchange *x)
+struct history_entry *record_new(const struct exchange *x)
 {
     size_t size = 4 + x->request.size;
     for (size_t i = 0; i < x->answer_count; i++)
@@ -51,63 +51,63 @@ struct record *record_new(const struct exchange *x)
     return must(adopt(x, (struct octets){p.out, size}));
 }
 
-struct record *record_unpack(const struct exchange *exchange, struct octets packed)
+struct history_entry *record_unpack(const struct exchange *exchange, struct octets packed)
 {
     return adopt(exchange, octets_copy(packed));
 }
 
-struct record *record_ref(struct record *record)
+struct history_entry *record_ref(struct history_entry *entry)
 {
-    record->references++;
-    return record;
+    entry->references++;
+    return entry;
 }
 
-void record_unref(struct record *record)
+void record_unref(struct history_entry *entry)
 {
-    if (--record->references == 0)
-        record_free(record);
+    if (--entry->references == 0)
+        record_free(entry);
 }
 
 static void drop_oldest(struct history *history)
 {
-    struct record *oldest = history->ring[history->first++ % HISTORY_RECORDS];
+    struct history_entry *oldest = history->ring[history->first++ % HISTORY_RECORDS];
     history->octets -= oldest->packed.size;
     record_unref(oldest);
 }
 
-void history_add(struct history *history, struct record *record)
+void history_add(struct history *history, struct history_entry *entry)
 {
-    if (!record->number)
-        record->number = MAX(history->next, 1);
-    if (record->number != history->next) { /* the first, or after a gap in the store */
+    if (!entry->number)
+        entry->number = MAX(history->next, 1);
+    if (entry->number != history->next) { /* the first, or after a gap in the store */
         history_free(history);
-        history->first = history->next = record->number;
+        history->first = history->next = entry->number;
     }
     while (history->first < history->next &&
            (history->next - history->first == HISTORY_RECORDS ||
-            history->octets + record->packed.size > HISTORY_OCTETS))
+            history->octets + entry->packed.size > HISTORY_OCTETS))
         drop_oldest(history);
-    history->ring[history->next++ % HISTORY_RECORDS] = record;
-    history->octets += record->packed.size;
+    history->ring[history->next++ % HISTORY_RECORDS] = entry;
+    history->octets += entry->packed.size;
 }
 
-struct record *history_get(const struct history *history, uint64_t number)
+struct history_entry *history_get(const struct history *history, uint64_t number)
 {
     bool kept = number >= history->first && number < history->next;
     return kept ? history->ring[number % HISTORY_RECORDS] : NULL;
 }
 
-struct record *history_amend(struct history *history, uint64_t number,
-                             const struct findings *findings)
+struct history_entry *history_amend(struct history *history, uint64_t number,
+                                    const struct findings *findings)
 {
-    struct record *old = history_get(history, number);
+    struct history_entry *old = history_get(history, number);
     if (!old)
         return NULL;
-    struct record *record = must(record_unpack(&old->exchange, old->packed));
-    record->number = number;
-    findings_merge(&record->exchange.findings, findings);
+    struct history_entry *entry = must(record_unpack(&old->exchange, old->packed));
+    entry->number = number;
+    findings_merge(&entry->exchange.findings, findings);
     record_unref(old);
-    return history->ring[number % HISTORY_RECORDS] = record;
+    return history->ring[number % HISTORY_RECORDS] = entry;
 }
 
 void history_free(struct history *history)

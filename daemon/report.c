@@ -25,10 +25,10 @@ json_t *report_findings(const struct findings *findings)
     return list;
 }
 
-json_t *report_record(const struct record *record)
+json_t *report_record(const struct history_entry *entry)
 {
-    const struct exchange *x = &record->exchange;
-    json_t *json = json_pack("{sI so ss ss ss sb so}", "number", (json_int_t)record->number, "time",
+    const struct exchange *x = &entry->exchange;
+    json_t *json = json_pack("{sI so ss ss ss sb so}", "number", (json_int_t)entry->number, "time",
                              describe_time(x->arrival_unix_us), "interface",
                              interface_names[x->interface], "peer", x->peer, "summary", x->summary,
                              "trouble", x->trouble, "findings", report_findings(&x->findings));
@@ -44,7 +44,7 @@ json_t *report_record(const struct record *record)
 json_t *report_warning(const struct warning *w)
 {
     json_t *json = json_pack("{sI ss}", "id", (json_int_t)w->id, "state",
-                             target_state_names[warning_state(w)]);
+                             record_state_names[warning_state(w)]);
     describe_message(json, &w->payload->message);
     SET(json, "interface", json_string(interface_names[w->interface]));
     SET(json, "peer", json_string(w->peer));
@@ -65,18 +65,18 @@ static json_t *ms_after(int64_t time_us, int64_t arrival_us)
     return time_us ? json_integer(howmany(time_us - arrival_us, MS_US)) : json_null();
 }
 
-json_t *report_target(const struct target *t)
+json_t *report_cell_record(const struct cell_record *t)
 {
-    bool waiting = t->state == TARGET_ACTIVE && !t->cell->on_air;
+    bool waiting = t->state == RECORD_ACTIVE && !t->cell->on_air;
     json_t *json = json_pack(
         "{ss ss ss sI so so}", "name", t->cell->config.name, "rat", rat_names[t->cell->config.rat],
-        "state", waiting ? "suspended" : target_state_names[t->state], "broadcasts",
+        "state", waiting ? "suspended" : record_state_names[t->state], "broadcasts",
         (json_int_t)t->sent, "first_page_ms", ms_after(t->first_page_us, t->arrival_us),
         "first_text_ms", ms_after(t->first_text_us, t->arrival_us));
-    if (waiting || t->verdict) {
-        enum verdict verdict = waiting ? VERDICT_CELL_DOWN : t->verdict;
-        SET(json, "reason", json_string(verdict_names[verdict]));
-        SET(json, "detail", json_string(verdict_texts[verdict]));
+    if (waiting || t->result) {
+        enum cell_result result = waiting ? RESULT_CELL_DOWN : t->result;
+        SET(json, "reason", json_string(result_names[result]));
+        SET(json, "detail", json_string(result_texts[result]));
     }
     return json;
 }
@@ -93,8 +93,9 @@ json_t *report_cell(const struct cell *cell)
     for (uint32_t i = 0; i < c->emergency_area_count; i++)
         json_array_append_new(areas,
                               describe_area(area_make(AREA_EMERGENCY, 0, c->emergency_areas[i])));
-    FOR_EACH_SLOT (slot, cell->held)
-        json_array_append_new(warnings, json_integer((json_int_t)cell->entries[slot].warning->id));
+    FOR_EACH_SLOT (slot, cell->occupied)
+        json_array_append_new(warnings,
+                              json_integer((json_int_t)cell->scheduled[slot].warning->id));
     return json_pack("{ss ss ss ss so so* so ss sf so}", "name", c->name, "rat", rat_names[c->rat],
                      "node", c->node, "state", cell_state_name(cell),
                      c->rat == RAT_LTE ? "ecgi" : "sai", describe_area(c->id), "tai",

@@ -4,7 +4,7 @@
 
 #include <sys/queue.h>
 
-#include "proto/base.h"
+#include "base/base.h"
 
 #define AGENDA_FRAMES 512
 

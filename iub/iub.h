@@ -7,8 +7,8 @@
 
 #include "iub/agenda.h"
 #include "iub/outage.h"
-#include "lib/link.h"
-#include "lib/node_link.h"
+#include "lib/net/link.h"
+#include "lib/node_link/node_link.h"
 #include "sched/request.h"
 
 #define IUB_TICK_US (50 * MS_US)
@@ -115,7 +115,7 @@ frame_t session_open_frame(const struct session *session);
 /* Commits the node's cells up to that frame, which it returns, and takes back what was late. */
 frame_t session_commit(struct session *session);
 /* The frame before which the node is known to have had all of the cell's plans in time. */
-frame_t session_sure_until(const struct session *session, const struct cell *cell);
+frame_t session_confirmed_until(const struct session *session, const struct cell *cell);
 /* Follows each commit. */
 void session_flush(struct session *session, frame_t open);
 void session_wake_at(struct session *session, int64_t wake_us);

@@ -3,7 +3,7 @@
  * Those that are still silent then are more likely to have lost a few packets than to have died. */
 #pragma once
 
-#include "lib/node_link.h"
+#include "lib/node_link/node_link.h"
 
 #define OUTAGE_SILENCE_US (IUB_HEARTBEAT_US + 500 * MS_US) /* more than a lost packet explains */
 #define OUTAGE_GRACE_US (3 * SECOND_US)

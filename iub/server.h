@@ -3,7 +3,7 @@
 #pragma once
 
 #include "iub/iub.h"
-#include "lib/config.h"
+#include "lib/config/config.h"
 #include "lib/loop.h"
 
 struct iub_server {

@@ -230,7 +230,7 @@ static void release_texts(struct session *s, int64_t stamp)
 {
     s->has_all_plans = stamp >= s->sent_us && !s->late_count;
     for (size_t i = 0; i < s->node->cell_count; i++)
-        if (session_sure_until(s, s->node->cells[i]) >= s->node->cells[i]->text_needs_sure)
+        if (session_confirmed_until(s, s->node->cells[i]) >= s->node->cells[i]->text_awaits_frame)
             session_wake_at(s, s->heard_us);
 }
 

@@ -20,9 +20,9 @@ frame_t session_open_frame(const struct session *s)
     return howmany(iub_now_us(s->iub) + s->lead_us - s->node->epoch_us, FRAME_US);
 }
 
-frame_t session_sure_until(const struct session *s, const struct cell *cell)
+frame_t session_confirmed_until(const struct session *s, const struct cell *cell)
 {
-    return s->has_all_plans ? MIN(cell->horizon, cell->planned) : s->node->confirmed;
+    return s->has_all_plans ? MIN(cell->plan_end, cell->first_unplanned) : s->node->confirmed;
 }
 
 frame_t session_commit(struct session *s)
@@ -30,13 +30,13 @@ frame_t session_commit(struct session *s)
     frame_t open = session_open_frame(s);
     for (size_t i = 0; i < s->node->cell_count; i++) {
         struct cell *cell = s->node->cells[i];
-        if (cell->on_air && (cell->held || cell->replan))
+        if (cell->on_air && (cell->occupied || cell->replan))
             s->iub->counters.cell_frames += (uint64_t)MAX(open - cell->air.frame, 0);
     }
     s->iub->counters.stalled_frames +=
         (uint64_t)cells_commit(s->node->cells, s->node->cell_count, open);
     for (size_t i = 0; i < s->node->cell_count; i++)
-        cell_assure(s->node->cells[i], session_sure_until(s, s->node->cells[i]));
+        cell_confirm(s->node->cells[i], session_confirmed_until(s, s->node->cells[i]));
     repair_cells(s);
     return open;
 }
@@ -140,8 +140,8 @@ static void flush(struct session *s, frame_t open, bool for_request)
     size_t count = node->cell_count;
     for (size_t i = 0; i < count; i++) {
         changed |= node->cells[i]->replan || node->cells[i]->text_released;
-        due |= node->cells[i]->planned <= open + margin;
-        twins[i] = i > 0 && cell_is_twin(node->cells[i - 1], node->cells[i]);
+        due |= node->cells[i]->first_unplanned <= open + margin;
+        twins[i] = i > 0 && cells_in_same_state(node->cells[i - 1], node->cells[i]);
     }
     frame_t until =
         open + (changed && for_request ? first_plan_frames(s)
@@ -188,8 +188,8 @@ static void prefetch_nodes_after(const struct request *r, size_t current)
     if (next->session)
         prefetch(next->session, sizeof(struct session));
     for (size_t i = 0; i < next->cell_count; i++) {
-        __builtin_prefetch(next->cells[i]->entries);
-        __builtin_prefetch(next->cells[i]->recents);
+        __builtin_prefetch(next->cells[i]->scheduled);
+        __builtin_prefetch(next->cells[i]->ended);
     }
 }
 

@@ -13,7 +13,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "proto/cbs_text.h"
+#include "proto/cbs/text.h"
 
 #define QUEUED_MAX 16384
 #define FIELDS_MAX 7

@@ -3,7 +3,7 @@
 
 #include <syslog.h>
 
-#include "proto/base.h"
+#include "base/base.h"
 
 /* What a line concerns; any part may be left out. */
 struct subject {

@@ -3,7 +3,7 @@
 
 #include <systemd/sd-event.h>
 
-#include "proto/base.h"
+#include "base/base.h"
 
 /* Every schedule runs on this clock, so a step of the wall clock changes none. */
 int64_t monotonic_us(void);

@@ -8,7 +8,7 @@
 #include "sched/plan.h"
 #include "sched/warning.h"
 
-#include "proto/profile.h"
+#include "sched/profile.h"
 
 #define CELL_WARNINGS_MAX 32
 #define CELL_UES_MAX 256
@@ -23,9 +23,9 @@ typedef uint32_t slots_t;
          rest_##slot &= rest_##slot - 1)
 
 /* One warning in one cell. */
-struct entry {
+struct scheduled_warning {
     struct warning *warning;
-    uint32_t target;
+    uint32_t record;
     uint32_t order; /* higher is newer */
 
     frame_t cycle_start;           /* NEVER between cycles */
@@ -47,18 +47,18 @@ struct entry {
     uint16_t schedule_blocks; /* of the BMC Schedule message before it */
     uint8_t category;
     bool is_etws;
-    bool urgent; /* its first broadcast goes ahead of the queue */
+    bool goes_first; /* its first broadcast goes ahead of the queue */
 };
 
-static inline struct payload *entry_payload(const struct entry *entry)
+static inline struct payload *scheduled_payload(const struct scheduled_warning *scheduled)
 {
-    return entry->warning->payload;
+    return scheduled->warning->payload;
 }
 
 /* LTE: the SIB that carries its text. */
-static inline enum sib entry_sib(const struct entry *entry)
+static inline enum sib scheduled_sib(const struct scheduled_warning *scheduled)
 {
-    return entry->is_etws ? SIB11 : SIB12;
+    return scheduled->is_etws ? SIB11 : SIB12;
 }
 
 /* A channel that sends whole texts in turn: CTCH, SIB11 or SIB12. */
@@ -119,14 +119,14 @@ struct lte_air {
     struct carousel carousels[2]; /* SIB11, SIB12 */
 };
 
-struct air {
+struct air_state {
     frame_t frame; /* the next one to decide */
     slots_t live;
     slots_t primary; /* have a primary notification of their own */
     slots_t paging, text;
     slots_t unsent;       /* text not yet broadcast since the cell last paged from the start */
     frame_t silent_until; /* UMTS: phones sleep through text that was described, then withdrawn */
-    frame_t sure_until;   /* the node is known to have had the frames before this in time */
+    frame_t confirmed_until; /* the node is known to have had the frames before this in time */
     union {
         struct umts_air umts;
         struct lte_air lte;
@@ -144,11 +144,11 @@ struct radio {
 };
 
 /* One run over some frames: over the cell's own state, or over a copy with a plan to fill. */
-struct pass {
+struct scheduler {
     struct cell *cell;
     const struct radio *radio;
-    struct air *air;
-    struct entry *entries;
+    struct air_state *air;
+    struct scheduled_warning *scheduled;
     struct ue *ues;
     struct plan *plan; /* NULL on the cell's own state */
     /* The cells that count what goes on the air: it and its twins in a commit, or else none. */
@@ -156,15 +156,16 @@ struct pass {
     size_t counting_count;
 };
 
-static inline bool pass_records(const struct pass *pass)
+static inline bool scheduler_is_planning(const struct scheduler *scheduler)
 {
-    return pass->plan && pass->air->frame >= pass->plan->frame;
+    return scheduler->plan && scheduler->air->frame >= scheduler->plan->frame;
 }
 
-static inline void pass_send(struct pass *pass, struct lane lane, struct octets block)
+static inline void scheduler_send(struct scheduler *scheduler, struct placement placement,
+                                  struct octets block)
 {
-    if (pass_records(pass))
-        plan_add(pass->plan, lane, pass->air->frame, block);
+    if (scheduler_is_planning(scheduler))
+        plan_add(scheduler->plan, placement, scheduler->air->frame, block);
 }
 
 /* The first frame from `frame` on that is `phase` modulo `period`, a power of two. */
@@ -175,98 +176,103 @@ static inline frame_t next_in_phase(frame_t frame, uint32_t phase, uint32_t peri
 
 /* Sends the block in each frame from this one up to `end` that is `phase` modulo the lane's period.
  */
-static inline void pass_send_until(struct pass *pass, frame_t end, struct lane lane, uint32_t phase,
-                                   struct octets block)
+static inline void scheduler_send_until(struct scheduler *scheduler, frame_t end,
+                                        struct placement placement, uint32_t phase,
+                                        struct octets block)
 {
-    if (!pass->plan)
+    if (!scheduler->plan)
         return;
-    frame_t first = next_in_phase(MAX(pass->air->frame, pass->plan->frame), phase, lane.period);
+    frame_t first =
+        next_in_phase(MAX(scheduler->air->frame, scheduler->plan->frame), phase, placement.period);
     if (first < end)
-        plan_add_many(pass->plan, lane, first,
-                      (uint32_t)((end - 1 - first) >> __builtin_ctz(lane.period)) + 1, block);
+        plan_add_many(scheduler->plan, placement, first,
+                      (uint32_t)((end - 1 - first) >> __builtin_ctz(placement.period)) + 1, block);
 }
 
 /* What differs between the radio types. */
 struct rat_ops {
     /* Forgets everything in flight. air->frame is still the one at which the cell stopped. */
-    void (*reset)(struct pass *pass);
+    void (*reset)(struct scheduler *scheduler);
     /* The next frame from air->frame on in which anything happens, or NEVER. */
-    frame_t (*next)(const struct pass *pass);
+    frame_t (*next)(const struct scheduler *scheduler);
     /* Decides air->frame. */
-    void (*step)(struct pass *pass);
+    void (*step)(struct scheduler *scheduler);
     /* After a step: decides at once the frames before `until` that only carry on what it began, as
      * most of a paging cycle does, and moves air->frame past them. Steps would come to the same. */
-    void (*carry_on)(struct pass *pass, frame_t until);
+    void (*carry_on)(struct scheduler *scheduler, frame_t until);
     /* The slot has begun, or gained something to send. */
-    void (*started)(struct pass *pass, int slot);
+    void (*started)(struct scheduler *scheduler, int slot);
     /* Drops every reference to the slot's paging, or to its text. */
-    void (*stop_paging)(struct pass *pass, int slot);
-    void (*stop_text)(struct pass *pass, int slot);
-    struct carousel *(*carousel)(struct air *air, int slot);
+    void (*stop_paging)(struct scheduler *scheduler, int slot);
+    void (*stop_text)(struct scheduler *scheduler, int slot);
+    struct carousel *(*carousel)(struct air_state *air, int slot);
     /* Frames did not go out as planned. Phones may have missed the text from `first` up to the
      * frame returned, which is -1 if they missed none. */
-    frame_t (*text_unheard)(struct pass *pass, frame_t first, frame_t last, bool text);
+    frame_t (*text_unheard)(struct scheduler *scheduler, frame_t first, frame_t last, bool text);
     /* Something other than text was lost. */
-    void (*missed)(struct pass *pass);
+    void (*missed)(struct scheduler *scheduler);
 };
 extern const struct rat_ops umts_ops, lte_ops;
-const struct rat_ops *pass_ops(const struct pass *pass);
+const struct rat_ops *pass_ops(const struct scheduler *scheduler);
 
 /* paging.c: whole cycles of paging. */
-void paging_request(struct pass *pass, int slot, unsigned cycles);
+void paging_request(struct scheduler *scheduler, int slot, unsigned cycles);
 /* Counts this frame as paged. Returns true if it ends a cycle. */
-bool paging_step(struct pass *pass, int slot);
+bool paging_step(struct scheduler *scheduler, int slot);
 /* The last frame of the slot's cycle, or this frame if none is in progress. */
-frame_t paging_cycle_end(const struct pass *pass, int slot);
+frame_t paging_cycle_end(const struct scheduler *scheduler, int slot);
 /* The cycle in progress does not count, and text that waits for it waits longer. */
-void paging_interrupt(struct pass *pass, int slot);
+void paging_interrupt(struct scheduler *scheduler, int slot);
 /* A text waits until the phones have each primary of its identifier. Returns this frame if it need
  * not, or else when to ask again: NEVER if it waits for the node, and so for the next plan. */
-frame_t paging_holds_until(struct pass *pass, int text);
+frame_t paging_holds_until(struct scheduler *scheduler, int text);
 
 /* carousel.c */
-struct grid {
+struct occasions {
     uint32_t block_frames; /* between two blocks */
     bool uneven_wrap;      /* one block is lost where the SFN wraps */
 };
 /* Chooses what starts in this frame, or NO_SLOT. */
-int carousel_pick(struct pass *pass, struct carousel *carousel, slots_t slots, struct grid grid);
+int carousel_pick(struct scheduler *scheduler, struct carousel *carousel, slots_t slots,
+                  struct occasions occasions);
 /* `first` is the frame of the text's first block. */
-void carousel_begin(struct pass *pass, struct carousel *carousel, int slot, frame_t first);
+void carousel_begin(struct scheduler *scheduler, struct carousel *carousel, int slot,
+                    frame_t first);
 /* A block was sent. Ends the broadcast after its last, and returns whether it did. */
-bool carousel_advance(struct pass *pass, struct carousel *carousel);
+bool carousel_advance(struct scheduler *scheduler, struct carousel *carousel);
 /* Drops the broadcast in flight, if any. It stays due. */
 void carousel_clear(struct carousel *carousel);
 /* Whether every period can be met if `candidate` joins `slots`. */
-bool carousel_admits(const struct entry *entries, slots_t slots, const struct entry *candidate,
-                     struct grid grid);
+bool carousel_admits(const struct scheduled_warning *scheduled, slots_t slots,
+                     const struct scheduled_warning *candidate, struct occasions occasions);
 /* The share of the channel that is promised, 0 to 1. */
-double carousel_load(const struct entry *entries, slots_t slots, struct grid grid);
+double carousel_load(const struct scheduled_warning *scheduled, slots_t slots,
+                     struct occasions occasions);
 
 /* umts_si.c, for umts.c and umts_ctch.c */
 /* The cell comes on the air: new value tags, if its SIB5 differs from the last. */
-void si_start(struct pass *pass);
+void si_start(struct scheduler *scheduler);
 /* The next frame in which si_step() has work, or NEVER. */
-frame_t si_next(const struct pass *pass);
-void si_step(struct pass *pass);
+frame_t si_next(const struct scheduler *scheduler);
+void si_step(struct scheduler *scheduler);
 
 /* umts_conflict.c: after a broadcast that began at `started`, moves the next so that it reaches
  * the phones that were away for their paging. */
-void conflict_avoid(struct pass *pass, int slot, frame_t started);
+void conflict_avoid(struct scheduler *scheduler, int slot, frame_t started);
 
 /* umts_ctch.c and umts_dcch.c, for umts.c */
-struct grid ctch_grid(const struct profile *profile);
-frame_t ctch_next(const struct pass *pass);
+struct occasions ctch_occasions(const struct profile *profile);
+frame_t ctch_next(const struct scheduler *scheduler);
 /* The first frame in which ctch_step() may do anything, if no text comes or goes until then. */
-frame_t ctch_idle_until(const struct pass *pass);
-frame_t ctch_unheard(struct pass *pass, frame_t first, frame_t last, bool text);
-void ctch_step(struct pass *pass, uint32_t bits_used);
-void ctch_withdraw(struct pass *pass, int slot);
-void dcch_step(struct pass *pass);
+frame_t ctch_idle_until(const struct scheduler *scheduler);
+frame_t ctch_unheard(struct scheduler *scheduler, frame_t first, frame_t last, bool text);
+void ctch_step(struct scheduler *scheduler, uint32_t bits_used);
+void ctch_withdraw(struct scheduler *scheduler, int slot);
+void dcch_step(struct scheduler *scheduler);
 /* Every UE is to get these (again); with `stop`, none is to get any more of them. */
-void dcch_forget(struct pass *pass, slots_t slots, bool stop);
+void dcch_forget(struct scheduler *scheduler, slots_t slots, bool stop);
 
 /* lte.c */
 /* Puts the cell's identity into a run of another cell's SIB1. */
 void lte_adopt_sib1(const struct cell *cell, Iub__Run *run);
-struct grid si_grid(const struct profile *profile, enum sib sib);
+struct occasions si_occasions(const struct profile *profile, enum sib sib);

@@ -8,10 +8,10 @@
 #define CBS_LEVEL_2_US (SECOND_US * 30 * 60)
 
 /* An entry that has ended. Its node may yet report it late, and its phones are still reporting. */
-struct recent {
-    struct entry entry;
+struct ended_warning {
+    struct scheduled_warning scheduled;
     frame_t expires;
-    bool final; /* killed after it had completed */
+    bool killed_since; /* killed after it had completed */
 };
 
 struct cell {
@@ -27,21 +27,22 @@ struct cell {
     int64_t started_us; /* when it last came on the air */
     const struct population *population;
 
-    struct air air;
-    slots_t held; /* slots in use; `air.live` loses a slot first */
-    struct entry *entries;
-    size_t entry_capacity;
+    struct air_state air;
+    slots_t occupied; /* slots in use; `air.live` loses a slot first */
+    struct scheduled_warning *scheduled;
+    size_t scheduled_capacity;
     struct ue *ues;
     size_t ue_count;
-    struct recent *recents;
-    size_t recent_count, recent_capacity;
+    struct ended_warning *ended;
+    size_t ended_count, ended_capacity;
     uint32_t last_order;
 
-    frame_t planned; /* the first frame with work that the node has not been given, or NEVER */
-    frame_t horizon; /* the end of the last plan */
-    bool replan;     /* what the node holds from air.frame on is out of date */
-    /* A text was left out of the plan until air.sure_until reaches this frame; or NEVER. */
-    frame_t text_needs_sure;
+    frame_t
+        first_unplanned; /* the first frame with work that the node has not been given, or NEVER */
+    frame_t plan_end;    /* the end of the last plan */
+    bool replan;         /* what the node holds from air.frame on is out of date */
+    /* A text was left out of the plan until air.confirmed_until reaches this frame; or NEVER. */
+    frame_t text_awaits_frame;
     bool text_released; /* it has, so the plan is to be replaced by one that adds the text */
     /* UMTS: phones have learnt of every CTCH switch by then, even one that was only planned: it
      * goes out anyway if the plan that takes it back is late. */
@@ -60,9 +61,9 @@ struct cell {
     uint32_t request_item;
 
     /* For cbc_if/. */
-    uint16_t untold;         /* who is owed word of it; see indications.h */
-    int64_t failure_told_us; /* UMTS: when FAILURE had reached the CBC, or 0 after a restart */
-    struct telling_marks {
+    uint16_t indications_owed;    /* who is owed word of it; see indications.h */
+    int64_t failure_indicated_us; /* UMTS: when FAILURE had reached the CBC, or 0 after a restart */
+    struct indication_marks {
         uint64_t change;       /* the number of its last change in the news */
         uint64_t reload_entry; /* the history entry that last asked for a reload since, or 0 */
     } toward_cbcs, toward_mmes;
@@ -82,14 +83,14 @@ frame_t cells_commit(struct cell *const *cells, size_t count, frame_t frame);
 /* Adds to `plan` what the node lacks up to `until`. False if there is nothing to tell it. */
 bool cell_plan(struct cell *cell, frame_t until, struct plan *plan);
 /* After a commit: the node has had every frame before `until` in time. */
-void cell_assure(struct cell *cell, frame_t until);
+void cell_confirm(struct cell *cell, frame_t until);
 /* Whether it has a first text to send after a primary notification's paging. */
 static inline bool cell_has_text_waiting(const struct cell *cell)
 {
     return cell->on_air && cell->air.unsent && cell->air.primary;
 }
 /* Whether two cells of a node would get the same plan, as its sectors mostly do. */
-bool cell_is_twin(const struct cell *a, const struct cell *b);
+bool cells_in_same_state(const struct cell *a, const struct cell *b);
 /* In place of cell_plan(), just after that for its twin, whose runs are `count` from `first` on.
  * Adds only the runs that must differ. */
 void cell_plan_as(struct cell *cell, const struct cell *twin, struct plan *plan, size_t first,
@@ -109,18 +110,21 @@ void cell_set_ues(struct cell *cell, const struct ue *ues, size_t count);
 /* ---- Warnings ---- */
 
 /* How the target's text would use the cell's channel. Fills in `entry`, or says why it cannot. */
-enum verdict cell_measure(const struct cell *cell, struct payload *payload,
-                          const struct target *target, struct entry *entry);
+enum cell_result cell_measure(const struct cell *cell, struct payload *payload,
+                              const struct cell_record *record,
+                              struct scheduled_warning *scheduled);
 /* Whether a measured text fits beside everything but `leaving`. */
-bool cell_has_room(const struct cell *cell, const struct entry *entry, slots_t leaving);
+bool cell_has_room(const struct cell *cell, const struct scheduled_warning *scheduled,
+                   slots_t leaving);
 /* Whether the target's primary goes out even if its text cannot (TS 36.413 8.12.1.2). */
-static inline bool primary_goes_alone(const struct cell *cell, const struct target *target)
+static inline bool primary_goes_alone(const struct cell *cell, const struct cell_record *record)
 {
-    return target->has_primary && cell->config.rat == RAT_LTE;
+    return record->has_primary && cell->config.rat == RAT_LTE;
 }
 /* Puts a target on the air. `entry` is zeroed, or measured if the target has text. */
-void cell_start(struct cell *cell, struct warning *warning, uint32_t target, struct entry entry);
-void cell_stop(struct cell *cell, slots_t slots, enum target_state why);
+void cell_start(struct cell *cell, struct warning *warning, uint32_t record,
+                struct scheduled_warning scheduled);
+void cell_stop(struct cell *cell, slots_t slots, enum record_state why);
 /* Stops one half; an entry that has no other half ends as replaced. */
 void cell_stop_text(struct cell *cell, slots_t slots);
 /* Lets go of the warning's entry, active or recent, so that its target can start afresh. */
@@ -130,22 +134,23 @@ void cell_forget(struct cell *cell);
 /* The cell has a new profile: measures every text again, and drops what no longer fits. */
 void cell_readmit(struct cell *cell);
 /* Lets go of every warning. */
-void cell_clear(struct cell *cell, enum target_state why);
+void cell_clear(struct cell *cell, enum record_state why);
 
 /* The texts that share a channel with the entry's, and that channel's timing. */
-slots_t cell_text_channel(const struct cell *cell, const struct entry *entry);
-struct grid cell_grid(const struct cell *cell, const struct entry *entry);
+slots_t cell_text_channel(const struct cell *cell, const struct scheduled_warning *scheduled);
+struct occasions cell_text_occasions(const struct cell *cell,
+                                     const struct scheduled_warning *scheduled);
 /* The share of the busiest text channel that is promised, 0 to 1. */
 double cell_load(const struct cell *cell);
 
-static inline struct target *entry_target(const struct entry *entry)
+static inline struct cell_record *scheduled_record(const struct scheduled_warning *scheduled)
 {
-    return &entry->warning->targets[entry->target];
+    return &scheduled->warning->records[scheduled->record];
 }
 
-static inline const struct message *entry_message(const struct entry *entry)
+static inline const struct message *scheduled_message(const struct scheduled_warning *scheduled)
 {
-    return &entry->warning->payload->message;
+    return &scheduled->warning->payload->message;
 }
 
 /* The slots of one message; with `any_update`, whatever their update number. */
@@ -154,12 +159,12 @@ slots_t cell_find_warning(const struct cell *cell, const struct warning *warning
 
 /* ---- For the rest of sched/ ---- */
 
-struct pass cell_pass(struct cell *cell);
+struct scheduler cell_scheduler(struct cell *cell);
 /* Moves slots that are no longer live to the recent ones. */
-void cell_sweep(struct cell *cell, enum target_state why);
-void cell_expire_recents(struct cell *cell, frame_t frame);
+void cell_sweep(struct cell *cell, enum record_state why);
+void cell_expire_ended(struct cell *cell, frame_t frame);
 /* Gives an entry a free slot, or NO_SLOT. */
-int cell_place(struct cell *cell, const struct entry *entry);
+int cell_place(struct cell *cell, const struct scheduled_warning *scheduled);
 /* Starts the slot's paging and text from the beginning. */
 void cell_begin(struct cell *cell, int slot);
 void cell_count_page(struct cell *cell, int slot, frame_t frame);

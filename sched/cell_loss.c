@@ -5,137 +5,140 @@
 #define PAGE_TAIL_FRAMES 34
 
 /* Takes back the broadcasts that had a block in these frames. */
-static bool uncount(struct cell *cell, struct entry *entry, frame_t first, frame_t last)
+static bool uncount(struct cell *cell, struct scheduled_warning *scheduled, frame_t first,
+                    frame_t last)
 {
-    struct target *target = entry_target(entry);
+    struct cell_record *record = scheduled_record(scheduled);
     uint8_t kept = 0;
     uint32_t lost = 0;
-    for (uint8_t i = 0; i < target->span_count; i++) {
-        struct span span = target->spans[i];
+    for (uint8_t i = 0; i < record->latest_broadcast_count; i++) {
+        struct broadcast_frames span = record->latest_broadcasts[i];
         frame_t end = cell->air.frame - (uint32_t)((uint32_t)cell->air.frame - span.last);
         if (end < first || end - (uint32_t)(span.last - span.first) > last)
-            target->spans[kept++] = span;
+            record->latest_broadcasts[kept++] = span;
         else
-            lost += 1U + (i ? 0 : target->merged_spans);
+            lost += 1U + (i ? 0 : record->merged_broadcasts);
         if (!kept)
-            target->merged_spans = 0;
+            record->merged_broadcasts = 0;
     }
     if (!lost)
         return false;
-    target->span_count = kept;
-    target->sent = entry->sent -= lost;
-    if (!entry->sent)
-        target->first_text_us = 0;
-    if (first <= entry->served) {
-        entry->served = NEVER;
-        entry->unserved.tries = 0;
+    record->latest_broadcast_count = kept;
+    record->sent = scheduled->sent -= lost;
+    if (!scheduled->sent)
+        record->first_text_us = 0;
+    if (first <= scheduled->served) {
+        scheduled->served = NEVER;
+        scheduled->unserved.tries = 0;
     }
-    entry->warning->network->broadcasts_lost += lost;
-    warning_touch(entry->warning);
+    scheduled->warning->network->broadcasts_lost += lost;
+    warning_touch(scheduled->warning);
     return true;
 }
 
-static bool paged_in(const struct entry *entry, frame_t first, frame_t last)
+static bool paged_in(const struct scheduled_warning *scheduled, frame_t first, frame_t last)
 {
-    return entry->first_page <= last && first <= entry->last_page + PAGE_TAIL_FRAMES;
+    return scheduled->first_page <= last && first <= scheduled->last_page + PAGE_TAIL_FRAMES;
 }
 
 /* After a lost broadcast, SIB1 may have dropped or moved its SIB. Phones look again when paged. */
 static void show_text_again(struct cell *cell, int slot)
 {
-    struct entry *entry = &cell->entries[slot];
-    bool first_or_last = !entry->sent || entry->broadcasts == entry->sent + 1;
+    struct scheduled_warning *scheduled = &cell->scheduled[slot];
+    bool first_or_last = !scheduled->sent || scheduled->broadcasts == scheduled->sent + 1;
     if (cell->config.rat != RAT_LTE || !first_or_last)
         return;
-    struct pass pass = cell_pass(cell);
-    entry->cycles_done = 0;
-    entry->last_page = MIN(entry->last_page, cell->air.frame - 2);
-    paging_interrupt(&pass, slot);
-    paging_request(&pass, slot, 1);
+    struct scheduler scheduler = cell_scheduler(cell);
+    scheduled->cycles_done = 0;
+    scheduled->last_page = MIN(scheduled->last_page, cell->air.frame - 2);
+    paging_interrupt(&scheduler, slot);
+    paging_request(&scheduler, slot, 1);
 }
 
 static void resend_text(struct cell *cell, int slot)
 {
-    struct entry *entry = &cell->entries[slot];
-    if (!entry_target(entry)->has_text)
+    struct scheduled_warning *scheduled = &cell->scheduled[slot];
+    if (!scheduled_record(scheduled)->has_text)
         return;
-    struct pass pass = cell_pass(cell);
+    struct scheduler scheduler = cell_scheduler(cell);
     cell->air.text |= SLOT(slot);
-    if (!entry->sent)
+    if (!scheduled->sent)
         cell->air.unsent |= SLOT(slot);
-    if (entry->cycles_done || entry->sent)
-        entry->due = MIN(entry->due, cell->air.frame);
+    if (scheduled->cycles_done || scheduled->sent)
+        scheduled->due = MIN(scheduled->due, cell->air.frame);
     show_text_again(cell, slot);
-    pass_ops(&pass)->carousel(&cell->air, slot)->idle_until = 0;
+    pass_ops(&scheduler)->carousel(&cell->air, slot)->idle_until = 0;
 }
 
 static void page_again(struct cell *cell, int slot, frame_t first, frame_t last)
 {
-    struct pass pass = cell_pass(cell);
-    struct entry *entry = &cell->entries[slot];
-    struct target *target = entry_target(entry);
-    unsigned cycles = entry->cycles_left;
-    if (first < entry->cycle_start) { /* a cycle that was counted had a hole */
+    struct scheduler scheduler = cell_scheduler(cell);
+    struct scheduled_warning *scheduled = &cell->scheduled[slot];
+    struct cell_record *record = scheduled_record(scheduled);
+    unsigned cycles = scheduled->cycles_left;
+    if (first < scheduled->cycle_start) { /* a cycle that was counted had a hole */
         cycles = MIN(cycles + 1, cell->radio->profile.paging_cycles);
-        entry->cycles_done = (uint8_t)(MAX(entry->cycles_done, 1) - 1);
+        scheduled->cycles_done = (uint8_t)(MAX(scheduled->cycles_done, 1) - 1);
         frame_t cycle = cell->radio->cycle_frames[cell->config.rat];
-        if (first < entry->first_page + cycle)
-            entry->cycles_done = 0;
+        if (first < scheduled->first_page + cycle)
+            scheduled->cycles_done = 0;
         /* The phones in the hole slept through the text since, and there may be no more of it. */
-        if (!entry->cycles_done && entry->broadcasts && uncount(cell, entry, first, NEVER))
+        if (!scheduled->cycles_done && scheduled->broadcasts &&
+            uncount(cell, scheduled, first, NEVER))
             resend_text(cell, slot);
     }
-    if (target->first_page_us >= node_time_us(cell->node, first) &&
-        target->first_page_us <= node_time_us(cell->node, last))
-        target->first_page_us = last + 1 < cell->air.frame ? node_time_us(cell->node, last + 1) : 0;
-    paging_interrupt(&pass, slot);
-    paging_request(&pass, slot, cycles);
+    if (record->first_page_us >= node_time_us(cell->node, first) &&
+        record->first_page_us <= node_time_us(cell->node, last))
+        record->first_page_us = last + 1 < cell->air.frame ? node_time_us(cell->node, last + 1) : 0;
+    paging_interrupt(&scheduler, slot);
+    paging_request(&scheduler, slot, cycles);
 }
 
 /* Whether `newer` is newer, and could not have been on the air beside `entry`. */
-static bool displaces(const struct cell *cell, const struct entry *newer, const struct entry *entry)
+static bool displaces(const struct cell *cell, const struct scheduled_warning *newer,
+                      const struct scheduled_warning *scheduled)
 {
-    const struct message *m = entry_message(entry), *other = entry_message(newer);
-    if (newer->order <= entry->order)
+    const struct message *m = scheduled_message(scheduled), *other = scheduled_message(newer);
+    if (newer->order <= scheduled->order)
         return false;
     if (cell->config.rat == RAT_UMTS)
         return message_same_key(m, other) && (other->has_primary || m->has_text);
-    return entry->is_etws == newer->is_etws &&
-           (entry->is_etws || !entry_target(newer)->timing.concurrent ||
+    return scheduled->is_etws == newer->is_etws &&
+           (scheduled->is_etws || !scheduled_record(newer)->timing.concurrent ||
             message_same_reference(m, other));
 }
 
-static bool is_outdated(const struct cell *cell, const struct entry *entry)
+static bool is_outdated(const struct cell *cell, const struct scheduled_warning *scheduled)
 {
-    FOR_EACH_SLOT (slot, cell->held)
-        if (displaces(cell, &cell->entries[slot], entry))
+    FOR_EACH_SLOT (slot, cell->occupied)
+        if (displaces(cell, &cell->scheduled[slot], scheduled))
             return true;
-    for (size_t i = 0; i < cell->recent_count; i++)
-        if (displaces(cell, &cell->recents[i].entry, entry))
+    for (size_t i = 0; i < cell->ended_count; i++)
+        if (displaces(cell, &cell->ended[i].scheduled, scheduled))
             return true;
-    return entry->warning->superseded;
+    return scheduled->warning->superseded;
 }
 
 /* Brings back an entry that had completed, as the loss means that it had not. */
 static int revive(struct cell *cell, size_t index)
 {
-    struct recent *recent = &cell->recents[index];
-    struct target *target = entry_target(&recent->entry);
-    enum target_state instead = recent->final                       ? TARGET_KILLED
-                                : is_outdated(cell, &recent->entry) ? TARGET_REPLACED
-                                : cell->held == ~0U                 ? TARGET_REFUSED
-                                                                    : TARGET_ACTIVE;
-    if (instead != TARGET_ACTIVE) {
-        target->verdict = instead == TARGET_REFUSED ? VERDICT_TOO_MANY : target->verdict;
-        target_set_state(recent->entry.warning, target, instead);
+    struct ended_warning *ended = &cell->ended[index];
+    struct cell_record *record = scheduled_record(&ended->scheduled);
+    enum record_state instead = ended->killed_since                    ? RECORD_KILLED
+                                : is_outdated(cell, &ended->scheduled) ? RECORD_REPLACED
+                                : cell->occupied == ~0U                ? RECORD_REFUSED
+                                                                       : RECORD_ACTIVE;
+    if (instead != RECORD_ACTIVE) {
+        record->result = instead == RECORD_REFUSED ? RESULT_TOO_MANY : record->result;
+        record_set_state(ended->scheduled.warning, record, instead);
         return NO_SLOT;
     }
-    int slot = cell_place(cell, &recent->entry);
-    if (target->has_primary)
+    int slot = cell_place(cell, &ended->scheduled);
+    if (record->has_primary)
         cell->air.primary |= SLOT(slot);
-    memmove(recent, recent + 1, (--cell->recent_count - index) * sizeof *recent);
-    struct pass pass = cell_pass(cell);
-    pass_ops(&pass)->started(&pass, slot);
+    memmove(ended, ended + 1, (--cell->ended_count - index) * sizeof *ended);
+    struct scheduler scheduler = cell_scheduler(cell);
+    pass_ops(&scheduler)->started(&scheduler, slot);
     return slot;
 }
 
@@ -145,29 +148,30 @@ struct loss {
     const struct message *woken_by; /* if set, only the counted texts that rely on this primary */
 };
 
-static bool concerns(const struct entry *entry, struct loss loss)
+static bool concerns(const struct scheduled_warning *scheduled, struct loss loss)
 {
-    return !loss.woken_by || (!entry_target(entry)->has_primary && entry->broadcasts &&
-                              entry_message(entry)->id == loss.woken_by->id);
+    return !loss.woken_by || (!scheduled_record(scheduled)->has_primary && scheduled->broadcasts &&
+                              scheduled_message(scheduled)->id == loss.woken_by->id);
 }
 
-static bool is_hit(struct cell *cell, struct entry *entry, struct loss loss)
+static bool is_hit(struct cell *cell, struct scheduled_warning *scheduled, struct loss loss)
 {
     if (!loss.text)
-        return paged_in(entry, loss.first, loss.last);
-    return concerns(entry, loss) && uncount(cell, entry, loss.first, loss.last);
+        return paged_in(scheduled, loss.first, loss.last);
+    return concerns(scheduled, loss) && uncount(cell, scheduled, loss.first, loss.last);
 }
 
 /* The slots that the loss has hit. Completed ones come back for it. */
 static slots_t take_back(struct cell *cell, struct loss loss)
 {
     slots_t hit = 0;
-    FOR_EACH_SLOT (slot, cell->held)
-        if (is_hit(cell, &cell->entries[slot], loss))
+    FOR_EACH_SLOT (slot, cell->occupied)
+        if (is_hit(cell, &cell->scheduled[slot], loss))
             hit |= SLOT(slot);
-    for (size_t i = cell->recent_count; i-- > 0;) {
-        struct entry *entry = &cell->recents[i].entry;
-        if (is_hit(cell, entry, loss) && entry_target(entry)->state == TARGET_COMPLETED) {
+    for (size_t i = cell->ended_count; i-- > 0;) {
+        struct scheduled_warning *scheduled = &cell->ended[i].scheduled;
+        if (is_hit(cell, scheduled, loss) &&
+            scheduled_record(scheduled)->state == RECORD_COMPLETED) {
             int slot = revive(cell, i);
             hit |= SLOT(slot);
         }
@@ -178,15 +182,15 @@ static slots_t take_back(struct cell *cell, struct loss loss)
 static void make_text_good(struct cell *cell, struct loss loss)
 {
     slots_t hit = take_back(cell, loss);
-    struct pass pass = cell_pass(cell);
-    const struct rat_ops *ops = pass_ops(&pass);
-    FOR_EACH_SLOT (i, cell->held) {
+    struct scheduler scheduler = cell_scheduler(cell);
+    const struct rat_ops *ops = pass_ops(&scheduler);
+    FOR_EACH_SLOT (i, cell->occupied) {
         int slot = (int)i;
         struct carousel *carousel = ops->carousel(&cell->air, slot);
-        bool broken = carousel->slot == slot && concerns(&cell->entries[slot], loss) &&
+        bool broken = carousel->slot == slot && concerns(&cell->scheduled[slot], loss) &&
                       (carousel->started <= loss.last || carousel->at < 0);
         if (broken)
-            ops->stop_text(&pass, slot);
+            ops->stop_text(&scheduler, slot);
         if (hit & SLOT(slot))
             resend_text(cell, slot);
         else if (broken)
@@ -202,11 +206,11 @@ static void make_paging_good(struct cell *cell, frame_t first, frame_t last)
         page_again(cell, (int)slot, first, last);
     /* UMTS phones in the hole have also slept through text that came by a request of its own. */
     FOR_EACH_SLOT (slot, cell->config.rat == RAT_UMTS ? hit : 0)
-        if (!cell->entries[slot].cycles_done)
-            make_text_good(cell,
-                           (struct loss){first, NEVER, true, entry_message(&cell->entries[slot])});
-    struct pass pass = cell_pass(cell);
-    pass_ops(&pass)->missed(&pass);
+        if (!cell->scheduled[slot].cycles_done)
+            make_text_good(
+                cell, (struct loss){first, NEVER, true, scheduled_message(&cell->scheduled[slot])});
+    struct scheduler scheduler = cell_scheduler(cell);
+    pass_ops(&scheduler)->missed(&scheduler);
     cell->replan = true;
 }
 
@@ -226,8 +230,8 @@ void cell_missed(struct cell *cell, frame_t first, frame_t last, bool text)
         last = cell->air.frame - 1;
         make_text_good(cell, (struct loss){first, last, true, NULL});
     }
-    struct pass pass = cell_pass(cell);
-    frame_t unheard = pass_ops(&pass)->text_unheard(&pass, first, last, text);
+    struct scheduler scheduler = cell_scheduler(cell);
+    frame_t unheard = pass_ops(&scheduler)->text_unheard(&scheduler, first, last, text);
     if (unheard >= first)
         make_text_good(cell, (struct loss){first, MIN(unheard, cell->air.frame - 1), true, NULL});
     /* In place of a lost SI message, an LTE phone may have read an outdated one and slept. */

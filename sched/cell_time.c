@@ -2,51 +2,51 @@
 #include "sched/delivery.h"
 
 /* Decides every frame before `until`. Returns the next frame with work. */
-static frame_t run(struct pass *pass, frame_t until)
+static frame_t run(struct scheduler *scheduler, frame_t until)
 {
-    const struct rat_ops *ops = pass_ops(pass);
+    const struct rat_ops *ops = pass_ops(scheduler);
     frame_t next;
-    while ((next = ops->next(pass)) < until) {
-        pass->air->frame = next;
-        ops->step(pass);
-        pass->air->frame++;
-        ops->carry_on(pass, until);
+    while ((next = ops->next(scheduler)) < until) {
+        scheduler->air->frame = next;
+        ops->step(scheduler);
+        scheduler->air->frame++;
+        ops->carry_on(scheduler, until);
     }
-    pass->air->frame = MAX(pass->air->frame, until);
+    scheduler->air->frame = MAX(scheduler->air->frame, until);
     return next;
 }
 
 static void follow(struct cell *cell, const struct cell *twin)
 {
     memcpy(&cell->air, &twin->air, sizeof cell->air);
-    FOR_EACH_SLOT (slot, cell->held) {
-        uint32_t target = cell->entries[slot].target;
-        memcpy(&cell->entries[slot], &twin->entries[slot], sizeof(struct entry));
-        cell->entries[slot].target = target;
+    FOR_EACH_SLOT (slot, cell->occupied) {
+        uint32_t record = cell->scheduled[slot].record;
+        memcpy(&cell->scheduled[slot], &twin->scheduled[slot], sizeof(struct scheduled_warning));
+        cell->scheduled[slot].record = record;
     }
     if (cell->ue_count)
         memcpy(cell->ues, twin->ues, cell->ue_count * sizeof *cell->ues);
     cell->switching_until = MAX(cell->switching_until, twin->switching_until);
-    cell->text_needs_sure = twin->text_needs_sure;
+    cell->text_awaits_frame = twin->text_awaits_frame;
 }
 
 static frame_t commit_twins(struct cell *const *cells, size_t count, frame_t frame)
 {
     struct cell *first = cells[0];
     if (!first->on_air)
-        cell_expire_recents(first, frame);
+        cell_expire_ended(first, frame);
     if (!first->on_air || frame <= first->air.frame)
         return 0;
-    struct pass pass = cell_pass(first);
-    pass.counting = cells;
-    pass.counting_count = count;
-    frame_t unplanned = first->replan ? first->air.frame : first->planned;
-    run(&pass, MIN(frame, unplanned));
+    struct scheduler scheduler = cell_scheduler(first);
+    scheduler.counting = cells;
+    scheduler.counting_count = count;
+    frame_t unplanned = first->replan ? first->air.frame : first->first_unplanned;
+    run(&scheduler, MIN(frame, unplanned));
     first->air.frame = frame;
     for (size_t i = 1; i < count; i++)
         follow(cells[i], first);
     for (size_t i = 0; i < count; i++) {
-        cell_sweep(cells[i], TARGET_COMPLETED);
+        cell_sweep(cells[i], RECORD_COMPLETED);
         if (unplanned < frame) { /* we stalled: skip those frames, never send them in a burst */
             cell_missed(cells[i], unplanned, frame - 1, true);
             cell_missed(cells[i], unplanned, frame - 1, false);
@@ -64,7 +64,7 @@ frame_t cells_commit(struct cell *const *cells, size_t count, frame_t frame)
 {
     frame_t missed = 0;
     for (size_t first = 0, end = 1; first < count; first = end++) {
-        while (end < count && cell_is_twin(cells[first], cells[end]))
+        while (end < count && cells_in_same_state(cells[first], cells[end]))
             end++;
         missed += commit_twins(cells + first, end - first, frame);
     }
@@ -74,12 +74,12 @@ frame_t cells_commit(struct cell *const *cells, size_t count, frame_t frame)
 static void begin_plan(struct cell *cell)
 {
     if (cell->replan) /* the node has yet to get the paging as it is now */
-        cell->air.sure_until = MIN(cell->air.sure_until, cell->air.frame);
-    if ((cell->replan || cell->text_released) && cell->text_needs_sure != NEVER) {
-        struct pass pass = cell_pass(cell);
+        cell->air.confirmed_until = MIN(cell->air.confirmed_until, cell->air.frame);
+    if ((cell->replan || cell->text_released) && cell->text_awaits_frame != NEVER) {
+        struct scheduler scheduler = cell_scheduler(cell);
         FOR_EACH_SLOT (slot, cell->air.unsent)
-            pass_ops(&pass)->carousel(&cell->air, (int)slot)->idle_until = 0;
-        cell->text_needs_sure = NEVER;
+            pass_ops(&scheduler)->carousel(&cell->air, (int)slot)->idle_until = 0;
+        cell->text_awaits_frame = NEVER;
     }
     cell->replan = cell->text_released = false;
 }
@@ -87,53 +87,54 @@ static void begin_plan(struct cell *cell)
 bool cell_plan(struct cell *cell, frame_t until, struct plan *plan)
 {
     bool replan = cell->replan || cell->text_released;
-    frame_t from = replan ? cell->air.frame : cell->planned;
+    frame_t from = replan ? cell->air.frame : cell->first_unplanned;
     if (!replan && from >= until)
         return false;
     plan_begin(plan, from);
     begin_plan(cell);
     /* A text relies on the frames that the node has confirmed. A shorter plan would cancel them. */
-    until = MAX(until, cell->air.sure_until);
-    cell->horizon = until;
+    until = MAX(until, cell->air.confirmed_until);
+    cell->plan_end = until;
     if (!cell->on_air)
         return true;
 
-    struct air air = cell->air;
-    struct entry entries[CELL_WARNINGS_MAX];
+    struct air_state air = cell->air;
+    struct scheduled_warning scheduled[CELL_WARNINGS_MAX];
     struct ue ues[CELL_UES_MAX];
-    FOR_EACH_SLOT (slot, cell->held)
-        entries[slot] = cell->entries[slot];
+    FOR_EACH_SLOT (slot, cell->occupied)
+        scheduled[slot] = cell->scheduled[slot];
     if (cell->ue_count)
         memcpy(ues, cell->ues, cell->ue_count * sizeof *ues);
-    cell->planned = run(&(struct pass){cell, cell->radio, &air, entries, ues, .plan = plan}, until);
+    cell->first_unplanned =
+        run(&(struct scheduler){cell, cell->radio, &air, scheduled, ues, .plan = plan}, until);
     return replan || plan->count > plan->first;
 }
 
-void cell_assure(struct cell *cell, frame_t until)
+void cell_confirm(struct cell *cell, frame_t until)
 {
     if (!cell->on_air)
         return;
-    cell->air.sure_until = MAX(cell->air.sure_until, until);
-    cell->text_released = cell->air.sure_until >= cell->text_needs_sure;
+    cell->air.confirmed_until = MAX(cell->air.confirmed_until, until);
+    cell->text_released = cell->air.confirmed_until >= cell->text_awaits_frame;
 }
 
-static bool same_entry(const struct entry *a, const struct entry *b)
+static bool same_entry(const struct scheduled_warning *a, const struct scheduled_warning *b)
 {
-    size_t from = offsetof(struct entry, order);
+    size_t from = offsetof(struct scheduled_warning, order);
     return a->warning == b->warning &&
            memcmp((const char *)a + from, (const char *)b + from, sizeof *a - from) == 0;
 }
 
 /* Padding that differs costs only the time to plan both. */
-bool cell_is_twin(const struct cell *a, const struct cell *b)
+bool cells_in_same_state(const struct cell *a, const struct cell *b)
 {
-    if (a->radio != b->radio || !a->on_air || !b->on_air || a->held != b->held ||
+    if (a->radio != b->radio || !a->on_air || !b->on_air || a->occupied != b->occupied ||
         a->replan != b->replan || a->text_released != b->text_released ||
-        a->text_needs_sure != b->text_needs_sure || a->planned != b->planned ||
+        a->text_awaits_frame != b->text_awaits_frame || a->first_unplanned != b->first_unplanned ||
         a->ue_count != b->ue_count || area_plmn(a->config.id) != area_plmn(b->config.id))
         return false;
-    FOR_EACH_SLOT (slot, a->held)
-        if (!same_entry(&a->entries[slot], &b->entries[slot]))
+    FOR_EACH_SLOT (slot, a->occupied)
+        if (!same_entry(&a->scheduled[slot], &b->scheduled[slot]))
             return false;
     struct octets air = {(const uint8_t *)&a->air, sizeof a->air},
                   ues = {(const uint8_t *)a->ues, a->ue_count * sizeof *a->ues};
@@ -145,9 +146,9 @@ void cell_plan_as(struct cell *cell, const struct cell *twin, struct plan *plan,
                   size_t count)
 {
     begin_plan(cell);
-    cell->text_needs_sure = twin->text_needs_sure;
-    cell->planned = twin->planned;
-    cell->horizon = twin->horizon;
+    cell->text_awaits_frame = twin->text_awaits_frame;
+    cell->first_unplanned = twin->first_unplanned;
+    cell->plan_end = twin->plan_end;
     cell->switching_until = MAX(cell->switching_until, twin->switching_until);
     plan_begin(plan, plan->frame);
     for (size_t i = first; i < first + count; i++)
@@ -157,51 +158,52 @@ void cell_plan_as(struct cell *cell, const struct cell *twin, struct plan *plan,
 
 frame_t cell_wake(const struct cell *cell, frame_t margin_frames)
 {
-    frame_t wake = cell->planned == NEVER ? NEVER : cell->planned - margin_frames;
-    if (cell->on_air && cell->held && cell->air.frame < cell->horizon)
-        wake = MIN(wake, cell->horizon); /* to count what the last plan sent */
-    if (cell->recent_count)
-        wake = MIN(wake, cell->recents[0].expires);
+    frame_t wake = cell->first_unplanned == NEVER ? NEVER : cell->first_unplanned - margin_frames;
+    if (cell->on_air && cell->occupied && cell->air.frame < cell->plan_end)
+        wake = MIN(wake, cell->plan_end); /* to count what the last plan sent */
+    if (cell->ended_count)
+        wake = MIN(wake, cell->ended[0].expires);
     return wake;
 }
 
 void cell_suspend(struct cell *cell)
 {
-    struct pass pass = cell_pass(cell);
-    FOR_EACH_SLOT (slot, cell->on_air ? cell->held : 0)
-        pass_ops(&pass)->stop_text(&pass, (int)slot);
+    struct scheduler scheduler = cell_scheduler(cell);
+    FOR_EACH_SLOT (slot, cell->on_air ? cell->occupied : 0)
+        pass_ops(&scheduler)->stop_text(&scheduler, (int)slot);
     cell->replan = cell->on_air;
     cell->on_air = false;
-    cell->planned = cell->text_needs_sure = NEVER;
+    cell->first_unplanned = cell->text_awaits_frame = NEVER;
 }
 
 void cell_disconnect(struct cell *cell)
 {
     cell_suspend(cell);
     cell->running = cell->replan = false;
-    cell->switching_until = cell->air.silent_until = cell->air.sure_until = 0;
-    cell_expire_recents(cell, NEVER);
-    FOR_EACH_SLOT (slot, cell->held) {
-        struct entry *entry = &cell->entries[slot];
-        entry_target(entry)->span_count = entry_target(entry)->merged_spans = 0;
-        entry->first_page = entry->last_page = NEVER;
+    cell->switching_until = cell->air.silent_until = cell->air.confirmed_until = 0;
+    cell_expire_ended(cell, NEVER);
+    FOR_EACH_SLOT (slot, cell->occupied) {
+        struct scheduled_warning *scheduled = &cell->scheduled[slot];
+        scheduled_record(scheduled)->latest_broadcast_count =
+            scheduled_record(scheduled)->merged_broadcasts = 0;
+        scheduled->first_page = scheduled->last_page = NEVER;
     }
 }
 
 void cell_resume(struct cell *cell, frame_t frame)
 {
-    struct pass pass = cell_pass(cell);
+    struct scheduler scheduler = cell_scheduler(cell);
     if (cell->node->network->forgets)
         cell_forget(cell);
     cell->on_air = cell->replan = true;
     cell->started_us = node_time_us(cell->node, frame);
-    cell->failure_told_us = 0;
+    cell->failure_indicated_us = 0;
     cell->air.paging = cell->air.unsent = 0;
     cell->sib1.key = 0;
-    pass_ops(&pass)->reset(&pass);
+    pass_ops(&scheduler)->reset(&scheduler);
     cell->air.frame = cell->si_from = frame;
-    FOR_EACH_SLOT (slot, cell->held) {
-        delivery_follow_population(entry_target(&cell->entries[slot]));
+    FOR_EACH_SLOT (slot, cell->occupied) {
+        delivery_follow_population(scheduled_record(&cell->scheduled[slot]));
         cell_begin(cell, (int)slot);
     }
 }

@@ -6,15 +6,15 @@
 struct change {
     /* As the cell would carry it: the halves, the timing and the SIB. Its verdict is why a half is
      * left out. */
-    struct target target;
-    struct entry entry; /* measured, if the target has text */
+    struct cell_record record;
+    struct scheduled_warning scheduled; /* measured, if the target has text */
     slots_t replaced, losing_text;
     bool finds_old; /* SABP replace: the kill part succeeds */
 };
 
 /* Fills in the change, and the item's count of the old message. */
-enum verdict change_decide(const struct request *request, struct request_item *item,
-                           struct change *change);
+enum cell_result change_decide(const struct request *request, struct request_item *item,
+                               struct change *change);
 /* From the first frame that can be changed until the end of the text's first broadcast. */
 frame_t change_text_frames(const struct request *request, const struct cell *cell,
                            const struct change *change);

@@ -18,7 +18,7 @@ static void mark(const struct population *population)
 static void mark_warnings(const struct warning *w)
 {
     for (; w; w = w->next) {
-        for (const struct target *t = w->targets; t && t < w->targets + w->count; t++) {
+        for (const struct cell_record *t = w->records; t && t < w->records + w->count; t++) {
             mark(t->population);
             mark(t->cell->population);
             for (size_t i = 0; i < t->tally_count; i++)
@@ -36,7 +36,7 @@ static bool free_unused_populations(struct network *network)
     for (size_t i = 0; i < network->cell_count; i++)
         mark(network->cells[i]->population);
     mark_warnings(network->warnings);
-    mark_warnings(network->untaken);
+    mark_warnings(network->unaccepted);
     for (struct population **place = &network->populations, *p; (p = *place);) {
         if (p->is_used) {
             p->is_used = false;
@@ -83,39 +83,40 @@ void populations_free(struct network *network)
     }
 }
 
-void heard_free(struct heard *heard)
+void reception_free(struct reception *reception)
 {
-    if (!heard)
+    if (!reception)
         return;
-    free((void *)heard->content.data);
-    free((void *)heard->coordinates.data);
-    free(heard);
+    free((void *)reception->content.data);
+    free((void *)reception->coordinates.data);
+    free(reception);
 }
 
-static enum half half_of(const Iub__Report *report)
+static enum part part_of(const Iub__Report *report)
 {
-    return report->about_text || report->event == IUB__REPORT__EVENT__GOT_TEXT ? HALF_TEXT
-                                                                               : HALF_PRIMARY;
+    return report->about_text || report->event == IUB__REPORT__EVENT__GOT_TEXT ? PART_TEXT
+                                                                               : PART_PRIMARY;
 }
 
 /* What a phone had before the request came is an earlier warning's, whatever its serial number. */
-static bool concerns(const struct entry *entry, const Iub__Report *report)
+static bool concerns(const struct scheduled_warning *scheduled, const Iub__Report *report)
 {
-    const struct target *target = entry_target(entry);
-    const struct message *m = entry_message(entry);
+    const struct cell_record *record = scheduled_record(scheduled);
+    const struct message *m = scheduled_message(scheduled);
     return m->id == report->message_id && m->serial == report->serial &&
-           target->cell->node->epoch_us + report->base_us >= target->arrival_us &&
-           (half_of(report) == HALF_TEXT ? target->sent || target->has_text : target->has_primary);
+           record->cell->node->epoch_us + report->base_us >= record->arrival_us &&
+           (part_of(report) == PART_TEXT ? record->sent || record->has_text : record->has_primary);
 }
 
-static const struct entry *find_entry(const struct cell *cell, const Iub__Report *report)
+static const struct scheduled_warning *find_entry(const struct cell *cell,
+                                                  const Iub__Report *report)
 {
-    FOR_EACH_SLOT (slot, cell->held)
-        if (concerns(&cell->entries[slot], report))
-            return &cell->entries[slot];
-    for (size_t i = cell->recent_count; i-- > 0;)
-        if (concerns(&cell->recents[i].entry, report))
-            return &cell->recents[i].entry;
+    FOR_EACH_SLOT (slot, cell->occupied)
+        if (concerns(&cell->scheduled[slot], report))
+            return &cell->scheduled[slot];
+    for (size_t i = cell->ended_count; i-- > 0;)
+        if (concerns(&cell->ended[i].scheduled, report))
+            return &cell->ended[i].scheduled;
     return NULL;
 }
 
@@ -132,41 +133,42 @@ static struct tally empty_tally(const struct phone_kind *kind)
     return (struct tally){.kind = kind, .got = {{0, 0, -1, -1}, {0, 0, -1, -1}}};
 }
 
-static struct tally *find_tally(struct target *target, const char *name)
+static struct tally *find_tally(struct cell_record *record, const char *name)
 {
-    for (size_t i = 0; i < target->tally_count; i++)
-        if (strcmp(target->tallies[i].kind->name, name) == 0)
-            return &target->tallies[i];
+    for (size_t i = 0; i < record->tally_count; i++)
+        if (strcmp(record->tallies[i].kind->name, name) == 0)
+            return &record->tallies[i];
     /* Phones that were there when the warning came, or that have arrived since. */
-    const struct phone_kind *kind = find_kind(target->population, name);
-    kind = kind ? kind : find_kind(target->cell->population, name);
-    if (!kind || target->tally_count == CELL_KINDS_MAX)
+    const struct phone_kind *kind = find_kind(record->population, name);
+    kind = kind ? kind : find_kind(record->cell->population, name);
+    if (!kind || record->tally_count == CELL_KINDS_MAX)
         return NULL;
-    target->tallies =
-        must(reallocarray(target->tallies, target->tally_count + 1U, sizeof(struct tally)));
-    target->tallies[target->tally_count] = empty_tally(kind);
-    return &target->tallies[target->tally_count++];
+    record->tallies =
+        must(reallocarray(record->tallies, record->tally_count + 1U, sizeof(struct tally)));
+    record->tallies[record->tally_count] = empty_tally(kind);
+    return &record->tallies[record->tally_count++];
 }
 
-static void keep_text(struct heard *heard, const Iub__Report *report)
+static void keep_text(struct reception *reception, const Iub__Report *report)
 {
-    if (heard->content.size || !report->content.len || report->content.len > LTE_CONTENT_MAX ||
+    if (reception->content.size || !report->content.len || report->content.len > LTE_CONTENT_MAX ||
         report->coordinates.len > COORDINATES_MAX)
         return;
-    heard->dcs = (uint8_t)report->dcs;
-    heard->content = octets_copy((struct octets){report->content.data, report->content.len});
-    heard->coordinates =
+    reception->dcs = (uint8_t)report->dcs;
+    reception->content = octets_copy((struct octets){report->content.data, report->content.len});
+    reception->coordinates =
         octets_copy((struct octets){report->coordinates.data, report->coordinates.len});
 }
 
-static bool is_right_text(const struct entry *entry, const Iub__Report *report)
+static bool is_right_text(const struct scheduled_warning *scheduled, const Iub__Report *report)
 {
-    const struct cell *cell = entry_target(entry)->cell;
-    bool has_coordinates = cell->config.rat == RAT_LTE && !entry->is_etws && cell->population &&
+    const struct cell *cell = scheduled_record(scheduled)->cell;
+    bool has_coordinates = cell->config.rat == RAT_LTE && !scheduled->is_etws && cell->population &&
                            cell->population->is_strict;
-    return report->digest == entry_payload(entry)->digest &&
+    return report->digest == scheduled_payload(scheduled)->digest &&
            report->coordinates_digest ==
-               (has_coordinates ? coordinates_digest(entry_message(entry)->coordinates) : 0);
+               (has_coordinates ? coordinates_digest(scheduled_message(scheduled)->coordinates)
+                                : 0);
 }
 
 static bool may_yet_take_it(Iub__Report__Event refusal)
@@ -178,113 +180,115 @@ static bool may_yet_take_it(Iub__Report__Event refusal)
 
 void delivery_report(struct cell *cell, const Iub__Report *report)
 {
-    const struct entry *entry = find_entry(cell, report);
-    struct tally *tally = entry ? find_tally(entry_target(entry), report->kind) : NULL;
+    const struct scheduled_warning *scheduled = find_entry(cell, report);
+    struct tally *tally = scheduled ? find_tally(scheduled_record(scheduled), report->kind) : NULL;
     if (!tally)
         return;
-    struct warning *warning = entry->warning;
-    struct heard *heard = warning->heard = warning->heard ? warning->heard : NEW(struct heard);
-    enum half half = half_of(report);
-    keep_text(heard, report);
+    struct warning *warning = scheduled->warning;
+    struct reception *reception = warning->reception =
+        warning->reception ? warning->reception : NEW(struct reception);
+    enum part part = part_of(report);
+    keep_text(reception, report);
     if (report->event != IUB__REPORT__EVENT__ALERTED &&
         report->event != IUB__REPORT__EVENT__GOT_TEXT) {
-        tally->silent_because[half] = (uint8_t)report->event;
+        tally->silent_because[part] = (uint8_t)report->event;
         if (!may_yet_take_it(report->event))
-            tally->got[half].refused += (uint32_t)report->n_steps_ms;
+            tally->got[part].refused += (uint32_t)report->n_steps_ms;
         return;
     }
-    if (half == HALF_TEXT && !is_right_text(entry, report)) {
+    if (part == PART_TEXT && !is_right_text(scheduled, report)) {
         tally->wrong_text += (uint32_t)report->n_steps_ms;
         return;
     }
-    int64_t ms =
-        howmany(cell->node->epoch_us + report->base_us - entry_target(entry)->arrival_us, MS_US);
-    for (size_t i = 0; i < report->n_steps_ms && tally->got[half].count < tally->kind->count; i++) {
+    int64_t ms = howmany(
+        cell->node->epoch_us + report->base_us - scheduled_record(scheduled)->arrival_us, MS_US);
+    for (size_t i = 0; i < report->n_steps_ms && tally->got[part].count < tally->kind->count; i++) {
         ms += report->steps_ms[i];
         int32_t at_ms = (int32_t)MIN(MAX(ms, 0), INT32_MAX);
-        tally->got[half].worst_ms = MAX(tally->got[half].worst_ms, at_ms);
-        if (++tally->got[half].count == howmany(tally->kind->count, 2))
-            tally->got[half].median_ms = at_ms;
+        tally->got[part].worst_ms = MAX(tally->got[part].worst_ms, at_ms);
+        if (++tally->got[part].count == howmany(tally->kind->count, 2))
+            tally->got[part].median_ms = at_ms;
         tally->authenticated +=
             report->authentication == IUB__REPORT__AUTHENTICATION__AUTHENTICATED;
         tally->not_authenticated +=
             report->authentication == IUB__REPORT__AUTHENTICATION__NOT_AUTHENTICATED;
-        heard->curve[half][MIN(at_ms / CURVE_BIN_MS, CURVE_BINS - 1)]++;
+        reception->curve[part][MIN(at_ms / CURVE_BIN_MS, CURVE_BINS - 1)]++;
     }
 }
 
-void delivery_follow_population(struct target *target)
+void delivery_follow_population(struct cell_record *record)
 {
-    const struct population *now = target->cell->population;
-    if (!now || now == target->population)
+    const struct population *now = record->cell->population;
+    if (!now || now == record->population)
         return;
-    target->population = now;
+    record->population = now;
     /* Where a kind has another number of phones, a count of only some of them means nothing. */
-    for (struct tally *t = target->tallies; t && t < target->tallies + target->tally_count; t++) {
+    for (struct tally *t = record->tallies; t && t < record->tallies + record->tally_count; t++) {
         const struct phone_kind *kind = find_kind(now, t->kind->name);
-        uint32_t primaries = t->got[HALF_PRIMARY].count, texts = t->got[HALF_TEXT].count;
+        uint32_t primaries = t->got[PART_PRIMARY].count, texts = t->got[PART_TEXT].count;
         if (!kind || kind->count == t->kind->count)
             continue;
-        t->got[HALF_PRIMARY].count = primaries == t->kind->count ? kind->count : 0;
-        t->got[HALF_TEXT].count = texts == t->kind->count ? kind->count : 0;
+        t->got[PART_PRIMARY].count = primaries == t->kind->count ? kind->count : 0;
+        t->got[PART_TEXT].count = texts == t->kind->count ? kind->count : 0;
         t->kind = kind;
     }
 }
 
-size_t delivery_tallies(const struct target *target, struct tally tallies[CELL_KINDS_MAX])
+size_t delivery_tallies(const struct cell_record *record, struct tally tallies[CELL_KINDS_MAX])
 {
     size_t count = 0;
-    const struct population *population = target->population;
+    const struct population *population = record->population;
     for (; population && count < population->count; count++)
         tallies[count] = empty_tally(&population->kinds[count]);
-    for (size_t i = 0, listed = count; i < target->tally_count; i++) {
+    for (size_t i = 0, listed = count; i < record->tally_count; i++) {
         size_t at = 0;
-        while (at < listed && strcmp(tallies[at].kind->name, target->tallies[i].kind->name) != 0)
+        while (at < listed && strcmp(tallies[at].kind->name, record->tallies[i].kind->name) != 0)
             at++;
         if (at < listed || count < CELL_KINDS_MAX)
-            tallies[at < listed ? at : count++] = target->tallies[i];
+            tallies[at < listed ? at : count++] = record->tallies[i];
     }
     return count;
 }
 
-uint32_t delivery_expected(const struct warning *warning, const struct target *target,
-                           const struct phone_kind *kind, enum half half)
+uint32_t delivery_expected(const struct warning *warning, const struct cell_record *record,
+                           const struct phone_kind *kind, enum part part)
 {
     const struct message *m = &warning->payload->message;
     if (kind->audience ==
         (message_is_test(m) ? IUB__PHONES__AUDIENCE__REAL : IUB__PHONES__AUDIENCE__TEST))
         return 0;
-    if (half == HALF_PRIMARY)
-        return target->has_primary && kind->primary ? kind->count : 0;
-    bool has_text = (target->has_text || target->lost_text || target->sent) &&
+    if (part == PART_PRIMARY)
+        return record->has_primary && kind->primary ? kind->count : 0;
+    bool has_text = (record->has_text || record->lost_text || record->sent) &&
                     m->id != MESSAGE_ID_GEOFENCING_TRIGGER; /* which is never shown */
     bool reads = kind->text == IUB__PHONES__TEXT__ALWAYS ||
-                 (kind->text == IUB__PHONES__TEXT__WHEN_PAGED && target->paged);
+                 (kind->text == IUB__PHONES__TEXT__WHEN_PAGED && record->paged);
     return has_text && reads ? kind->count : 0;
 }
 
-static bool reports_may_come(const struct entry *entry, int64_t now_us)
+static bool reports_may_come(const struct scheduled_warning *scheduled, int64_t now_us)
 {
-    frame_t paged = entry->last_page == NEVER ? 0 : entry->last_page;
-    frame_t served = entry->served == NEVER ? 0 : entry->served;
-    const struct node *node = entry_target(entry)->cell->node;
+    frame_t paged = scheduled->last_page == NEVER ? 0 : scheduled->last_page;
+    frame_t served = scheduled->served == NEVER ? 0 : scheduled->served;
+    const struct node *node = scheduled_record(scheduled)->cell->node;
     frame_t last = MAX(paged, served);
     /* Under load, what the node has sent can wait for longer than that to be read. */
     return now_us < node_time_us(node, last) + REPORTING_US || node->reported <= last;
 }
 
-bool delivery_pending(const struct target *target, int64_t now_us)
+bool delivery_pending(const struct cell_record *record, int64_t now_us)
 {
-    const struct cell *cell = target->cell;
-    FOR_EACH_SLOT (slot, cell->on_air ? cell->held : 0) {
-        const struct entry *entry = &cell->entries[slot];
-        bool text_owed = cell->air.text & SLOT(slot) && entry->served == NEVER;
-        if (entry_target(entry) == target)
-            return cell->air.paging & SLOT(slot) || text_owed || reports_may_come(entry, now_us);
+    const struct cell *cell = record->cell;
+    FOR_EACH_SLOT (slot, cell->on_air ? cell->occupied : 0) {
+        const struct scheduled_warning *scheduled = &cell->scheduled[slot];
+        bool text_owed = cell->air.text & SLOT(slot) && scheduled->served == NEVER;
+        if (scheduled_record(scheduled) == record)
+            return cell->air.paging & SLOT(slot) || text_owed ||
+                   reports_may_come(scheduled, now_us);
     }
-    for (size_t i = 0; cell->on_air && i < cell->recent_count; i++)
-        if (entry_target(&cell->recents[i].entry) == target &&
-            reports_may_come(&cell->recents[i].entry, now_us))
+    for (size_t i = 0; cell->on_air && i < cell->ended_count; i++)
+        if (scheduled_record(&cell->ended[i].scheduled) == record &&
+            reports_may_come(&cell->ended[i].scheduled, now_us))
             return true;
     return false;
 }

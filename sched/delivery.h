@@ -9,7 +9,7 @@
 #define CURVE_BIN_MS 10
 #define CURVE_BINS 1000
 
-enum half { HALF_PRIMARY, HALF_TEXT };
+enum part { PART_PRIMARY, PART_TEXT };
 
 /* The kinds of phone in a cell. Equal populations are shared. Those that no cell or warning has
  * are freed when there is no room for another. */
@@ -43,7 +43,7 @@ struct tally {
 };
 
 /* For one warning in all cells. */
-struct heard {
+struct reception {
     uint32_t curve[2][CURVE_BINS]; /* phones by time; the last bin takes all later ones */
     uint8_t dcs;
     struct octets content, coordinates; /* a text as some phone decoded it */
@@ -53,18 +53,18 @@ struct heard {
 const struct population *population_share(struct network *network, const struct phone_kind *kinds,
                                           size_t count, bool is_strict);
 void populations_free(struct network *network);
-void heard_free(struct heard *heard);
+void reception_free(struct reception *reception);
 
 /* Reports on warnings that the cell no longer knows, or on unknown kinds, are dropped. */
 void delivery_report(struct cell *cell, const Iub__Report *report);
 
 /* The target starts again, in a cell whose phones may have changed. */
-void delivery_follow_population(struct target *target);
+void delivery_follow_population(struct cell_record *record);
 
 /* The kinds of a target, whether or not they have reported. Returns how many. */
-size_t delivery_tallies(const struct target *target, struct tally tallies[CELL_KINDS_MAX]);
+size_t delivery_tallies(const struct cell_record *record, struct tally tallies[CELL_KINDS_MAX]);
 /* Whether the cell is still paging or has yet to send the text, or reports may be on their way. */
-bool delivery_pending(const struct target *target, int64_t now_us);
+bool delivery_pending(const struct cell_record *record, int64_t now_us);
 /* How many phones of the kind should get this half of the warning. */
-uint32_t delivery_expected(const struct warning *warning, const struct target *target,
-                           const struct phone_kind *kind, enum half half);
+uint32_t delivery_expected(const struct warning *warning, const struct cell_record *record,
+                           const struct phone_kind *kind, enum part part);

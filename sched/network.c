@@ -124,8 +124,8 @@ static struct cell *adopt(struct network *network, const struct cell_config *con
     if (!same) {
         cell->id = ++network->last_cell_id;
         cell->node = NULL;
-        struct pass pass = cell_pass(cell);
-        pass_ops(&pass)->reset(&pass);
+        struct scheduler scheduler = cell_scheduler(cell);
+        pass_ops(&scheduler)->reset(&scheduler);
         cell_readmit(cell);
     }
     return cell;
@@ -185,7 +185,7 @@ void network_configure(struct network *network, struct network_config config,
         if (cell->request_number == UINT64_MAX)
             continue;
         take_off_air(cell, watcher);
-        cell_clear(cell, TARGET_REMOVED);
+        cell_clear(cell, RECORD_REMOVED);
         cell->node = NULL;
         cell->radio = NULL;
     }
@@ -231,7 +231,7 @@ void network_free(struct network *network)
 {
     network_configure(network, (struct network_config){0}, (struct network_watcher){0});
     free_warnings(network->warnings);
-    free_warnings(network->untaken);
+    free_warnings(network->unaccepted);
     populations_free(network);
     free(network->nodes);
     free(network->cells);

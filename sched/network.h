@@ -36,8 +36,8 @@ struct network {
     struct radio *radios;
     uint32_t last_cell_id;
 
-    struct warning *warnings; /* newest first */
-    struct warning *untaken;  /* likewise: no cell has taken them yet, so they have no id */
+    struct warning *warnings;   /* newest first */
+    struct warning *unaccepted; /* likewise: no cell has taken them yet, so they have no id */
     size_t active_warnings;
     bool forgets; /* a cell that restarts drops the warnings of CBCs and MMEs */
     uint64_t last_warning_id, last_request_number;

@@ -1,7 +1,7 @@
 #include "sched/payload.h"
 
-#include "proto/profile.h"
-#include "proto/rlc.h"
+#include "proto/umts/rlc.h"
+#include "sched/profile.h"
 
 static struct octets keep(const uint8_t *data, size_t size)
 {

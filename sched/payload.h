@@ -1,10 +1,10 @@
 /* A message encoded for the air, once, and shared by every cell that carries it. */
 #pragma once
 
-#include "proto/bmc.h"
-#include "proto/mac.h"
-#include "proto/rrc_lte.h"
-#include "proto/rrc_umts.h"
+#include "proto/lte/rrc.h"
+#include "proto/umts/bmc.h"
+#include "proto/umts/mac.h"
+#include "proto/umts/rrc.h"
 
 /* PAGING TYPE 1 and SYSTEM INFORMATION CHANGE INDICATION with the same news. */
 struct notice {

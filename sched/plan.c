@@ -43,46 +43,48 @@ Iub__Run *plan_copy(struct plan *plan, size_t index)
     return run;
 }
 
-static bool continues(struct plan *plan, size_t index, struct lane lane, uint32_t offset,
+static bool continues(struct plan *plan, size_t index, struct placement placement, uint32_t offset,
                       struct octets block)
 {
     Iub__Run *run = plan->runs[index];
-    return run->channel == lane.channel && run->offset + run->count * run->period == offset &&
-           run->lanes == lane.lanes && run->subframe == lane.subframe && extend(plan, run, block);
+    return run->channel == placement.channel && run->offset + run->count * run->period == offset &&
+           run->lanes == placement.lanes && run->subframe == placement.subframe &&
+           extend(plan, run, block);
 }
 
-void plan_add(struct plan *plan, struct lane lane, frame_t frame, struct octets block)
+void plan_add(struct plan *plan, struct placement placement, frame_t frame, struct octets block)
 {
     uint32_t offset = (uint32_t)(frame - plan->frame);
-    size_t *latest = &plan->latest[lane.channel];
+    size_t *latest = &plan->latest[placement.channel];
     if (*latest >= plan->first && *latest < plan->count &&
-        continues(plan, *latest, lane, offset, block))
+        continues(plan, *latest, placement, offset, block))
         return;
     size_t last = plan->count - MIN(plan->count - plan->first, RUNS_SEARCHED);
     for (*latest = plan->count; (*latest)-- > last;)
-        if (continues(plan, *latest, lane, offset, block))
+        if (continues(plan, *latest, placement, offset, block))
             return;
     *latest = plan->count;
     Iub__Run *run = new_run(plan);
     *run = (Iub__Run)IUB__RUN__INIT;
-    run->channel = lane.channel;
-    run->lanes = lane.lanes;
-    run->subframe = lane.subframe;
-    run->period = lane.period;
+    run->channel = placement.channel;
+    run->lanes = placement.lanes;
+    run->subframe = placement.subframe;
+    run->period = placement.period;
     run->offset = offset;
     run->count = 1;
     run->data = (ProtobufCBinaryData){block.size, memcpy(run + 1, block.data, block.size)};
     plan->octets += block.size + 16;
 }
 
-void plan_add_many(struct plan *plan, struct lane lane, frame_t first, uint32_t count,
+void plan_add_many(struct plan *plan, struct placement placement, frame_t first, uint32_t count,
                    struct octets block)
 {
-    for (; count > 0; first += lane.period) {
-        plan_add(plan, lane, first, block);
+    for (; count > 0; first += placement.period) {
+        plan_add(plan, placement, first, block);
         count--;
-        Iub__Run *run = plan->runs[plan->latest[lane.channel]];
-        if (!run->size && run->period == lane.period) { /* it has one payload, and so takes all */
+        Iub__Run *run = plan->runs[plan->latest[placement.channel]];
+        if (!run->size &&
+            run->period == placement.period) { /* it has one payload, and so takes all */
             run->count += count;
             return;
         }

@@ -1,8 +1,8 @@
 /* What a profile promises before anything is sent: who can be reached, and how soon. */
 #pragma once
 
-#include "proto/message.h"
-#include "proto/profile.h"
+#include "proto/cbs/message.h"
+#include "sched/profile.h"
 
 #define PRIMARY_LIMIT_MS 4000 /* TS 22.268 5.2 */
 #define FACH_ROUND_FRAMES 16  /* see umts.c */

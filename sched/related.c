@@ -1,7 +1,7 @@
 #include "sched/related.h"
 
-#define UNTAKEN_MAX 16
-#define UNTAKEN_US (60 * SECOND_US)
+#define UNACCEPTED_MAX 16
+#define UNACCEPTED_US (60 * SECOND_US)
 /* Text with another message code belongs to a primary of its identifier for this long. */
 #define FOLLOWING_US (3600 * SECOND_US)
 
@@ -21,7 +21,7 @@ void related_collect(struct request *r)
 static bool only_reloads(const struct request *r, struct warning *w)
 {
     for (size_t i = 0; w->awaiting && i < r->count; i++) {
-        const struct target *t = r->items[i].cell ? warning_target(w, r->items[i].cell) : NULL;
+        const struct cell_record *t = r->items[i].cell ? warning_record(w, r->items[i].cell) : NULL;
         if (r->items[i].cell && !(t && t->awaits_reload))
             return false;
     }
@@ -38,8 +38,8 @@ struct warning *related_to_join(const struct request *r)
         if (!w->superseded && message_same_content(&w->payload->message, &r->message) &&
             (w->active || (from_core && only_reloads(r, w))))
             return w;
-    for (struct warning *w = r->network->untaken; w && from_core; w = w->next)
-        if (r->arrival_us < w->arrival_us + UNTAKEN_US &&
+    for (struct warning *w = r->network->unaccepted; w && from_core; w = w->next)
+        if (r->arrival_us < w->arrival_us + UNACCEPTED_US &&
             message_same_content(&w->payload->message, &r->message))
             return w;
     return NULL;
@@ -68,76 +68,76 @@ struct warning *related_kept_primary(const struct request *r, const struct cell 
         struct warning *w = r->related[i];
         if (!is_primary_alone(w, cell) || !request_names(r, w, cell, serial))
             continue;
-        const struct target *t = warning_target(w, cell);
-        if (t && t->state == TARGET_COMPLETED && !t->key_released)
+        const struct cell_record *t = warning_record(w, cell);
+        if (t && t->state == RECORD_COMPLETED && !t->key_released)
             return w;
     }
     return NULL;
 }
 
 void related_release(const struct request *r, const struct cell *cell, uint16_t serial,
-                     enum target_state why)
+                     enum record_state why)
 {
     for (size_t i = 0; i < r->related_count; i++) {
         struct warning *w = r->related[i];
         bool may_linger = w->awaiting || is_primary_alone(w, cell);
         if (w == r->warning || !may_linger || !request_names(r, w, cell, serial))
             continue;
-        struct target *t = warning_target(w, cell);
+        struct cell_record *t = warning_record(w, cell);
         if (!t)
             continue;
         t->key_released = true;
-        target_await_reload(w, t, false);
-        if (t->state == TARGET_FORGOTTEN)
-            target_set_state(w, t, why);
+        record_await_reload(w, t, false);
+        if (t->state == RECORD_FORGOTTEN)
+            record_set_state(w, t, why);
     }
 }
 
-const struct target *related_primary(const struct request *r, const struct cell *cell)
+const struct cell_record *related_primary(const struct request *r, const struct cell *cell)
 {
     for (size_t i = 0; i < r->related_count; i++) {
         const struct message *m = &r->related[i]->payload->message;
         if (m->id != r->message.id || !m->has_primary || message_is_test(m))
             continue;
-        const struct target *t = warning_target(r->related[i], cell);
-        if (t && t->has_primary && t->state != TARGET_REFUSED && t->state != TARGET_KILLED &&
+        const struct cell_record *t = warning_record(r->related[i], cell);
+        if (t && t->has_primary && t->state != RECORD_REFUSED && t->state != RECORD_KILLED &&
             (message_same_key(m, &r->message) || r->arrival_us < t->arrival_us + FOLLOWING_US))
             return t;
     }
     return NULL;
 }
 
-void untaken_add(struct warning *warning)
+void unaccepted_add(struct warning *warning)
 {
-    struct warning **link = &warning->network->untaken;
+    struct warning **link = &warning->network->unaccepted;
     if (warning->interface == INTERFACE_REST || !warning->count) { /* no copy will follow */
         warning_free(warning);
         return;
     }
     warning->next = *link;
     *link = warning;
-    for (size_t kept = 0; *link && kept < UNTAKEN_MAX; kept++)
+    for (size_t kept = 0; *link && kept < UNACCEPTED_MAX; kept++)
         link = &(*link)->next;
     if (*link)
         warning_free(*link);
     *link = NULL;
 }
 
-void untaken_remove(struct warning *warning)
+void unaccepted_remove(struct warning *warning)
 {
-    struct warning **link = &warning->network->untaken;
+    struct warning **link = &warning->network->unaccepted;
     while (*link != warning)
         link = &(*link)->next;
     *link = warning->next;
 }
 
-void untaken_drop(const struct request *r)
+void unaccepted_drop(const struct request *r)
 {
-    for (struct warning *w = r->network->untaken, *next; w; w = next) {
+    for (struct warning *w = r->network->unaccepted, *next; w; w = next) {
         next = w->next;
         if (r->operation == OPERATION_RESET ||
             message_same_key(&w->payload->message, &r->message)) {
-            untaken_remove(w);
+            unaccepted_remove(w);
             warning_free(w);
         }
     }

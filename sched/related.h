@@ -19,14 +19,14 @@ struct warning *related_kept_primary(const struct request *request, const struct
                                      uint16_t serial);
 /* The request has stopped this message in the cell: no key stays, and no reload is due. */
 void related_release(const struct request *request, const struct cell *cell, uint16_t serial,
-                     enum target_state why);
+                     enum record_state why);
 /* The latest primary that woke the cell's phones for the request's text, or NULL. */
-const struct target *related_primary(const struct request *request, const struct cell *cell);
+const struct cell_record *related_primary(const struct request *request, const struct cell *cell);
 
 /* A write that no cell has taken may be one copy of several. It waits unlisted for the others, so
  * that the report has its cells whichever copy came first. */
 /* Takes the warning. */
-void untaken_add(struct warning *warning);
-void untaken_remove(struct warning *warning);
+void unaccepted_add(struct warning *warning);
+void unaccepted_remove(struct warning *warning);
 /* Frees those that a kill or reset is about. */
-void untaken_drop(const struct request *request);
+void unaccepted_drop(const struct request *request);

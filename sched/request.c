@@ -2,9 +2,9 @@
 
 #include <stdio.h>
 
-#include "sched/message_findings.h"
+#include "sched/findings/message.h"
+#include "sched/findings/sequence.h"
 #include "sched/related.h"
-#include "sched/sequence_findings.h"
 
 void request_init(struct request *request, struct network *network, enum operation operation)
 {
@@ -19,7 +19,7 @@ struct request_item *request_add(struct request *r, struct cell *cell, area_t ar
     uint32_t index = (uint32_t)r->count++;
     r->items = grow(r->items, &r->capacity, r->count, sizeof *r->items);
     struct request_item *item = &r->items[index];
-    *item = (struct request_item){cell, area, NO_ITEM, NO_ITEM, .verdict = VERDICT_UNKNOWN_AREA};
+    *item = (struct request_item){cell, area, NO_ITEM, NO_ITEM, .result = RESULT_UNKNOWN_AREA};
     if (!cell)
         return item;
     if (cell->request_number == r->number) {
@@ -62,7 +62,7 @@ static struct warning *new_warning(const struct request *r)
     w->arrival_unix_us = r->arrival_unix_us;
     snprintf(w->peer, sizeof w->peer, "%s", r->peer);
     if (!r->dry_run)
-        w->targets = grow(NULL, &w->capacity, r->count, sizeof *w->targets);
+        w->records = grow(NULL, &w->capacity, r->count, sizeof *w->records);
     return w;
 }
 
@@ -70,7 +70,7 @@ void request_begin(struct request *r)
 {
     related_collect(r);
     if (r->operation == OPERATION_KILL || r->operation == OPERATION_RESET)
-        untaken_drop(r);
+        unaccepted_drop(r);
     if (r->operation != OPERATION_WRITE)
         return;
     check_message(r);
@@ -82,27 +82,27 @@ void request_begin(struct request *r)
 }
 
 /* TS 25.419 8.4: what is left of the CTCH, in bit/s of message data. */
-static enum verdict apply_load_query(struct request_item *item)
+static enum cell_result apply_load_query(struct request_item *item)
 {
     const struct profile *p = &item->cell->radio->profile;
     double whole_bps = (FACH_PDU_OCTETS - 1) * 8.0 * SECOND_FRAMES / p->ctch_n;
     item->count = (uint32_t)(whole_bps * (1 - cell_load(item->cell)) + 0.5);
-    return p->ctch == CTCH_ABSENT ? VERDICT_NO_CTCH : VERDICT_DONE;
+    return p->ctch == CTCH_ABSENT ? RESULT_NO_CTCH : RESULT_DONE;
 }
 
-static enum verdict apply(struct request *r, struct request_item *item)
+static enum cell_result apply(struct request *r, struct request_item *item)
 {
     if (r->operation == OPERATION_WRITE)
         return write_apply(r, item);
     if (r->operation == OPERATION_LOAD)
-        return item->cell->on_air ? apply_load_query(item) : VERDICT_CELL_DOWN;
+        return item->cell->on_air ? apply_load_query(item) : RESULT_CELL_DOWN;
     return kill_apply(r, item);
 }
 
 void request_apply(struct request *request, uint32_t first_item)
 {
     for (uint32_t i = first_item; i != NO_ITEM; i = request->items[i].next)
-        request->items[i].verdict = apply(request, &request->items[i]);
+        request->items[i].result = apply(request, &request->items[i]);
 }
 
 /* A warning is listed from when the first cell takes it. */
@@ -114,9 +114,9 @@ static void conclude_write(struct request *r)
         return;
     }
     if (r->joined)
-        untaken_remove(w);
+        unaccepted_remove(w);
     if (!w->active) {
-        untaken_add(w);
+        unaccepted_add(w);
         r->warning = NULL;
         return;
     }
@@ -133,11 +133,11 @@ void request_end(struct request *r)
     for (struct request_item *item = r->items; r->count && item < r->items + r->count; item++) {
         if (item->same_as != NO_ITEM) {
             const struct request_item *first = &r->items[item->same_as];
-            item->verdict = first->verdict;
+            item->result = first->result;
             item->count = first->count;
             item->count_unknown = first->count_unknown;
         } else if (!item->stop_only && !item->unreached) {
-            r->verdicts[item->verdict]++;
+            r->results[item->result]++;
         }
     }
     check_outcome(r);

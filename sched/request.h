@@ -23,11 +23,11 @@ struct request_item {
     area_t area;       /* what the request named it by */
     uint32_t next;     /* in the same node */
     uint32_t same_as;  /* the earlier item for this cell, or NO_ITEM */
-    enum verdict verdict;
-    enum verdict text_refusal; /* LTE: why the cell took the primary alone, or VERDICT_DONE */
-    bool old_stopped;          /* SABP replace: the old message is gone, whatever the verdict */
-    bool unreached;            /* S1AP: in the area, but no MME could send its eNB a copy */
-    uint32_t count;            /* broadcasts of the old message, or free bit/s */
+    enum cell_result result;
+    enum cell_result text_refusal; /* LTE: why the cell took the primary alone, or VERDICT_DONE */
+    bool old_stopped;              /* SABP replace: the old message is gone, whatever the verdict */
+    bool unreached;                /* S1AP: in the area, but no MME could send its eNB a copy */
+    uint32_t count;                /* broadcasts of the old message, or free bit/s */
     bool count_unknown;
     bool stop_only; /* REST replace: a cell that the new version leaves out */
 };
@@ -60,7 +60,7 @@ struct request {
     bool is_reload;          /* some cell that awaited the warning has been sent it again */
     uint64_t concerned_id;   /* a warning that a kill or query found */
     struct findings findings;
-    size_t verdicts[VERDICTS];
+    size_t results[RESULTS];
     struct prediction { /* dry run: the worst over all cells */
         double load;
         frame_t primary_frames, text_frames;
@@ -76,14 +76,14 @@ void request_apply(struct request *request, uint32_t first_item);
 void request_end(struct request *request);
 void request_free(struct request *request);
 
-static inline bool verdict_ok(enum verdict verdict)
+static inline bool result_ok(enum cell_result result)
 {
-    return verdict == VERDICT_DONE || verdict == VERDICT_DUPLICATE;
+    return result == RESULT_DONE || result == RESULT_DUPLICATE;
 }
 
 /* write.c and kill.c, for request.c */
-enum verdict write_apply(struct request *request, struct request_item *item);
+enum cell_result write_apply(struct request *request, struct request_item *item);
 /* Also for a reset and a status query. */
-enum verdict kill_apply(struct request *request, struct request_item *item);
+enum cell_result kill_apply(struct request *request, struct request_item *item);
 /* Sets the item's count from the slots of the message with this serial. */
 void item_count(struct request_item *item, slots_t slots, uint16_t serial);

@@ -4,25 +4,25 @@
 #include "sched/network.h"
 
 const char *const interface_names[INTERFACES] = {"sabp", "sbcap", "s1ap", "rest"};
-const char *const target_state_names[TARGET_STATES] = {
+const char *const record_state_names[RECORD_STATES] = {
     "active", "completed", "killed", "replaced", "removed", "refused", "forgotten"};
-const char *const verdict_names[VERDICTS] = {
+const char *const result_names[RESULTS] = {
     "done",       "duplicate",   "unknown_area",      "cell_down",
     "no_ctch",    "no_capacity", "too_many_warnings", "too_long",
     "key_in_use", "not_found",   "nothing_to_send",   "enb_not_set_up"};
-const char *const verdict_texts[VERDICTS] = {
-    [VERDICT_DONE] = "done",
-    [VERDICT_DUPLICATE] = "this identifier and serial are on the air already",
-    [VERDICT_UNKNOWN_AREA] = "no cell has this identity",
-    [VERDICT_CELL_DOWN] = "the cell is locked or its node is down",
-    [VERDICT_NO_CTCH] = "the cell has no CTCH to carry text",
-    [VERDICT_NO_CAPACITY] = "the channel cannot meet the repetition period",
-    [VERDICT_TOO_MANY] = "too many warnings are on the air",
-    [VERDICT_TOO_LONG] = "the content does not fit 64 segments (LTE) or 1246 octets (UMTS)",
-    [VERDICT_KEY_IN_USE] = "a message with this identifier and message code is on the air",
-    [VERDICT_NOT_FOUND] = "no such message is on the air",
-    [VERDICT_NOTHING_TO_SEND] = "the request has no primary notification and no text to broadcast",
-    [VERDICT_ENB_NOT_SET_UP] =
+const char *const result_texts[RESULTS] = {
+    [RESULT_DONE] = "done",
+    [RESULT_DUPLICATE] = "this identifier and serial are on the air already",
+    [RESULT_UNKNOWN_AREA] = "no cell has this identity",
+    [RESULT_CELL_DOWN] = "the cell is locked or its node is down",
+    [RESULT_NO_CTCH] = "the cell has no CTCH to carry text",
+    [RESULT_NO_CAPACITY] = "the channel cannot meet the repetition period",
+    [RESULT_TOO_MANY] = "too many warnings are on the air",
+    [RESULT_TOO_LONG] = "the content does not fit 64 segments (LTE) or 1246 octets (UMTS)",
+    [RESULT_KEY_IN_USE] = "a message with this identifier and message code is on the air",
+    [RESULT_NOT_FOUND] = "no such message is on the air",
+    [RESULT_NOTHING_TO_SEND] = "the request has no primary notification and no text to broadcast",
+    [RESULT_ENB_NOT_SET_UP] =
         "no MME had accepted the cell's eNB, so none could send it the warning",
 };
 
@@ -31,7 +31,7 @@ struct warning *warning_new(struct network *network, const struct message *messa
     struct warning *warning = NEW(struct warning);
     warning->network = network;
     warning->payload = payload_new(message);
-    warning->ended_by = TARGET_COMPLETED;
+    warning->ended_by = RECORD_COMPLETED;
     return warning;
 }
 
@@ -49,13 +49,13 @@ void warning_register(struct warning *warning)
 void warning_free(struct warning *warning)
 {
     for (size_t i = 0; i < warning->count; i++) {
-        cell_unref(warning->targets[i].cell);
-        free(warning->targets[i].tallies);
+        cell_unref(warning->records[i].cell);
+        free(warning->records[i].tallies);
     }
-    heard_free(warning->heard);
+    reception_free(warning->reception);
     findings_free(&warning->findings);
     payload_unref(warning->payload);
-    free(warning->targets);
+    free(warning->records);
     free(warning->by_cell);
     free(warning);
 }
@@ -78,85 +78,85 @@ static uint32_t *place_of(const struct warning *warning, const struct cell *cell
 {
     uintptr_t address = (uintptr_t)cell;
     size_t at = hash_octets(HASH_START, &address, sizeof address) % warning->by_cell_size;
-    while (warning->by_cell[at] && warning->targets[warning->by_cell[at] - 1].cell != cell)
+    while (warning->by_cell[at] && warning->records[warning->by_cell[at] - 1].cell != cell)
         at = (at + 1) % warning->by_cell_size;
     return &warning->by_cell[at];
 }
 
-static void index_targets(struct warning *warning)
+static void index_records(struct warning *warning)
 {
     free(warning->by_cell);
     warning->by_cell_size = 4 * warning->count + 1;
     warning->by_cell = new_zeroed(warning->by_cell_size, sizeof *warning->by_cell);
     for (size_t i = 0; i < warning->count; i++)
-        *place_of(warning, warning->targets[i].cell) = (uint32_t)i + 1;
+        *place_of(warning, warning->records[i].cell) = (uint32_t)i + 1;
 }
 
-struct target *warning_target(struct warning *warning, const struct cell *cell)
+struct cell_record *warning_record(struct warning *warning, const struct cell *cell)
 {
     if (!warning->by_cell)
-        index_targets(warning);
+        index_records(warning);
     uint32_t place = *place_of(warning, cell);
-    return place ? &warning->targets[place - 1] : NULL;
+    return place ? &warning->records[place - 1] : NULL;
 }
 
-uint32_t warning_add_target(struct warning *warning, struct cell *cell, int64_t arrival_us)
+uint32_t warning_add_record(struct warning *warning, struct cell *cell, int64_t arrival_us)
 {
-    warning->targets =
-        grow(warning->targets, &warning->capacity, warning->count + 1, sizeof(struct target));
-    warning->targets[warning->count] = (struct target){.cell = cell_ref(cell),
-                                                       .state = TARGET_REFUSED,
-                                                       .arrival_us = arrival_us,
-                                                       .population = cell->population};
-    warning->targets_added = true;
+    warning->records =
+        grow(warning->records, &warning->capacity, warning->count + 1, sizeof(struct cell_record));
+    warning->records[warning->count] = (struct cell_record){.cell = cell_ref(cell),
+                                                            .state = RECORD_REFUSED,
+                                                            .arrival_us = arrival_us,
+                                                            .population = cell->population};
+    warning->records_added = true;
     warning_touch(warning);
     uint32_t index = (uint32_t)warning->count++;
     if (warning->by_cell && 2 * warning->count > warning->by_cell_size)
-        index_targets(warning);
+        index_records(warning);
     else if (warning->by_cell)
         *place_of(warning, cell) = index + 1;
     return index;
 }
 
-void target_await_reload(struct warning *warning, struct target *target, bool awaits)
+void record_await_reload(struct warning *warning, struct cell_record *record, bool awaits)
 {
-    warning->awaiting -= target->awaits_reload;
+    warning->awaiting -= record->awaits_reload;
     warning->awaiting += awaits;
-    target->awaits_reload = awaits;
+    record->awaits_reload = awaits;
     warning_touch(warning);
 }
 
-void target_set_state(struct warning *warning, struct target *target, enum target_state state)
+void record_set_state(struct warning *warning, struct cell_record *record, enum record_state state)
 {
     bool was_active = warning->active > 0;
-    warning->active -= target->state == TARGET_ACTIVE;
-    warning->active += state == TARGET_ACTIVE;
+    warning->active -= record->state == RECORD_ACTIVE;
+    warning->active += state == RECORD_ACTIVE;
     warning->network->active_warnings -= was_active;
     warning->network->active_warnings += warning->active > 0;
-    if (state != TARGET_ACTIVE && state != TARGET_COMPLETED && state != TARGET_REFUSED)
+    if (state != RECORD_ACTIVE && state != RECORD_COMPLETED && state != RECORD_REFUSED)
         warning->ended_by = state;
-    if (state == TARGET_ACTIVE && warning->ended_by == TARGET_FORGOTTEN)
-        warning->ended_by = TARGET_COMPLETED;
-    target->state = (uint8_t)state;
+    if (state == RECORD_ACTIVE && warning->ended_by == RECORD_FORGOTTEN)
+        warning->ended_by = RECORD_COMPLETED;
+    record->state = (uint8_t)state;
     warning_touch(warning);
 }
 
-enum target_state warning_state(const struct warning *warning)
+enum record_state warning_state(const struct warning *warning)
 {
-    return warning->active ? TARGET_ACTIVE : warning->ended_by;
+    return warning->active ? RECORD_ACTIVE : warning->ended_by;
 }
 
 struct warning *warnings_take_surplus(struct network *network)
 {
-    size_t ended = 0, targets = 0;
+    size_t ended = 0, records = 0;
     for (struct warning **link = &network->warnings; *link; link = &(*link)->next) {
         struct warning *warning = *link;
         if (warning->active)
             continue;
         bool surplus =
             warning->superseded || ++ended > WARNINGS_ENDED_MAX ||
-            (targets += warning->count) > MAX(ENDED_TARGETS_MIN, 4 * network->cell_count);
-        if (surplus && !warning->holds) {
+            (records += warning->count) > MAX(ENDED_RECORDS_MIN, 4 * network->cell_count);
+        if (surplus && !warning->scheduled_count) {
             *link = warning->next;
             return warning;
         }

@@ -1,7 +1,7 @@
 /* What went on the air, from the air log: as a timeline, and as a capture file. */
 #include "daemon/api/call.h"
 
-#include "lib/capture.h"
+#include "lib/capture/capture.h"
 
 #define CAPTURE_CELLS_MAX 16
 #define CAPTURE_MAX_OCTETS ((size_t)32 << 20)
@@ -13,7 +13,7 @@ struct view {
     uint32_t seconds, warning_id;
     struct air_excerpt excerpts[CAPTURE_CELLS_MAX];
     size_t count, filled;
-    struct record *records[HISTORY_RECORDS];
+    struct history_entry *entries[HISTORY_RECORDS];
     size_t record_count;
 };
 
@@ -52,8 +52,8 @@ static void choose_warning(struct call *call)
     if (only)
         v->excerpts[v->count++] = air_excerpt_of(only);
     size_t by_rat[2] = {0};
-    for (const struct target *t = w->targets; !name && t < w->targets + w->count; t++)
-        if (t->cell->node && t->state != TARGET_REFUSED &&
+    for (const struct cell_record *t = w->records; !name && t < w->records + w->count; t++)
+        if (t->cell->node && t->state != RECORD_REFUSED &&
             by_rat[t->cell->config.rat]++ < CAPTURE_CELLS_MAX / 2)
             v->excerpts[v->count++] = air_excerpt_of(t->cell);
 }
@@ -63,11 +63,11 @@ static void choose_records(struct call *call)
     struct view *v = call->state;
     const struct history *history = &call->daemon->history;
     for (uint64_t n = history->first; n < history->next; n++) {
-        struct record *record = history_get(history, n);
-        const struct exchange *x = &record->exchange;
+        struct history_entry *entry = history_get(history, n);
+        const struct exchange *x = &entry->exchange;
         if (x->interface != INTERFACE_REST &&
             (v->warning_id ? x->warning_id == v->warning_id : x->arrival_us >= v->from_us))
-            v->records[v->record_count++] = record_ref(record);
+            v->entries[v->record_count++] = record_ref(entry);
     }
 }
 
@@ -113,7 +113,7 @@ static void with_view(struct call *call, enum work work, uint32_t seconds, handl
     while (v->count > 0)
         air_excerpt_free(&v->excerpts[--v->count]);
     while (v->record_count > 0)
-        record_unref(v->records[--v->record_count]);
+        record_unref(v->entries[--v->record_count]);
     free(v);
 }
 
@@ -217,7 +217,7 @@ static void send_capture(struct call *call)
         return;
     pcapng_start(&r.file);
     for (size_t i = 0; i < v->record_count; i++) {
-        const struct exchange *x = &v->records[i]->exchange;
+        const struct exchange *x = &v->entries[i]->exchange;
         add_exchange(&r.file, x, x->arrival_us + v->unix_offset_us);
     }
     for (const struct air_excerpt *e = v->excerpts; e < v->excerpts + v->count; e++) {

@@ -1,6 +1,6 @@
 #include "daemon/api/body.h"
 
-#include "lib/text_file.h"
+#include "lib/config/text_file.h"
 
 #define UPLOAD_US (30 * SECOND_US)
 #define BODY_MAX_OCTETS ((size_t)2 << 20)

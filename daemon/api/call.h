@@ -7,7 +7,7 @@
 #include "daemon/api/turns.h"
 #include "daemon/daemon.h"
 #include "daemon/report.h"
-#include "lib/draft.h"
+#include "lib/json/draft.h"
 
 #define PAGE_DEFAULT 200
 #define PAGE_MAX 2000

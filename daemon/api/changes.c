@@ -2,7 +2,7 @@
 #include "daemon/api/call.h"
 
 #include "daemon/api/selection.h"
-#include "proto/cbs_text.h"
+#include "proto/cbs/text.h"
 #include "sched/reach.h"
 
 #define REPEAT_US (60 * SECOND_US) /* after it completed, a warning sent again is meant again */
@@ -33,16 +33,16 @@ static void concern(struct call *call, const struct warning *warning)
     call->reply = report_warning(warning);
 }
 
-static enum verdict refusal_of(const struct request_item *item)
+static enum cell_result refusal_of(const struct request_item *item)
 {
-    return item->verdict ? item->verdict : item->text_refusal;
+    return item->result ? item->result : item->text_refusal;
 }
 
 static json_t *describe_refusal(const struct request_item *item)
 {
-    enum verdict why = refusal_of(item);
+    enum cell_result why = refusal_of(item);
     json_t *json = json_pack("{ss ss ss}", "name", item->cell->config.name, "reason",
-                             verdict_names[why], "detail", verdict_texts[why]);
+                             result_names[why], "detail", result_texts[why]);
     if (item->text_refusal)
         SET(json, "text_only", json_true());
     return json;
@@ -52,9 +52,9 @@ static json_t *describe_refusal(const struct request_item *item)
 static void add_outcome(struct call *call, const struct request *request)
 {
     json_t *counts = json_object(), *refused = json_array();
-    for (enum verdict v = 0; v < VERDICTS; v++)
-        if (request->verdicts[v])
-            SET_NUMBER(counts, verdict_names[v], request->verdicts[v]);
+    for (enum cell_result v = 0; v < RESULTS; v++)
+        if (request->results[v])
+            SET_NUMBER(counts, result_names[v], request->results[v]);
     for (size_t i = 0; request->operation == OPERATION_WRITE && i < request->count &&
                        json_array_size(refused) < REFUSALS_SHOWN;
          i++)
@@ -71,24 +71,24 @@ static void add_outcome(struct call *call, const struct request *request)
 }
 
 /* The commonest reason why cells did not take it. */
-static enum verdict main_refusal(const struct request *request)
+static enum cell_result main_refusal(const struct request *request)
 {
-    enum verdict most = VERDICT_DONE;
-    for (enum verdict v = VERDICT_DUPLICATE; v < VERDICTS; v++)
-        if (request->verdicts[v] > (most ? request->verdicts[most] : 0))
+    enum cell_result most = RESULT_DONE;
+    for (enum cell_result v = RESULT_DUPLICATE; v < RESULTS; v++)
+        if (request->results[v] > (most ? request->results[most] : 0))
             most = v;
     return most;
 }
 
-static void fail_write(struct call *call, const struct request *request, enum verdict why)
+static void fail_write(struct call *call, const struct request *request, enum cell_result why)
 {
-    static const char *const fields[VERDICTS] = {[VERDICT_DUPLICATE] = "serial",
-                                                 [VERDICT_KEY_IN_USE] = "serial",
-                                                 [VERDICT_NO_CAPACITY] = "period_s",
-                                                 [VERDICT_TOO_LONG] = "content"};
-    call_fail(call, why == VERDICT_CELL_DOWN ? MHD_HTTP_SERVICE_UNAVAILABLE : MHD_HTTP_CONFLICT,
+    static const char *const fields[RESULTS] = {[RESULT_DUPLICATE] = "serial",
+                                                [RESULT_KEY_IN_USE] = "serial",
+                                                [RESULT_NO_CAPACITY] = "period_s",
+                                                [RESULT_TOO_LONG] = "content"};
+    call_fail(call, why == RESULT_CELL_DOWN ? MHD_HTTP_SERVICE_UNAVAILABLE : MHD_HTTP_CONFLICT,
               "%s: %s", request->previous ? "not replaced" : "no cell took the warning",
-              verdict_texts[why]);
+              result_texts[why]);
     SET(call->reply, "field", json_string(fields[why] ? fields[why] : "area"));
     add_outcome(call, request);
 }
@@ -161,7 +161,7 @@ static bool submit_write(struct call *call, struct request *request, bool dry_ru
     if (!request_select(request, &draft->area, &refusal))
         return call_refuse(call, &refusal);
     if (call->warning)
-        request_select_targets(request, call->warning, draft->area.given);
+        request_select_records(request, call->warning, draft->area.given);
     daemon_submit(call->daemon, request);
     return true;
 }
@@ -170,7 +170,7 @@ static const struct warning *find_repeat(const struct call *call)
 {
     const struct writing *writing = call->state;
     for (const struct warning *w = call->daemon->network.warnings; w; w = w->next) {
-        bool recent = w->ended_by == TARGET_COMPLETED &&
+        bool recent = w->ended_by == RECORD_COMPLETED &&
                       (!w->ended_us || monotonic_us() < w->ended_us + REPEAT_US);
         if (w->fingerprint == writing->fingerprint && !w->superseded &&
             (w->active || recent || writing->key_digest))
@@ -194,10 +194,10 @@ static bool replacement_fits(struct call *call)
 {
     struct request trial;
     if (submit_write(call, &trial, true)) {
-        enum verdict why = trial.verdicts[VERDICT_DONE] ? VERDICT_DONE : main_refusal(&trial);
+        enum cell_result why = trial.results[RESULT_DONE] ? RESULT_DONE : main_refusal(&trial);
         for (const struct request_item *item = trial.items;
              !why && item < trial.items + trial.count; item++)
-            if (item->verdict != VERDICT_CELL_DOWN && cell_find_warning(item->cell, call->warning))
+            if (item->result != RESULT_CELL_DOWN && cell_find_warning(item->cell, call->warning))
                 why = refusal_of(item);
         if (why)
             fail_write(call, &trial, why);
@@ -210,7 +210,7 @@ static void conclude_write(struct call *call, const struct request *request)
 {
     if (request->dry_run) {
         describe_dry_run(call, request);
-    } else if (request->verdicts[VERDICT_DONE]) {
+    } else if (request->results[RESULT_DONE]) {
         const struct writing *writing = call->state;
         if (!request->joined) {
             request->warning->fingerprint = writing->fingerprint;
@@ -314,7 +314,7 @@ static void kill_warning(struct call *call)
     struct request request;
     start(call, &request, OPERATION_KILL);
     request.message = call->warning->payload->message;
-    request_select_targets(&request, call->warning, false);
+    request_select_records(&request, call->warning, false);
     daemon_submit(call->daemon, &request);
     concern(call, call->warning);
     add_outcome(call, &request);

@@ -6,7 +6,7 @@
 #include <stdatomic.h>
 #include <sys/queue.h>
 
-#include "lib/address.h"
+#include "lib/net/address.h"
 
 #define CLIENTS_MAX 128
 

@@ -1,8 +1,8 @@
 /* The delivery report: what was sent in each cell, and what its phones said of it. */
 #include "daemon/api/call.h"
 
-#include "sched/judgement.h"
 #include "sched/reach.h"
+#include "sched/verdict.h"
 
 #define ENBS_SHOWN 100
 
@@ -11,8 +11,8 @@ struct totals {
     int64_t now_us;
     uint64_t expected[2], got[2], broadcasts;
     int32_t worst_ms[2];
-    size_t cells[JUDGEMENTS], cells_sent, cells_lenient;
-    enum judgement of_cells;
+    size_t cells[VERDICTS], cells_sent, cells_lenient;
+    enum verdict of_cells;
 };
 
 static json_t *ms_or_null(int32_t ms)
@@ -25,22 +25,22 @@ static void describe_counts(json_t *json, bool has_primary, const uint64_t expec
                             const uint64_t got[2], const int32_t median_ms[2],
                             const int32_t worst_ms[2])
 {
-    enum half first = has_primary ? HALF_PRIMARY : HALF_TEXT;
+    enum part first = has_primary ? PART_PRIMARY : PART_TEXT;
     SET_NUMBER(json, "phones_total", expected[first]);
     SET_NUMBER(json, "phones_alerted", got[first]);
-    SET(json, "median_primary_ms", ms_or_null(median_ms[HALF_PRIMARY]));
-    SET(json, "worst_primary_ms", ms_or_null(worst_ms[HALF_PRIMARY]));
-    SET_NUMBER(json, "text_total", expected[HALF_TEXT]);
-    SET_NUMBER(json, "text_received", got[HALF_TEXT]);
-    SET(json, "median_text_ms", ms_or_null(median_ms[HALF_TEXT]));
-    SET(json, "worst_text_ms", ms_or_null(worst_ms[HALF_TEXT]));
+    SET(json, "median_primary_ms", ms_or_null(median_ms[PART_PRIMARY]));
+    SET(json, "worst_primary_ms", ms_or_null(worst_ms[PART_PRIMARY]));
+    SET_NUMBER(json, "text_total", expected[PART_TEXT]);
+    SET_NUMBER(json, "text_received", got[PART_TEXT]);
+    SET(json, "median_text_ms", ms_or_null(median_ms[PART_TEXT]));
+    SET(json, "worst_text_ms", ms_or_null(worst_ms[PART_TEXT]));
 }
 
-static json_t *describe_kind(const struct target *t, const struct judged_kind *kind)
+static json_t *describe_kind(const struct cell_record *t, const struct kind_verdict *kind)
 {
     const struct tally *tally = &kind->tally;
     json_t *json = json_pack("{ss ss ss*}", "kind", tally->kind->name, "verdict",
-                             judgement_names[kind->judgement], "why", kind->why);
+                             verdict_names[kind->verdict], "why", kind->why);
     describe_counts(json, t->has_primary, (uint64_t[]){kind->expected[0], kind->expected[1]},
                     (uint64_t[]){tally->got[0].count, tally->got[1].count},
                     (int32_t[]){tally->got[0].median_ms, tally->got[1].median_ms},
@@ -52,30 +52,30 @@ static json_t *describe_kind(const struct target *t, const struct judged_kind *k
     return json;
 }
 
-static json_t *describe_cell(const struct target *t, const struct judged_cell *judged)
+static json_t *describe_cell(const struct cell_record *t, const struct cell_verdict *judged)
 {
     json_t *phones = json_array();
     for (size_t i = 0; i < judged->kind_count; i++)
         json_array_append_new(phones, describe_kind(t, &judged->kinds[i]));
     return json_pack("{ss ss so so}", "name", t->cell->config.name, "verdict",
-                     judgement_names[judged->judgement], "sent", report_target(t), "phones",
+                     verdict_names[judged->verdict], "sent", report_cell_record(t), "phones",
                      phones);
 }
 
-static void add_cell(struct totals *totals, const struct target *t,
-                     const struct judged_cell *judged)
+static void add_cell(struct totals *totals, const struct cell_record *t,
+                     const struct cell_verdict *judged)
 {
-    totals->cells[judged->judgement]++;
-    totals->of_cells = MAX(totals->of_cells, judged->judgement);
+    totals->cells[judged->verdict]++;
+    totals->of_cells = MAX(totals->of_cells, judged->verdict);
     totals->cells_sent += t->first_page_us || t->sent;
     totals->cells_lenient += t->population && !t->population->is_strict;
     totals->broadcasts += t->sent;
-    for (const struct judged_kind *kind = judged->kinds; kind < judged->kinds + judged->kind_count;
+    for (const struct kind_verdict *kind = judged->kinds; kind < judged->kinds + judged->kind_count;
          kind++) {
-        for (enum half half = HALF_PRIMARY; half <= HALF_TEXT; half++) {
-            totals->expected[half] += kind->expected[half];
-            totals->got[half] += kind->tally.got[half].count;
-            totals->worst_ms[half] = MAX(totals->worst_ms[half], kind->tally.got[half].worst_ms);
+        for (enum part part = PART_PRIMARY; part <= PART_TEXT; part++) {
+            totals->expected[part] += kind->expected[part];
+            totals->got[part] += kind->tally.got[part].count;
+            totals->worst_ms[part] = MAX(totals->worst_ms[part], kind->tally.got[part].worst_ms);
         }
     }
 }
@@ -104,10 +104,10 @@ static json_t *describe_doubt(const struct warning *w, const struct totals *tota
     if (w->restored)
         return json_string("The daemon has restarted since this warning came. What phones reported "
                            "before that is gone, and they do not report twice.");
-    if (totals->cells[JUDGED_NO_PHONES])
+    if (totals->cells[VERDICT_NO_PHONES])
         return json_sprintf("The nodes have no model phones in %zu of %zu cells. There, only what "
                             "was sent is known.",
-                            totals->cells[JUDGED_NO_PHONES], w->count);
+                            totals->cells[VERDICT_NO_PHONES], w->count);
     if (totals->cells_lenient)
         return json_sprintf("In %zu of %zu cells the model phones are those of an older simulator, "
                             "which accept some warnings that real phones miss.",
@@ -137,25 +137,25 @@ static void summarise(struct call *call, const struct totals *totals)
     const struct warning *w = call->warning;
     json_t *cells = json_object(), *curve = json_object();
     int32_t median_ms[2];
-    for (enum judgement j = 0; j < JUDGEMENTS; j++)
-        SET_NUMBER(cells, judgement_names[j], totals->cells[j]);
-    for (enum half half = HALF_PRIMARY; half <= HALF_TEXT; half++) {
-        SET(curve, half == HALF_TEXT ? "text" : "primary",
-            describe_curve(w->heard ? w->heard->curve[half] : NULL, totals->expected[half],
-                           &median_ms[half]));
-        median_ms[half] = MIN(median_ms[half], totals->worst_ms[half]); /* bins round up */
+    for (enum verdict j = 0; j < VERDICTS; j++)
+        SET_NUMBER(cells, verdict_names[j], totals->cells[j]);
+    for (enum part part = PART_PRIMARY; part <= PART_TEXT; part++) {
+        SET(curve, part == PART_TEXT ? "text" : "primary",
+            describe_curve(w->reception ? w->reception->curve[part] : NULL, totals->expected[part],
+                           &median_ms[part]));
+        median_ms[part] = MIN(median_ms[part], totals->worst_ms[part]); /* bins round up */
     }
     const struct finding *shortfall = warning_shortfall(w);
     json_t *json = call->reply = json_pack("{sI ss ss* si so*}", "id", (json_int_t)w->id, "verdict",
-                                           judgement_names[judge_warning(w, totals->of_cells)],
-                                           "why", shortfall ? shortfall->detail : NULL, "limit_ms",
+                                           verdict_names[judge_warning(w, totals->of_cells)], "why",
+                                           shortfall ? shortfall->detail : NULL, "limit_ms",
                                            PRIMARY_LIMIT_MS, "note", describe_doubt(w, totals));
     describe_counts(json, w->payload->message.has_primary, totals->expected, totals->got, median_ms,
                     totals->worst_ms);
     SET(json, "text_heard",
-        w->heard ? describe_text(w->heard->dcs, w->heard->content) : json_null());
-    if (w->heard && w->heard->coordinates.size)
-        SET(json, "coordinates_heard", describe_hex(w->heard->coordinates));
+        w->reception ? describe_text(w->reception->dcs, w->reception->content) : json_null());
+    if (w->reception && w->reception->coordinates.size)
+        SET(json, "coordinates_heard", describe_hex(w->reception->coordinates));
     SET(json, "enbs_refused",
         w->interface == INTERFACE_S1AP ? describe_refused_enbs(call->daemon) : json_array());
     SET(json, "sent",
@@ -166,18 +166,18 @@ static void summarise(struct call *call, const struct totals *totals)
     SET(json, "curve", curve);
 }
 
-static enum visit visit_target(struct call *call, size_t index, json_t **row)
+static enum visit visit_record(struct call *call, size_t index, json_t **row)
 {
     struct totals *totals = call->state;
     if (index >= call->warning->count) {
         summarise(call, totals);
         return VISIT_END;
     }
-    const struct target *t = &call->warning->targets[index];
-    struct judged_cell judged;
+    const struct cell_record *t = &call->warning->records[index];
+    struct cell_verdict judged;
     judge_cell(call->warning, t, totals->now_us, &judged);
     add_cell(totals, t, &judged);
-    if (totals->wanted && totals->wanted != judgement_names[judged.judgement])
+    if (totals->wanted && totals->wanted != verdict_names[judged.verdict])
         return VISIT_SKIP;
     if (row)
         *row = describe_cell(t, &judged);
@@ -188,6 +188,6 @@ void get_delivery(struct call *call)
 {
     struct totals totals = {.now_us = monotonic_us(), .worst_ms = {-1, -1}};
     call->state = &totals;
-    if (call_choice(call, "verdict", judgement_names, JUDGEMENTS, &totals.wanted))
-        call_list(call, "cells", PAGE_DEFAULT, visit_target);
+    if (call_choice(call, "verdict", verdict_names, VERDICTS, &totals.wanted))
+        call_list(call, "cells", PAGE_DEFAULT, visit_record);
 }

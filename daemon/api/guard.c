@@ -4,7 +4,7 @@
 #include <gnutls/gnutls.h>
 #include <unistd.h>
 
-#include "lib/text_file.h"
+#include "lib/config/text_file.h"
 
 #define TOKEN_MIN 16
 #define TOKEN_MAX 256

@@ -3,7 +3,7 @@
 
 #include <stdatomic.h>
 
-#include "lib/config.h"
+#include "lib/config/config.h"
 
 /* As config_load(), but it gives up after a while, or when `closing` becomes true. */
 struct config *config_load_in_time(const char *path, const atomic_bool *closing,

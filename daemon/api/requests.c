@@ -11,7 +11,7 @@ struct search {
     const char *interface;
     uint32_t warning_id;
     uint64_t newest;
-    struct record *found[PAGE_MAX];
+    struct history_entry *found[PAGE_MAX];
     size_t count;
 };
 
@@ -42,22 +42,22 @@ static enum visit visit_record(struct call *call, size_t index, json_t **row)
     struct search *s = call->state;
     const struct history *history = &call->daemon->history;
     s->newest = index ? s->newest : history->next - 1;
-    struct record *record = history_get(history, s->newest - index);
-    if (!record)
+    struct history_entry *entry = history_get(history, s->newest - index);
+    if (!entry)
         return VISIT_END;
-    if ((s->interface && s->interface != interface_names[record->exchange.interface]) ||
-        (s->warning_id && s->warning_id != record->exchange.warning_id))
+    if ((s->interface && s->interface != interface_names[entry->exchange.interface]) ||
+        (s->warning_id && s->warning_id != entry->exchange.warning_id))
         return VISIT_SKIP;
     if (row)
-        *row = report_record(s->found[s->count++] = record_ref(record));
+        *row = report_record(s->found[s->count++] = record_ref(entry));
     return VISIT_MATCH;
 }
 
-static bool may_decode(struct call *call, struct record *const *records, size_t count)
+static bool may_decode(struct call *call, struct history_entry *const *entries, size_t count)
 {
     size_t octets = 0;
     for (size_t i = 0; i < count; i++)
-        octets += records[i]->packed.size;
+        octets += entries[i]->packed.size;
     return octets <= OCTETS_WITHOUT_TURN || call_take_turn(call, WORK_LISTING);
 }
 
@@ -100,11 +100,11 @@ void get_history(struct call *call)
 static void find_record(struct call *call)
 {
     uint32_t number;
-    struct record *record = number_parse(call->parameter, UINT32_MAX, &number)
-                                ? history_get(&call->daemon->history, number)
-                                : NULL;
-    if (record)
-        call->state = record_ref(record);
+    struct history_entry *entry = number_parse(call->parameter, UINT32_MAX, &number)
+                                      ? history_get(&call->daemon->history, number)
+                                      : NULL;
+    if (entry)
+        call->state = record_ref(entry);
     else
         call_fail(call, MHD_HTTP_NOT_FOUND, "the history has no request \"%s\"", call->parameter);
 }
@@ -113,8 +113,8 @@ void get_record(struct call *call)
 {
     if (!call_run(call, find_record))
         return;
-    struct record *record = call->state;
-    if (may_decode(call, &record, 1))
-        add_pdus(call->reply = report_record(record), &record->exchange);
-    record_unref(record);
+    struct history_entry *entry = call->state;
+    if (may_decode(call, &entry, 1))
+        add_pdus(call->reply = report_record(entry), &entry->exchange);
+    record_unref(entry);
 }

@@ -8,10 +8,10 @@ static void add(struct request *request, struct cell *cell, bool stop_only)
         request_add(request, cell, cell->config.id)->stop_only = stop_only;
 }
 
-void request_select_targets(struct request *request, const struct warning *warning, bool stop_only)
+void request_select_records(struct request *request, const struct warning *warning, bool stop_only)
 {
     for (size_t i = 0; i < warning->count; i++)
-        add(request, warning->targets[i].cell, stop_only);
+        add(request, warning->records[i].cell, stop_only);
 }
 
 /* A list may name a large area many times over, so each is looked at once. */

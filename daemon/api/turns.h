@@ -5,7 +5,7 @@
 #include <pthread.h>
 #include <sys/queue.h>
 
-#include "proto/base.h"
+#include "base/base.h"
 
 #define BUSY_WAIT_US (5 * SECOND_US) /* after this a request is refused as busy */
 

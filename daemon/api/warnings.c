@@ -17,7 +17,7 @@ static enum visit visit_warning(struct call *call, size_t index, json_t **row)
     size_t ended = 0;
     for (const struct warning *w = index ? NULL : network->warnings; w && c->count < COUNT(c->ids);
          w = w->next)
-        if (!w->superseded && (!c->state || c->state == target_state_names[warning_state(w)]) &&
+        if (!w->superseded && (!c->state || c->state == record_state_names[warning_state(w)]) &&
             (w->active || ++ended <= ENDED_LISTED_MAX))
             c->ids[c->count++] = w->id;
     if (index >= c->count)
@@ -31,33 +31,33 @@ static enum visit visit_warning(struct call *call, size_t index, json_t **row)
 void get_warnings(struct call *call)
 {
     struct cursor *c = call->state = NEW(struct cursor);
-    if (call_choice(call, "state", target_state_names, TARGET_STATES, &c->state))
+    if (call_choice(call, "state", record_state_names, RECORD_STATES, &c->state))
         call_list(call, "warnings", PAGE_MAX, visit_warning);
     free(c);
 }
 
 struct census {
     const char *state;
-    size_t states[TARGET_STATES];
+    size_t states[RECORD_STATES];
 };
 
-static enum visit visit_target(struct call *call, size_t index, json_t **row)
+static enum visit visit_record(struct call *call, size_t index, json_t **row)
 {
     struct census *c = call->state;
     if (index >= call->warning->count) {
         json_t *states = json_object();
-        for (size_t i = 0; i < TARGET_STATES; i++)
-            SET_NUMBER(states, target_state_names[i], c->states[i]);
+        for (size_t i = 0; i < RECORD_STATES; i++)
+            SET_NUMBER(states, record_state_names[i], c->states[i]);
         call->reply = report_warning(call->warning);
         SET(call->reply, "cells_by_state", states);
         return VISIT_END;
     }
-    const struct target *target = &call->warning->targets[index];
-    c->states[target->state]++;
-    if (c->state && c->state != target_state_names[target->state])
+    const struct cell_record *record = &call->warning->records[index];
+    c->states[record->state]++;
+    if (c->state && c->state != record_state_names[record->state])
         return VISIT_SKIP;
     if (row)
-        *row = report_target(target);
+        *row = report_cell_record(record);
     return VISIT_MATCH;
 }
 
@@ -65,6 +65,6 @@ void get_warning(struct call *call)
 {
     struct census census = {0};
     call->state = &census;
-    if (call_choice(call, "state", target_state_names, TARGET_STATES, &census.state))
-        call_list(call, "cells", PAGE_DEFAULT, visit_target);
+    if (call_choice(call, "state", record_state_names, RECORD_STATES, &census.state))
+        call_list(call, "cells", PAGE_DEFAULT, visit_record);
 }

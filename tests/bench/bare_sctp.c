@@ -7,8 +7,8 @@
 #include <stdio.h>
 #include <sys/epoll.h>
 
-#include "lib/link.h"
 #include "lib/loop.h"
+#include "lib/net/link.h"
 
 static struct link **links;
 static size_t wanted, count;

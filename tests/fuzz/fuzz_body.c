@@ -1,8 +1,8 @@
 /* Any JSON as a warning. One that passes can be encoded for the air, and shown. No more
  * is built than was counted. */
 #include "daemon/api/body.h"
-#include "lib/describe.h"
-#include "lib/draft.h"
+#include "lib/json/describe.h"
+#include "lib/json/draft.h"
 #include "tests/fuzz/support.h"
 
 static size_t count_values(json_t *json) // NOLINT(misc-no-recursion): Jansson bounds the depth

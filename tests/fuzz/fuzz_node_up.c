@@ -32,12 +32,13 @@ FUZZ(input)
         rig_run(rig, how / 2 * INT64_C(300));
     }
     const struct warning *warning = rig->network.warnings;
-    for (const struct target *t = warning->targets; t < warning->targets + warning->count; t++) {
+    for (const struct cell_record *t = warning->records; t < warning->records + warning->count;
+         t++) {
         struct tally tallies[CELL_KINDS_MAX];
         REQUIRE(t->sent <= warning->payload->message.broadcasts);
         for (size_t i = delivery_tallies(t, tallies); i-- > 0;)
             REQUIRE(utf8_valid(tallies[i].kind->name) &&
-                    tallies[i].got[HALF_PRIMARY].count <= tallies[i].kind->count);
+                    tallies[i].got[PART_PRIMARY].count <= tallies[i].kind->count);
     }
     rig_free(rig);
 }

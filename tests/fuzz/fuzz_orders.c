@@ -21,7 +21,7 @@ struct plot {
 
 struct ending {
     size_t warnings;
-    enum judgement whole;
+    enum verdict whole;
     int cells[NODES + 1]; /* the judgement plus one; 0 if the report lacks the cell */
 };
 
@@ -82,14 +82,14 @@ static struct ending judge(const struct rig *rig)
         ending.warnings++;
         ending.whole = rig_judge(rig, w);
         for (size_t i = 0; i < rig->network.cell_count; i++) {
-            const struct target *t = warning_target(w, rig->network.cells[i]);
-            struct judged_cell judged;
+            const struct cell_record *t = warning_record(w, rig->network.cells[i]);
+            struct cell_verdict judged;
             if (t)
                 judge_cell(w, t, rig->now_us, &judged);
-            ending.cells[i] = t ? (int)judged.judgement + 1 : 0;
+            ending.cells[i] = t ? (int)judged.verdict + 1 : 0;
         }
     }
-    TELL(rig, "%zu warnings, %s", ending.warnings, judgement_names[ending.whole]);
+    TELL(rig, "%zu warnings, %s", ending.warnings, verdict_names[ending.whole]);
     return ending;
 }
 
@@ -144,5 +144,5 @@ FUZZ(input)
     struct ending first = play(&plot, &input), second = play(&plot, &input);
     REQUIRE(first.warnings == any_served && second.warnings == any_served);
     REQUIRE(first.whole == second.whole && !memcmp(first.cells, second.cells, sizeof first.cells));
-    REQUIRE(!any_served || first.whole == (all_served ? JUDGED_PASS : JUDGED_MISSED));
+    REQUIRE(!any_served || first.whole == (all_served ? VERDICT_PASS : VERDICT_MISSED));
 }

@@ -52,7 +52,7 @@ static void write_one(struct story *s)
          "%s: write %u/%u to %s, old %u: primary %d, %zu octets, %s, concurrent %d, %u x %u s: %s",
          interface_names[s->rig->interface], m.id, m.serial, cell ? cell : "all", old << 4,
          m.has_primary, m.content.size, category_names[m.category], m.concurrent, m.broadcasts,
-         m.period_s, verdict_names[outcome.verdict]);
+         m.period_s, result_names[outcome.result]);
     if (!outcome.warning)
         return;
     s->writes[s->count].warning = outcome.warning;
@@ -72,7 +72,7 @@ static void reload_awaited(struct story *s, struct written *w)
 {
     for (size_t i = 0; i < CELLS; i++) {
         const struct cell *cell = network_cell(&s->rig->network, names[i]);
-        const struct target *t = warning_target(w->warning, cell);
+        const struct cell_record *t = warning_record(w->warning, cell);
         if (!t || !t->awaits_reload || !cell->on_air)
             continue;
         TELL(s->rig, "reload %u in %s", w->warning->payload->message.serial, names[i]);

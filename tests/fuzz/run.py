@@ -101,7 +101,7 @@ def saved_variously(text):
 
 
 def corpora():
-    keys = (ROOT / "lib/config_keys.c").read_text()
+    keys = (ROOT / "lib/config/keys.c").read_text()
     every_key = [f"[daemon]\ncells = cells\n[profile hspa]\n[{section}{name}]\n{key} = 1\n".encode()
                  for section, body in re.findall(r'"(\w+)", SECTION(.*?)\)\},\n    \{', keys, re.S)
                  for key in re.findall(r'"(\w+)", KEY_', body) for name in ("", " default")]

@@ -50,7 +50,7 @@ static void check_forgotten(const struct story *s, const struct cell *cell)
 {
     for (const struct written *w = s->writes; w < s->writes + s->count; w++)
         if (cell_find_warning(cell, w->warning) &&
-            warning_target(w->warning, cell)->interface != INTERFACE_REST)
+            warning_record(w->warning, cell)->interface != INTERFACE_REST)
             REQUIRE(w->cells[cell_index(cell->config.name)].starts ==
                     story_starts(cell->config.name));
 }
@@ -84,17 +84,17 @@ void story_check_recovery(struct story *s)
     for (size_t i = 0; i < nb->cell_count; i++) {
         struct cell *cell = nb->cells[i];
         for (struct written *w = s->writes; w < s->writes + s->count; w++) {
-            const struct target *t = warning_target(w->warning, cell);
+            const struct cell_record *t = warning_record(w->warning, cell);
             bool *held = &w->cells[cell_index(cell->config.name)].held;
-            if (*held && (t->state == TARGET_FORGOTTEN || t->state == TARGET_REFUSED))
+            if (*held && (t->state == RECORD_FORGOTTEN || t->state == RECORD_REFUSED))
                 REQUIRE(!cell->data_kept);
-            *held = t && t->state == TARGET_ACTIVE;
+            *held = t && t->state == RECORD_ACTIVE;
         }
         cell->data_kept = true; /* as when a RESTART has been sent */
     }
 }
 
-static size_t aired(const struct aired_list *list, const struct target *t, uint16_t serial,
+static size_t aired(const struct aired_list *list, const struct cell_record *t, uint16_t serial,
                     int64_t from_us)
 {
     size_t count = 0;
@@ -104,12 +104,12 @@ static size_t aired(const struct aired_list *list, const struct target *t, uint1
 }
 
 /* Phones that want security ignore pages for a while, and read no CBS, once they have lacked it. */
-static bool has_lacked_security(const struct story *s, const struct target *t,
+static bool has_lacked_security(const struct story *s, const struct cell_record *t,
                                 const struct phone_kind *kind)
 {
     for (size_t n = 0; n < s->count; n++) {
         const unsigned *events =
-            account[n][cell_index(t->cell->config.name)][kind_index(kind->name)][HALF_PRIMARY];
+            account[n][cell_index(t->cell->config.name)][kind_index(kind->name)][PART_PRIMARY];
         if (events[EVENT(NO_SECURITY_INFORMATION)] || (s->faulty && events[EVENT(T325_EXPIRED)]))
             return true;
     }
@@ -118,60 +118,61 @@ static bool has_lacked_security(const struct story *s, const struct target *t,
 
 /* Whether the request, the cell's layout or a fault is why phones with these events lack a half,
  * and not the scheduler. */
-static bool is_excused(const struct story *s, const struct target *t, const struct phone_kind *kind,
-                       enum half half, const unsigned events[2][EVENTS])
+static bool is_excused(const struct story *s, const struct cell_record *t,
+                       const struct phone_kind *kind, enum part part,
+                       const unsigned events[2][EVENTS])
 {
     bool umts = t->cell->config.rat == RAT_UMTS;
     /* They were to be woken by another request's primary, which may have been stopped. */
-    if (umts && half == HALF_TEXT && !t->has_primary && kind->text == IUB__PHONES__TEXT__WHEN_PAGED)
+    if (umts && part == PART_TEXT && !t->has_primary && kind->text == IUB__PHONES__TEXT__WHEN_PAGED)
         return true;
     if (has_lacked_security(s, t, kind))
         return true;
-    if (half == HALF_PRIMARY)
+    if (part == PART_PRIMARY)
         return false;
-    return t->lost_text || (events[HALF_TEXT][EVENT(PAGING_OCCASION)] &&
+    return t->lost_text || (events[PART_TEXT][EVENT(PAGING_OCCASION)] &&
                             profile_paging_conflict_frames(&t->cell->radio->profile));
 }
 
-static void check_kind(const struct story *s, size_t n, const struct target *t,
-                       const struct judged_kind *judged)
+static void check_kind(const struct story *s, size_t n, const struct cell_record *t,
+                       const struct kind_verdict *judged)
 {
     const struct phone_kind *kind = judged->tally.kind;
     const unsigned(*events)[EVENTS] =
         account[n][cell_index(t->cell->config.name)][kind_index(kind->name)];
-    const unsigned got[2] = {events[HALF_PRIMARY][EVENT(ALERTED)],
-                             events[HALF_TEXT][EVENT(GOT_TEXT)]};
-    for (enum half half = HALF_PRIMARY; half <= HALF_TEXT; half++) {
-        uint32_t expected = judged->expected[half], counted = judged->tally.got[half].count;
-        if (got[half] != expected || counted != expected)
+    const unsigned got[2] = {events[PART_PRIMARY][EVENT(ALERTED)],
+                             events[PART_TEXT][EVENT(GOT_TEXT)]};
+    for (enum part part = PART_PRIMARY; part <= PART_TEXT; part++) {
+        uint32_t expected = judged->expected[part], counted = judged->tally.got[part].count;
+        if (got[part] != expected || counted != expected)
             TELL(s->rig, "  %s, half %d: %u expected, %u got it, %u counted, event %u", kind->name,
-                 half, expected, got[half], counted, judged->tally.silent_because[half]);
+                 part, expected, got[part], counted, judged->tally.silent_because[part]);
         /* The report never counts a phone that lacks it, and misses one only with a link. */
-        REQUIRE(s->reloaded ? got[half] || !counted : counted <= got[half]);
-        REQUIRE(s->faulty || counted == got[half]);
-        REQUIRE(counted == expected || judged->judgement == JUDGED_MISSED);
-        if (t->state == TARGET_COMPLETED && !s->reloaded)
-            REQUIRE(got[half] >= expected || is_excused(s, t, kind, half, events));
+        REQUIRE(s->reloaded ? got[part] || !counted : counted <= got[part]);
+        REQUIRE(s->faulty || counted == got[part]);
+        REQUIRE(counted == expected || judged->verdict == VERDICT_MISSED);
+        if (t->state == RECORD_COMPLETED && !s->reloaded)
+            REQUIRE(got[part] >= expected || is_excused(s, t, kind, part, events));
     }
 }
 
-static void check_target(const struct story *s, size_t n, const struct target *t)
+static void check_record(const struct story *s, size_t n, const struct cell_record *t)
 {
     const struct rig *rig = s->rig;
     const struct written *w = &s->writes[n];
     const struct message *m = &w->warning->payload->message;
     size_t texts = aired(&rig->texts, t, m->serial, 0);
     TELL(rig, "%u in %s: %s, %u counted, %zu aired", m->serial, t->cell->config.name,
-         target_state_names[t->state], t->sent, texts);
+         record_state_names[t->state], t->sent, texts);
     REQUIRE(s->faulty ? t->sent <= texts : t->sent == texts);
     REQUIRE(!t->timing.broadcasts || t->sent <= t->timing.broadcasts);
     if (w->killed_us && !s->faulty)
         REQUIRE(!aired(&rig->blocks, t, m->serial, w->killed_us + 200 * MS_US));
-    if (t->state == TARGET_COMPLETED && !s->reloaded)
+    if (t->state == RECORD_COMPLETED && !s->reloaded)
         REQUIRE(!t->has_text || t->sent == t->timing.broadcasts);
-    struct judged_cell judged;
+    struct cell_verdict judged;
     judge_cell(w->warning, t, rig->now_us, &judged);
-    REQUIRE(t->state != TARGET_REFUSED || judged.judgement == JUDGED_MISSED);
+    REQUIRE(t->state != RECORD_REFUSED || judged.verdict == VERDICT_MISSED);
     for (size_t i = 0; i < judged.kind_count; i++)
         check_kind(s, n, t, &judged.kinds[i]);
 }
@@ -180,5 +181,5 @@ void story_check_warnings(const struct story *s)
 {
     for (size_t n = 0; n < s->count; n++)
         for (size_t i = 0; i < s->writes[n].warning->count; i++)
-            check_target(s, n, &s->writes[n].warning->targets[i]);
+            check_record(s, n, &s->writes[n].warning->records[i]);
 }

@@ -1,6 +1,6 @@
 #include "tests/fuzz/support.h"
 
-#include "lib/describe.h"
+#include "lib/json/describe.h"
 
 unsigned draw(struct octets *input, unsigned bound)
 {

@@ -1,7 +1,7 @@
 /* Watches the air: the rules that hold for every block, and what each one carries. */
 #include "tests/rig/rig.h"
 
-#include "proto/rrc_umts_si.h"
+#include "proto/umts/rrc_si.h"
 
 struct watched {
     struct cell *cell; /* referenced */

@@ -4,10 +4,10 @@
 #include <time.h>
 
 #include "cbc_if/news.h"
-#include "proto/ap_message.h"
-#include "proto/s1ap.h"
-#include "proto/sabp.h"
-#include "proto/sbcap.h"
+#include "proto/core/ap_message.h"
+#include "proto/core/s1ap.h"
+#include "proto/core/sabp.h"
+#include "proto/core/sbcap.h"
 
 #define NAMED_CELLS_MAX 16
 
@@ -74,7 +74,8 @@ bool rig_indicate(struct rig *rig, enum interface interface, const char *enb,
     struct news news = {.network = &rig->network, .interface = interface};
     for (int on_air = 0; on_air <= 1 && !news.count; on_air++)
         for (size_t i = 0; i < node->cell_count; i++)
-            if (node->cells[i]->untold & untold_bit(interface) && node->cells[i]->on_air == on_air)
+            if (node->cells[i]->indications_owed & owed_bit(interface) &&
+                node->cells[i]->on_air == on_air)
                 news_add(&news, node->cells[i]);
     if (!news.count)
         return false;

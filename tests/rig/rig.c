@@ -230,11 +230,11 @@ static uint64_t digest_reports(const struct rig *rig)
             digest = digest_text(digest, w->findings.items[i].clause);
             digest = digest_text(digest, w->findings.items[i].detail);
         }
-        for (const struct target *t = w->targets; t < w->targets + w->count; t++) {
-            struct judged_cell cell;
+        for (const struct cell_record *t = w->records; t < w->records + w->count; t++) {
+            struct cell_verdict cell;
             judge_cell(w, t, rig->now_us, &cell);
-            const int64_t facts[] = {t->state,         t->verdict,       t->sent,
-                                     t->first_page_us, t->first_text_us, cell.judgement};
+            const int64_t facts[] = {t->state,         t->result,        t->sent,
+                                     t->first_page_us, t->first_text_us, cell.verdict};
             digest = hash_octets(digest, facts, sizeof facts);
         }
     }
@@ -294,19 +294,19 @@ struct outcome rig_request(struct rig *rig, enum operation operation, struct mes
         request_add(&r, cell, cell->config.id);
     }
     iub_submit(&rig->iub, &r);
-    struct outcome outcome = {r.items->verdict, r.items->count, finding_bits(&r.findings),
+    struct outcome outcome = {r.items->result, r.items->count, finding_bits(&r.findings),
                               r.warning};
     request_free(&r);
     return outcome;
 }
 
-enum judgement rig_judge(const struct rig *rig, const struct warning *w)
+enum verdict rig_judge(const struct rig *rig, const struct warning *w)
 {
-    enum judgement worst = JUDGED_NOT_ADDRESSED;
-    for (const struct target *t = w->targets; t < w->targets + w->count; t++) {
-        struct judged_cell cell;
+    enum verdict worst = VERDICT_NOT_ADDRESSED;
+    for (const struct cell_record *t = w->records; t < w->records + w->count; t++) {
+        struct cell_verdict cell;
         judge_cell(w, t, rig->now_us, &cell);
-        worst = MAX(worst, cell.judgement);
+        worst = MAX(worst, cell.verdict);
     }
     return judge_warning(w, worst);
 }

@@ -5,9 +5,9 @@
 #include "cbc_if/indications.h"
 #include "cbc_if/reloads.h"
 #include "iub/iub.h"
-#include "proto/cbs_text.h"
-#include "proto/rlc.h"
-#include "sched/judgement.h"
+#include "proto/cbs/text.h"
+#include "proto/umts/rlc.h"
+#include "sched/verdict.h"
 #include "tools/nodeb/simulator.h"
 
 #define CELL_HEADER "name,rat,node,plmn,lac,sac,tac,eci,emergency_areas,profile\n"
@@ -99,7 +99,7 @@ uint64_t finding_bits(const struct findings *findings);
 
 /* A request for the cells named with spaces between, or for all with NULL. */
 struct outcome {
-    enum verdict verdict; /* the first cell's */
+    enum cell_result result; /* the first cell's */
     uint32_t count;
     uint64_t findings; /* as finding_bits() gives them */
     struct warning *warning;
@@ -108,7 +108,7 @@ struct outcome rig_request(struct rig *rig, enum operation operation, struct mes
                            const char *cells, int old_serial);
 
 /* The delivery report's verdict. */
-enum judgement rig_judge(const struct rig *rig, const struct warning *warning);
+enum verdict rig_judge(const struct rig *rig, const struct warning *warning);
 
 /* Adds security information with the rig's time. VALID_SIGNATURE makes phones accept it. */
 struct message rig_sign(const struct rig *rig, struct message message);

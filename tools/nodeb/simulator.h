@@ -1,8 +1,8 @@
 /* Radio nodes and their model phones. No sockets and no clock: time is an argument. */
 #pragma once
 
-#include "lib/capture.h"
-#include "lib/config.h"
+#include "lib/capture/capture.h"
+#include "lib/config/config.h"
 #include "tools/nodeb/backlog.h"
 
 struct group;

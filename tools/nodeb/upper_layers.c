@@ -1,7 +1,7 @@
 /* A phone above RRC and BMC: whether it shows a warning to its user (TS 23.041 8 and 9.1.3). */
 #include "tools/nodeb/phones.h"
 
-#include "proto/cbs_text.h"
+#include "proto/cbs/text.h"
 
 #define EVENT(name) IUB__REPORT__EVENT__##name
 #define NO_OBJECTION EVENT(ALERTED)

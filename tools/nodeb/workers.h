@@ -4,7 +4,7 @@
 
 #include <sys/types.h>
 
-#include "lib/config.h"
+#include "lib/config/config.h"
 
 #define WORKERS_MAX 256
 

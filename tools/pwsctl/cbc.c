@@ -1,9 +1,9 @@
 #include "tools/pwsctl/cbc.h"
 
-#include "lib/ap_buffer.h"
-#include "proto/ap_message.h"
-#include "proto/sabp.h"
-#include "proto/sbcap.h"
+#include "proto/core/ap_buffer.h"
+#include "proto/core/ap_message.h"
+#include "proto/core/sabp.h"
+#include "proto/core/sbcap.h"
 #include "tools/pwsctl/areas.h"
 
 #define ANSWER_US (10 * SECOND_US)

@@ -1,8 +1,8 @@
 /* A CBC of one request, on SABP or SBc-AP, toward this daemon or any other RNC or MME. */
 #pragma once
 
-#include "lib/link.h"
 #include "lib/loop.h"
+#include "lib/net/link.h"
 #include "tools/pwsctl/coverage.h"
 #include "tools/pwsctl/pwsctl.h"
 

@@ -1,7 +1,7 @@
 /* The commands that change something. */
 #include "tools/pwsctl/pwsctl.h"
 
-#include "lib/text_file.h"
+#include "lib/config/text_file.h"
 
 #define FIRST_ETWS_ID 4352 /* TS 23.041 9.4.1.2.2: then one for each warning type */
 

@@ -3,8 +3,8 @@
 #include <sys/random.h>
 #include <unistd.h>
 
+#include "lib/config/text_file.h"
 #include "lib/loop.h"
-#include "lib/text_file.h"
 #include "tools/pwsctl/pwsctl.h"
 
 #define PAGE_SIZE "2000"

@@ -1,7 +1,7 @@
 #include "tools/pwsctl/coverage.h"
 
-#include "proto/sabp.h"
-#include "proto/sbcap.h"
+#include "proto/core/sabp.h"
+#include "proto/core/sbcap.h"
 
 static void add_unreached(struct coverage *coverage, const struct ap_value *areas)
 {

@@ -4,7 +4,7 @@
 
 #include <jansson.h>
 
-#include "proto/ap.h"
+#include "proto/core/ap.h"
 
 struct coverage {
     enum area_kind kind; /* of the areas named; AREA_NONE for every cell */

@@ -2,7 +2,7 @@
 #include <getopt.h>
 #include <stdarg.h>
 
-#include "lib/text_file.h"
+#include "lib/config/text_file.h"
 #include "tools/pwsctl/pwsctl.h"
 
 #define DEFAULT_TIMEOUT_S 60

@@ -1,7 +1,7 @@
 /* JSON for the terminal. Whatever a peer wrote is shown as text, never as control codes. */
 #include "tools/pwsctl/pwsctl.h"
 
-#include "proto/cbs_text.h"
+#include "proto/cbs/text.h"
 
 #define COLUMNS_MAX 12
 #define CELL_WIDTH_MAX 64

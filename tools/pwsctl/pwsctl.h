@@ -1,8 +1,8 @@
 /* pwsctl: a client of pwsd's REST interface, and a small CBC. */
 #pragma once
 
-#include "lib/describe.h"
-#include "lib/draft.h"
+#include "lib/json/describe.h"
+#include "lib/json/draft.h"
 
 enum exit_code {
     EXIT_DONE,

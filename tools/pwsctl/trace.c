@@ -2,7 +2,7 @@
 
 #include <unistd.h>
 
-#include "proto/sbcap.h"
+#include "proto/core/sbcap.h"
 
 #define PAGE_ROWS 50
 #define RELAY_US (3 * SECOND_US) /* for another MME to pass a warning on to the daemon's eNBs */

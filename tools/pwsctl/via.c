@@ -1,5 +1,5 @@
 /* send and kill with --via: what the peer's answers and the daemon's history add up to. */
-#include "proto/sabp.h"
+#include "proto/core/sabp.h"
 #include "tools/pwsctl/areas.h"
 #include "tools/pwsctl/trace.h"
 

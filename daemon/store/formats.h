@@ -1,0 +1,21 @@
+/* The SQL of the store's formats. An older store is read as it is, which works on a full disk, and
+ * the first commit then replaces its tables with today's. */
+#pragma once
+
+#include "base/base.h"
+
+#define STORE_FORMAT 2
+
+/* Queries that give a format's contents in the columns of today's tables. NULL: it has none. */
+struct format {
+    const char *last_commit;
+    const char *warnings; /* each with its progress, oldest first */
+    const char *history;
+    const char *cells;
+    const char *named_tags;
+};
+
+/* The draft is what development builds wrote as format 2, before its columns had types. */
+extern const struct format format_1, format_2_draft, format_2;
+/* Drops the tables of any format, and makes today's. */
+extern const char format_tables[];

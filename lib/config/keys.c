@@ -1,0 +1,145 @@
+#include "lib/config/keys.h"
+
+#include "lib/node_link/node_link.h"
+
+#define CHOICES(...)                                                                               \
+    .choices = (const char *const[])                                                               \
+    {                                                                                              \
+        __VA_ARGS__, NULL                                                                          \
+    }
+#define CONFIG(member) .offset = offsetof(struct config, member)
+#define PROFILE(member) .offset = offsetof(struct profile, member)
+#define PHONES(member) .offset = offsetof(struct phones_config, member)
+#define NODE(member) .offset = offsetof(struct node_config, member)
+#define AT_START .at_start = true
+#define KEYS(...)                                                                                  \
+    .keys = (const struct key[])                                                                   \
+    {                                                                                              \
+        __VA_ARGS__,                                                                               \
+        {                                                                                          \
+            0                                                                                      \
+        }                                                                                          \
+    }
+
+const char *const phone_state_names[PHONE_STATES + 1] = {
+    "idle",      "ura_pch",      "cell_pch",      "ura_pch_hs", "cell_pch_hs", "cell_pch_h_rnti",
+    "cell_fach", "cell_fach_hs", "cell_fach_drx", "cell_dch",   "connected"};
+
+const char *reselection_parse(const char *step, uint32_t *after_s)
+{
+    char seconds[16];
+    size_t digits = strcspn(step, " ");
+    snprintf(seconds, sizeof seconds, "%.*s", (int)digits, step);
+    const char *cell = step + digits + strspn(step + digits, " ");
+    return *cell && number_parse(seconds, 86400, after_s) ? cell : NULL;
+}
+
+static const char *check_reselection(const char *word)
+{
+    return reselection_parse(word, &(uint32_t){0})
+               ? NULL
+               : "is not seconds and a cell, as in \"60 harbour-2\"";
+}
+
+static const char *check_plmn(const char *word)
+{
+    return plmn_parse(word, &(uint32_t){0}) ? NULL : "is not a list of PLMNs such as 001-01";
+}
+
+static const char *check_signature(const char *word)
+{
+    uint8_t octets[SIGNATURE_OCTETS];
+    return hex_parse(word, octets, sizeof octets) == SIGNATURE_OCTETS ? NULL
+                                                                      : "is not 43 octets in hex";
+}
+
+// clang-format off
+const struct section sections[] = {
+    {"daemon", SECTION_SINGLE, KEYS(
+        {"cells", KEY_PATH, CONFIG(cells_path)},
+        {"cells_encoding", KEY_TEXT, CONFIG(cells_encoding)},
+        {"state_dir", KEY_PATH, CONFIG(state_dir), AT_START},
+        {"log_level", KEY_CHOICE, CONFIG(log_level), CHOICES("error", "warning", "info", "debug")},
+        {"after_restart", KEY_CHOICE, CONFIG(after_restart), CHOICES("resume", "forget")},
+        {"air_log_mib", KEY_NUMBER, CONFIG(air_log_mib), 1, 4096, AT_START})},
+    {"sctp", SECTION_SINGLE, KEYS(
+        {"transport", KEY_CHOICE, CONFIG(transport), CHOICES("auto", "kernel", "udp"), AT_START})},
+    {"sabp", SECTION_SERVICE, offsetof(struct config, sabp), KEYS(
+        {"listen", KEY_ENDPOINT, CONFIG(sabp.listen), 3452, 1, AT_START},
+        {"allow", KEY_PREFIXES, CONFIG(sabp.allow)},
+        {"cbc", KEY_ENDPOINT, CONFIG(cbc), 3452, 1, AT_START})},
+    {"sbcap", SECTION_SERVICE, offsetof(struct config, sbcap), KEYS(
+        {"listen", KEY_ENDPOINT, CONFIG(sbcap.listen), 29168, ENDPOINT_ADDRESSES_MAX, AT_START},
+        {"allow", KEY_PREFIXES, CONFIG(sbcap.allow)},
+        {"indication_cells", KEY_NUMBER, CONFIG(indication_cells), 1, 8192})},
+    {"s1ap", SECTION_SINGLE, KEYS(
+        {"mme", KEY_MME, CONFIG(mmes), 36412, ENDPOINT_ADDRESSES_MAX, AT_START})},
+    {"iub", SECTION_SERVICE, offsetof(struct config, iub), KEYS(
+        {"listen", KEY_ENDPOINT, CONFIG(iub.listen), IUB_PORT, ENDPOINT_ADDRESSES_MAX, AT_START},
+        {"allow", KEY_PREFIXES, CONFIG(iub.allow)},
+        {"lead_ms", KEY_NUMBER, CONFIG(lead_ms), 1, 1000})},
+    {"admin", SECTION_SERVICE, offsetof(struct config, admin), KEYS(
+        {"listen", KEY_ENDPOINT, CONFIG(admin.listen), 8080, 1, AT_START},
+        {"token_file", KEY_PATH, CONFIG(token_file), AT_START},
+        {"read_token_file", KEY_PATH, CONFIG(read_token_file), AT_START},
+        {"tls_certificate", KEY_PATH, CONFIG(tls_certificate), AT_START},
+        {"tls_key", KEY_PATH, CONFIG(tls_key), AT_START},
+        {"hosts", KEY_WORDS, CONFIG(hosts), AT_START})},
+    {"nodeb", SECTION_SINGLE, KEYS(
+        {"connect", KEY_ENDPOINT, CONFIG(connect), IUB_PORT, ENDPOINT_ADDRESSES_MAX},
+        {"phones", KEY_CHOICE, CONFIG(built_in_phones), CHOICES("all", "idle", "none")},
+        {"block_loss_percent", KEY_NUMBER, CONFIG(block_loss_percent), 0, 100},
+        {"seed", KEY_NUMBER, CONFIG(seed), 0, UNSET - 1},
+        {"valid_signature", KEY_LINES, CONFIG(valid_signatures), .check = check_signature})},
+    {"profile", SECTION_PROFILE, KEYS(
+        {"paging_cycle_ms", KEY_ONE_OF, PROFILE(paging_cycle_ms),
+         CHOICES("320", "640", "1280", "2560", "5120")},
+        {"paging_cycles", KEY_NUMBER, PROFILE(paging_cycles), 1, 100},
+        {"procedure", KEY_CHOICE, PROFILE(procedure), CHOICES("rel8", "current")},
+        {"utran_cycle_ms", KEY_ONE_OF, PROFILE(utran_cycle_ms),
+         CHOICES("0", "80", "160", "320", "640", "1280", "2560", "5120")},
+        {"np", KEY_ONE_OF, PROFILE(np), CHOICES("18", "36", "72", "144")},
+        {"sccpch", KEY_SCCPCH, PROFILE(sccpch)},
+        {"sccpch_bits", KEY_ONE_OF, PROFILE(sccpch_bits), CHOICES("408", "576", "744")},
+        {"fach_measurement_k", KEY_NUMBER, PROFILE(fach_measurement_k), 0, 12},
+        {"ctch", KEY_CHOICE, PROFILE(ctch), CHOICES("always", "absent", "on_demand")},
+        {"ctch_n", KEY_NUMBER, PROFILE(ctch_n), 1, 256},
+        {"ctch_k", KEY_NUMBER, PROFILE(ctch_k), 0, 255},
+        {"ctch_schedule", KEY_YES_NO, PROFILE(ctch_schedule)},
+        {"si_wait_ms", KEY_NUMBER, PROFILE(si_wait_ms), 1200, 60000},
+        {"hs_common", KEY_YES_NO, PROFILE(hs_common)},
+        {"hs_paging", KEY_YES_NO, PROFILE(hs_paging)},
+        {"hs_drx_cycle", KEY_ONE_OF, PROFILE(hs_drx_cycle), CHOICES("0", "4", "8", "16", "32")},
+        {"hs_drx_burst", KEY_ONE_OF, PROFILE(hs_drx_burst), CHOICES("1", "2", "4", "8", "16")},
+        {"common_h_rntis", KEY_NUMBER, PROFILE(common_h_rntis), 1, 4},
+        {"dcch_to_h_rnti", KEY_YES_NO, PROFILE(dcch_to_h_rnti)},
+        {"duplex", KEY_CHOICE, PROFILE(tdd), CHOICES("fdd", "tdd")},
+        {"tdd_config", KEY_NUMBER, PROFILE(tdd_config), 0, 6},
+        {"nb", KEY_CHOICE, PROFILE(nb_log2),
+         CHOICES("4T", "2T", "T", "T/2", "T/4", "T/8", "T/16", "T/32")},
+        {"si_window_ms", KEY_ONE_OF, PROFILE(si_window_ms),
+         CHOICES("1", "2", "5", "10", "15", "20", "40")},
+        {"si_max_octets", KEY_NUMBER, PROFILE(si_max_octets), 58, 277},
+#define SIB_PERIODS CHOICES("80", "160", "320", "640", "1280", "2560", "5120")
+        {"sib10_period_ms", KEY_ONE_OF, PROFILE(sib_period_ms[0]), SIB_PERIODS},
+        {"sib11_period_ms", KEY_ONE_OF, PROFILE(sib_period_ms[1]), SIB_PERIODS},
+        {"sib12_period_ms", KEY_ONE_OF, PROFILE(sib_period_ms[2]), SIB_PERIODS})},
+    {"phones", SECTION_PHONES, KEYS(
+        {"state", KEY_CHOICE, PHONES(state), .choices = phone_state_names},
+        {"cell", KEY_TEXT, PHONES(cell)},
+        {"imsi", KEY_NUMBER, PHONES(imsi), 0, UNSET - 1},
+        {"etws", KEY_YES_NO, PHONES(etws)},
+        {"security", KEY_YES_NO, PHONES(security)},
+        {"trusted_plmns", KEY_WORDS, PHONES(trusted_plmns), .check = check_plmn},
+        {"ignore_pages_s", KEY_NUMBER, PHONES(ignore_pages_s), 0, 86400},
+        {"authenticated", KEY_YES_NO, PHONES(authenticated)},
+        {"test_phone", KEY_YES_NO, PHONES(test_phone)},
+        {"cbs", KEY_CHOICE, PHONES(cbs_always), CHOICES("when_paged", "always")},
+        {"connect_after_s", KEY_NUMBER, PHONES(connect_after_s), 0, 86400},
+        {"reselect", KEY_LINES, PHONES(reselect), .check = check_reselection})},
+    {"node", SECTION_NODE, KEYS(
+        {"frame_offset", KEY_NUMBER, NODE(frame_offset), 0, 4095},
+        {"drift_ppm", KEY_SIGNED, NODE(drift_ppm), 0, 1000})},
+    {0},
+};
+// clang-format on

@@ -1,0 +1,215 @@
+/* Each type of value in the configuration: parsing, printing and freeing. */
+#include "lib/config/keys.h"
+
+#include "lib/config/text_file.h"
+
+static const char *const yes_no[] = {"no", "yes", "false", "true", "off", "on", "0", "1", NULL};
+static const char *const transport_channels[] = {"pch", "fach", "ctch", NULL};
+
+static int find_choice(const char *const *choices, const char *value)
+{
+    for (int i = 0; choices[i]; i++)
+        if (same_word(choices[i], value) && value[0] != '-')
+            return i;
+    return -1;
+}
+
+static bool fail_listing(struct problem *problem, const char *const *choices)
+{
+    fail(problem, "is not one of %s", *choices);
+    while (*++choices)
+        fail(problem, "%s, %s", problem->text, *choices);
+    return false;
+}
+
+static bool parse_choice(const struct key *key, uint32_t *number, const char *value,
+                         struct problem *problem)
+{
+    int index = find_choice(key->type == KEY_YES_NO ? yes_no : key->choices, value);
+    if (index < 0)
+        return key->type == KEY_YES_NO ? fail(problem, "is not yes or no")
+                                       : fail_listing(problem, key->choices);
+    *number = (uint32_t)(key->type == KEY_YES_NO ? index % 2 : index);
+    return key->type != KEY_ONE_OF || number_parse(key->choices[index], UNSET, number);
+}
+
+static char *resolve_path(const char *config_path, const char *value)
+{
+    const char *slash = strrchr(config_path, '/');
+    int folder = value[0] == '/' || !slash ? 0 : (int)(slash + 1 - config_path);
+    char *path;
+    return must(asprintf(&path, "%.*s%s", folder, config_path, value) < 0 ? NULL : path);
+}
+
+/* "pch+fach, fach+ctch" */
+static bool parse_sccpch(struct sccpch_layout *layout, char *value, struct problem *problem)
+{
+    *layout = (struct sccpch_layout){0};
+    uint32_t *const masks[] = {&layout->pch, &layout->fach, &layout->ctch};
+    for (char *one; (one = strsep(&value, ",")); layout->count++) {
+        if (layout->count == SCCPCH_MAX)
+            return fail(problem, "has more than %d S-CCPCHs", SCCPCH_MAX);
+        for (char *name; (name = strsep(&one, "+"));) {
+            int channel = find_choice(transport_channels, trim(name));
+            if (channel < 0)
+                return fail(problem, "is not a list of S-CCPCHs such as \"pch+fach, fach+ctch\"");
+            *masks[channel] |= 1U << layout->count;
+        }
+    }
+    return __builtin_popcount(layout->ctch) <= 1 ||
+           fail(problem, "has several CTCHs, and UEs use only the first (TS 25.331 8.5.16)");
+}
+
+static bool parse_endpoint(const struct key *key, struct endpoint *endpoint, const char *value,
+                           struct problem *problem)
+{
+    return endpoint_parse(endpoint, value, (uint16_t)key->low, problem) &&
+           (endpoint->count <= key->high ||
+            fail(problem, "has several addresses, which only SCTP can use"));
+}
+
+static bool add_word(const struct key *key, void *field, const char *word, struct problem *problem)
+{
+    if (key->type == KEY_PREFIXES)
+        return prefixes_add(field, word, problem);
+    struct words *words = field;
+    const char *wrong = key->check ? key->check(word) : NULL;
+    if (wrong || words->count == WORDS_MAX)
+        return wrong ? fail(problem, "%s", wrong)
+                     : fail(problem, "makes more than %d entries", WORDS_MAX);
+    words->list[words->count++] = must(strdup(word));
+    return true;
+}
+
+static bool parse(const struct key *key, void *field, char *value, const char *config_path,
+                  struct problem *problem)
+{
+    uint32_t number;
+    char *rest;
+    struct mmes *mmes = field;
+    switch (key->type) {
+    case KEY_NUMBER:
+        return (number_parse(value, key->high, field) && *(uint32_t *)field >= key->low) ||
+               fail(problem, "is not a whole number from %u to %u", key->low, key->high);
+    case KEY_SIGNED:
+        if (!number_parse(value + (value[0] == '-'), key->high, &number))
+            return fail(problem, "is not a whole number from -%u to %u", key->high, key->high);
+        *(int32_t *)field = (int32_t)number * (value[0] == '-' ? -1 : 1);
+        return true;
+    case KEY_ONE_OF:
+    case KEY_CHOICE:
+    case KEY_YES_NO:
+        return parse_choice(key, field, value, problem);
+    case KEY_TEXT:
+    case KEY_PATH:
+        free(*(char **)field);
+        *(char **)field =
+            key->type == KEY_PATH ? resolve_path(config_path, value) : must(strdup(value));
+        return true;
+    case KEY_SCCPCH:
+        return parse_sccpch(field, value, problem);
+    case KEY_ENDPOINT:
+        return parse_endpoint(key, field, value, problem);
+    case KEY_MME:
+        return mmes->count < MMES_MAX
+                   ? parse_endpoint(key, &mmes->list[mmes->count++], value, problem)
+                   : fail(problem, "makes more than %d MMEs", MMES_MAX);
+    case KEY_LINES:
+        return add_word(key, field, value, problem);
+    default:
+        for (char *word = strtok_r(value, ", ", &rest); word; word = strtok_r(NULL, ", ", &rest))
+            if (!add_word(key, field, word, problem))
+                return false;
+        return true;
+    }
+}
+
+bool key_parse(const struct key *key, void *base, const char *value, const char *config_path,
+               struct problem *problem)
+{
+    char *copy = must(strdup(value));
+    bool valid = *value ? parse(key, (char *)base + key->offset, copy, config_path, problem)
+                        : fail(problem, "is empty");
+    free(copy);
+    return valid;
+}
+
+static void print_endpoint(const char *name, const struct endpoint *endpoint, FILE *out)
+{
+    char text[ADDRESS_TEXT_SIZE];
+    for (size_t i = 0; i < endpoint->count; i++)
+        fprintf(out, "%s%s%s%s", i ? "" : name, i ? ", " : " = ",
+                address_format(&endpoint->addresses[i], text),
+                i + 1 == endpoint->count ? "\n" : "");
+}
+
+static void print_sccpch(const char *name, const struct sccpch_layout *layout, FILE *out)
+{
+    const uint32_t masks[] = {layout->pch, layout->fach, layout->ctch};
+    fputs(name, out);
+    for (uint32_t i = 0; i < layout->count; i++) {
+        const char *separator = i ? ", " : " = ";
+        for (size_t channel = 0; channel < COUNT(masks); channel++) {
+            if (masks[channel] >> i & 1) {
+                fprintf(out, "%s%s", separator, transport_channels[channel]);
+                separator = "+";
+            }
+        }
+    }
+    fputc('\n', out);
+}
+
+void key_print(const struct key *key, const void *base, FILE *out)
+{
+    const void *field = (const char *)base + key->offset;
+    const struct mmes *mmes = field;
+    const struct prefixes *prefixes = field;
+    const struct words *words = field;
+    char text[ADDRESS_TEXT_SIZE];
+    switch (key->type) {
+    case KEY_NUMBER:
+    case KEY_ONE_OF:
+        if (*(const uint32_t *)field != UNSET)
+            fprintf(out, "%s = %u\n", key->name, *(const uint32_t *)field);
+        break;
+    case KEY_SIGNED:
+        fprintf(out, "%s = %d\n", key->name, *(const int32_t *)field);
+        break;
+    case KEY_CHOICE:
+    case KEY_YES_NO:
+        fprintf(out, "%s = %s\n", key->name,
+                (key->choices ? key->choices : yes_no)[*(const uint32_t *)field]);
+        break;
+    case KEY_TEXT:
+    case KEY_PATH:
+        if (*(char *const *)field)
+            fprintf(out, "%s = %s\n", key->name, *(char *const *)field);
+        break;
+    case KEY_SCCPCH:
+        print_sccpch(key->name, field, out);
+        break;
+    case KEY_ENDPOINT:
+        print_endpoint(key->name, field, out);
+        break;
+    case KEY_MME:
+        for (size_t i = 0; i < mmes->count; i++)
+            print_endpoint(key->name, &mmes->list[i], out);
+        break;
+    case KEY_PREFIXES:
+        for (size_t i = 0; i < prefixes->count; i++)
+            fprintf(out, "%s = %s\n", key->name, prefix_format(&prefixes->list[i], text));
+        break;
+    default:
+        for (size_t i = 0; i < words->count; i++)
+            fprintf(out, "%s = %s\n", key->name, words->list[i]);
+    }
+}
+
+void key_free(const struct key *key, void *base)
+{
+    void *field = (char *)base + key->offset;
+    if (key->type == KEY_TEXT || key->type == KEY_PATH)
+        free(*(char **)field);
+    for (size_t i = 0; key->type >= KEY_WORDS && i < ((struct words *)field)->count; i++)
+        free(((struct words *)field)->list[i]);
+}

@@ -1,0 +1,248 @@
+/* The back end for the kernel's own sockets: SCTP through libsctp, and TCP. */
+#include "lib/net/link_backend.h"
+
+#include <errno.h>
+#include <linux/sock_diag.h>
+#include <linux/sockios.h>
+#include <netinet/sctp.h>
+#include <netinet/tcp.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#define ACCEPTS_IN_A_TURN 64
+#define ACCEPT_PAUSE_US (100 * MS_US)
+
+struct acceptor {
+    sd_event_source *source;
+    struct timer resume;
+};
+
+#define SET_OPTION(fd, level, name, value) setsockopt(fd, level, name, &(value), sizeof(value))
+
+static bool is_sctp(const struct origin *origin)
+{
+    return origin->spec.transport == TRANSPORT_KERNEL;
+}
+
+static int fd_of(const struct link *link)
+{
+    return sd_event_source_get_io_fd(link->handle);
+}
+
+/* Accepted sockets inherit all of this from their listener. */
+static void set_options(int fd, const struct origin *origin)
+{
+    const int on = 1, send_buffer = SEND_BUFFER_OCTETS, idle_s = 30, interval_s = 5;
+    SET_OPTION(fd, SOL_SOCKET, SO_REUSEADDR, on);
+    if (!is_sctp(origin)) {
+        SET_OPTION(fd, IPPROTO_TCP, TCP_NODELAY, on);
+        SET_OPTION(fd, SOL_SOCKET, SO_KEEPALIVE, on);
+        SET_OPTION(fd, IPPROTO_TCP, TCP_KEEPIDLE, idle_s);
+        SET_OPTION(fd, IPPROTO_TCP, TCP_KEEPINTVL, interval_s);
+        return;
+    }
+    struct sctp_rtoinfo rto = {.srto_initial = RTO_MIN_MS,
+                               .srto_min = RTO_MIN_MS,
+                               .srto_max = origin->spec.quiet ? QUIET_RTO_MAX_MS : RTO_MAX_MS};
+    struct sctp_assocparams association = {.sasoc_asocmaxrxt = retransmissions_max(&origin->spec)};
+    /* Heartbeats also tell a multi-homed association that its other path works. */
+    bool heartbeats = !origin->spec.quiet || origin->spec.endpoint.count > 1;
+    struct sctp_paddrparams path = {.spp_hbinterval = heartbeats ? HEARTBEAT_MS : 30000,
+                                    .spp_pathmaxrxt = RETRANSMISSIONS_MAX / 2,
+                                    .spp_sackdelay = SACK_DELAY_MS,
+                                    .spp_flags = SPP_HB_ENABLE | SPP_SACKDELAY_ENABLE};
+    struct sctp_event_subscribe events = {.sctp_data_io_event = 1};
+    SET_OPTION(fd, IPPROTO_SCTP, SCTP_NODELAY, on);
+    SET_OPTION(fd, IPPROTO_SCTP, SCTP_RTOINFO, rto);
+    SET_OPTION(fd, IPPROTO_SCTP, SCTP_ASSOCINFO, association);
+    SET_OPTION(fd, IPPROTO_SCTP, SCTP_PEER_ADDR_PARAMS, path);
+    setsockopt(fd, IPPROTO_SCTP, SCTP_EVENTS, &events, 1);
+    if (SET_OPTION(fd, SOL_SOCKET, SO_SNDBUFFORCE, send_buffer) < 0)
+        SET_OPTION(fd, SOL_SOCKET, SO_SNDBUF, send_buffer);
+}
+
+/* Binds to, or connects to, the endpoint. Returns the socket. */
+static int open_socket(const struct origin *origin, bool listening)
+{
+    const struct endpoint *endpoint = &origin->spec.endpoint;
+    int fd = socket(endpoint->addresses->any.sa_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC,
+                    is_sctp(origin) ? IPPROTO_SCTP : IPPROTO_TCP);
+    if (fd < 0)
+        return -errno;
+    set_options(fd, origin);
+
+    union address packed[ENDPOINT_ADDRESSES_MAX]; /* libsctp wants no gaps between addresses */
+    socklen_t size = address_size(endpoint->addresses);
+    for (size_t i = 0; i < endpoint->count; i++)
+        memcpy((uint8_t *)packed + i * size, &endpoint->addresses[i], size);
+    int count = (int)endpoint->count, result;
+    if (listening)
+        result = count > 1 ? sctp_bindx(fd, &packed->any, count, SCTP_BINDX_ADD_ADDR)
+                           : bind(fd, &packed->any, size);
+    else
+        result = count > 1 ? sctp_connectx(fd, &packed->any, count, NULL)
+                           : connect(fd, &packed->any, size);
+    if (result == 0 && listening)
+        result = listen(fd, SOMAXCONN);
+    if (result == 0 || errno == EINPROGRESS)
+        return fd;
+    result = -errno;
+    close(fd);
+    return result;
+}
+
+static int watch(sd_event_source **source, int fd, uint32_t events, sd_event_io_handler_t handler,
+                 void *user)
+{
+    int result = sd_event_add_io(loop_event(), source, fd, events, handler, user);
+    if (result < 0)
+        close(fd);
+    return result < 0 ? result : sd_event_source_set_io_fd_own(*source, true);
+}
+
+static int on_link_event(sd_event_source *source, int fd, uint32_t events, void *link)
+{
+    link_wake(link);
+    links_run();
+    return 0;
+}
+
+static int watch_link(struct link *link, int fd)
+{
+    sd_event_source *source = NULL;
+    int result = watch(&source, fd, EPOLLIN | EPOLLOUT | EPOLLET, on_link_event, link);
+    link->handle = source;
+    return result;
+}
+
+static void make_close_abort(int fd)
+{
+    const struct linger at_once = {.l_onoff = 1};
+    SET_OPTION(fd, SOL_SOCKET, SO_LINGER, at_once);
+}
+
+static void resume_accepting(void *user)
+{
+    sd_event_source_set_enabled(((struct acceptor *)user)->source, SD_EVENT_ON);
+}
+
+static int on_connection(sd_event_source *source, int listening_fd, uint32_t events, void *user)
+{
+    struct listener *listener = user;
+    const char *name = listener->origin.spec.name;
+    for (int i = 0; i < ACCEPTS_IN_A_TURN; i++) {
+        union address peer = {0};
+        int fd = accept4(listening_fd, &peer.any, &(socklen_t){sizeof peer},
+                         SOCK_NONBLOCK | SOCK_CLOEXEC);
+        if (fd < 0 && log_shortage(errno, name, "accept a connection")) {
+            sd_event_source_set_enabled(source, SD_EVENT_OFF); /* it stays readable: do not spin */
+            timer_in(&((struct acceptor *)listener->handle)->resume, ACCEPT_PAUSE_US);
+        }
+        if (fd < 0)
+            break;
+        if (!listener_admits(listener, &peer, true)) {
+            make_close_abort(fd);
+            close(fd);
+            continue;
+        }
+        struct link *link = link_new(&listener->origin, &peer);
+        int error = watch_link(link, fd);
+        if (error < 0) {
+            log_shortage(-error, name, "accept a connection");
+            link_close(link, "out of resources");
+        } else {
+            link_accepted(link);
+        }
+        links_run(); /* one that has gone already makes room for the next */
+    }
+    return 0;
+}
+
+static int socket_listen(struct listener *listener)
+{
+    sd_event_source *source = NULL;
+    int fd = open_socket(&listener->origin, true);
+    int result = fd < 0 ? fd : watch(&source, fd, EPOLLIN, on_connection, listener);
+    if (result < 0)
+        return result;
+    struct acceptor *acceptor = listener->handle = NEW(struct acceptor);
+    *acceptor = (struct acceptor){source, {.fire = resume_accepting, .user = acceptor}};
+    return 0;
+}
+
+static void socket_unlisten(struct listener *listener)
+{
+    struct acceptor *acceptor = listener->handle;
+    timer_stop(&acceptor->resume);
+    sd_event_source_disable_unref(acceptor->source);
+    free(acceptor);
+}
+
+static int socket_connect(struct link *link)
+{
+    int fd = open_socket(link->origin, false);
+    return fd < 0 ? fd : watch_link(link, fd);
+}
+
+static int socket_connected(struct link *link)
+{
+    int error = 0;
+    getsockopt(fd_of(link), SOL_SOCKET, SO_ERROR, &error, &(socklen_t){sizeof error});
+    if (error || !is_sctp(link->origin))
+        return -error;
+    struct sctp_status status = {0};
+    if (getsockopt(fd_of(link), IPPROTO_SCTP, SCTP_STATUS, &status, &(socklen_t){sizeof status}) <
+        0)
+        return -ECONNREFUSED;
+    return status.sstat_state < SCTP_ESTABLISHED ? -EAGAIN : 0;
+}
+
+static int socket_receive(struct link *link, uint8_t *buffer, size_t capacity, struct received *got)
+{
+    struct sctp_sndrcvinfo info = {0};
+    int flags = 0;
+    long size = is_sctp(link->origin)
+                    ? sctp_recvmsg(fd_of(link), buffer, capacity, NULL, NULL, &info, &flags)
+                    : recv(fd_of(link), buffer, capacity, 0);
+    if (size < 0)
+        return -errno;
+    *got = (struct received){(size_t)size, ntohl(info.sinfo_ppid), flags & MSG_EOR};
+    return 0;
+}
+
+static long socket_send(struct link *link, struct octets data)
+{
+    long size = is_sctp(link->origin) ? sctp_sendmsg(fd_of(link), data.data, data.size, NULL, 0,
+                                                     htonl(link->origin->spec.ppid), 0, 0, 0, 0)
+                                      : send(fd_of(link), data.data, data.size, MSG_NOSIGNAL);
+    return size < 0 ? -errno : size;
+}
+
+static bool socket_is_acknowledged(struct link *link)
+{
+    int octets = 0;
+    if (!is_sctp(link->origin))
+        return ioctl(fd_of(link), SIOCOUTQ, &octets) == 0 && octets == 0;
+    /* SCTP's own status leaves out what is queued and not yet sent; the socket's memory does not.
+     */
+    uint32_t memory[SK_MEMINFO_VARS];
+    return getsockopt(fd_of(link), SOL_SOCKET, SO_MEMINFO, memory, &(socklen_t){sizeof memory}) ==
+               0 &&
+           memory[SK_MEMINFO_WMEM_QUEUED] == 0;
+}
+
+static void socket_close(struct link *link, bool abort)
+{
+    if (abort)
+        make_close_abort(fd_of(link));
+    link->handle = sd_event_source_disable_unref(link->handle);
+}
+
+const struct link_backend socket_backend = {.listen = socket_listen,
+                                            .unlisten = socket_unlisten,
+                                            .connect = socket_connect,
+                                            .connected = socket_connected,
+                                            .receive = socket_receive,
+                                            .send = socket_send,
+                                            .is_acknowledged = socket_is_acknowledged,
+                                            .close = socket_close};

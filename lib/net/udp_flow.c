@@ -1,0 +1,174 @@
+#include "lib/net/udp_flow.h"
+
+#include <usrsctp.h>
+
+#include "lib/loop.h"
+
+#define FLOWS_PER_ADDRESS 32767 /* ports from 1; those above are for listeners */
+#define LOOSE_MAX 16384
+#define LOOSE_US (5 * SECOND_US) /* lets a handshake or a shutdown finish */
+
+/* Both tables have `capacity` places, of which at most half are in use. */
+static struct {
+    struct flow **by_number, **chains;
+    uint32_t count, capacity, last_number;
+    TAILQ_HEAD(, flow) loose;
+    size_t loose_count;
+} flows = {.loose = TAILQ_HEAD_INITIALIZER(flows.loose)};
+
+static void *alias_address(uint32_t number)
+{
+    return (void *)(uintptr_t)(1 + number / FLOWS_PER_ADDRESS); // NOLINT(performance-no-int-to-ptr)
+}
+
+struct alias flow_alias(const struct flow *flow)
+{
+    return (struct alias){alias_address(flow->number),
+                          (uint16_t)(1 + flow->number % FLOWS_PER_ADDRESS)};
+}
+
+struct flow *flow_of(struct alias alias)
+{
+    size_t number = ((uintptr_t)alias.address - 1) * FLOWS_PER_ADDRESS + alias.port - 1;
+    bool is_alias = alias.port >= 1 && alias.port <= FLOWS_PER_ADDRESS && number < flows.capacity;
+    return is_alias ? flows.by_number[number] : NULL;
+}
+
+/* libusrsctp hashes an accepted association by the low ten bits of its two ports, ORed. */
+uint16_t flow_listening_port(unsigned index)
+{
+    return (uint16_t)(FLOWS_PER_ADDRESS + 1 + (index << 10));
+}
+
+uint16_t flow_shared_port(unsigned index)
+{
+    return (uint16_t)(FLOWS_PER_ADDRESS + 2 + index);
+}
+
+static struct flow **chain_of(const struct flow_key *key)
+{
+    const union address *remote = &key->path.remote;
+    const uint16_t ports[] = {key->local_port, key->remote_port};
+    uint64_t hash = hash_octets(HASH_START + (uint64_t)key->tunnel->fd, ports, sizeof ports);
+    if (key->tunnel->listens)
+        hash = hash_octets(hash, remote, address_size(remote));
+    return &flows.chains[(uint32_t)(hash ^ hash >> 32) % flows.capacity];
+}
+
+static bool is_same(const struct flow_key *a, const struct flow_key *b)
+{
+    return a->tunnel == b->tunnel && a->local_port == b->local_port &&
+           a->remote_port == b->remote_port && IN6_ARE_ADDR_EQUAL(&a->path.local, &b->path.local) &&
+           memcmp(&a->path.remote.any, &b->path.remote.any, address_size(&a->path.remote)) == 0;
+}
+
+struct flow *flow_find(const struct flow_key *key)
+{
+    struct flow *flow = flows.capacity ? *chain_of(key) : NULL;
+    while (flow && !is_same(&flow->key, key))
+        flow = flow->next;
+    return flow;
+}
+
+static void enter(struct flow *flow)
+{
+    struct flow **chain = chain_of(&flow->key);
+    flow->next = *chain;
+    *chain = flows.by_number[flow->number] = flow;
+}
+
+static void add_address(void)
+{
+    struct flow **old = flows.by_number;
+    uint32_t old_capacity = flows.capacity;
+    usrsctp_register_address(alias_address(old_capacity));
+    flows.capacity += FLOWS_PER_ADDRESS;
+    free(flows.chains);
+    flows.chains = new_zeroed(flows.capacity, sizeof(struct flow *));
+    flows.by_number = new_zeroed(flows.capacity, sizeof(struct flow *));
+    for (uint32_t i = 0; i < old_capacity; i++)
+        if (old[i])
+            enter(old[i]);
+    free(old);
+}
+
+static void add_loose(struct flow *flow)
+{
+    flow->loose_since_us = monotonic_us();
+    TAILQ_INSERT_TAIL(&flows.loose, flow, loose);
+    flows.loose_count++;
+}
+
+static void remove_loose(struct flow *flow)
+{
+    TAILQ_REMOVE(&flows.loose, flow, loose);
+    flows.loose_count--;
+}
+
+struct flow *flow_new(const struct flow_key *key)
+{
+    if (flows.count >= flows.capacity / 2)
+        add_address();
+    /* In turn, as libusrsctp may still be closing the association that last had a number. */
+    do
+        flows.last_number = (flows.last_number + 1) % flows.capacity;
+    while (flows.by_number[flows.last_number]);
+    struct flow *flow = NEW(struct flow);
+    *flow = (struct flow){.key = *key, .number = flows.last_number};
+    enter(flow);
+    flows.count++;
+    LIST_INSERT_HEAD(&key->tunnel->flows, flow, siblings);
+    key->tunnel->references++;
+    add_loose(flow);
+    return flow;
+}
+
+void flow_attach(struct flow *flow, struct link *link, void *association)
+{
+    remove_loose(flow);
+    flow->link = link;
+    flow->association = association;
+}
+
+void flow_loosen(struct flow *flow)
+{
+    if (!flow->link)
+        remove_loose(flow);
+    flow->link = NULL;
+    flow->association = NULL;
+    add_loose(flow);
+}
+
+void flow_forget(struct flow *flow)
+{
+    struct flow **place = chain_of(&flow->key);
+    while (*place != flow)
+        place = &(*place)->next;
+    *place = flow->next;
+    flows.by_number[flow->number] = NULL;
+    flows.count--;
+    remove_loose(flow);
+    LIST_REMOVE(flow, siblings);
+    tunnel_unref(flow->key.tunnel);
+    free(flow);
+}
+
+void flows_expire(int64_t now_us)
+{
+    for (struct flow *flow = TAILQ_FIRST(&flows.loose), *next; flow; flow = next) {
+        if (flows.loose_count <= LOOSE_MAX && now_us < flow->loose_since_us + LOOSE_US)
+            return;
+        next = TAILQ_NEXT(flow, loose);
+        flow_forget(flow);
+    }
+}
+
+void flows_finish(void)
+{
+    for (uint32_t number = 0; number < flows.capacity; number += FLOWS_PER_ADDRESS)
+        usrsctp_deregister_address(alias_address(number));
+    free(flows.by_number);
+    free(flows.chains);
+    flows.by_number = flows.chains = NULL;
+    flows.capacity = 0;
+}

@@ -1,0 +1,172 @@
+#include "sched/findings/message.h"
+
+#include "sched/findings/content.h"
+
+#define FIRST_ETWS_ID 4352 /* the first five are in the order of the warning types */
+#define WARNING_TYPE_PADDING 0x7fU
+
+/* TS 23.041 9.4.1.2.2 */
+static bool is_operators(uint16_t id)
+{
+    return id >= 0xa000 && id <= 0xafff;
+}
+
+static void check_identifier(struct findings *findings, uint16_t id)
+{
+    static const struct {
+        uint16_t first, last;
+    } reserved[] = {{1004, 4095}, {4360, 4369}, {4423, 6399}, {6401, 40959}, {45056, 65535}};
+    for (size_t i = 0; i < COUNT(reserved); i++)
+        if (id >= reserved[i].first && id <= reserved[i].last)
+            findings_add(findings, FINDING_RESERVED_IDENTIFIER,
+                         "The Message Identifier %u (0x%04X) is in the reserved range %u to %u, "
+                         "which a network must not send. An operator's own identifiers are "
+                         "0xA000 to 0xAFFF.",
+                         id, id, reserved[i].first, reserved[i].last);
+}
+
+static void found_mismatch(struct findings *findings, uint16_t id, unsigned type)
+{
+    unsigned meant = id - FIRST_ETWS_ID;
+    bool test = type == WARNING_TEST || meant == WARNING_TEST;
+    findings_add(findings, FINDING_TYPE_MISMATCH,
+                 "The Message Identifier %u means \"%s\", but the Warning Type is \"%s\", whose "
+                 "identifier is %u. %s",
+                 id, warning_type_names[meant], warning_type_names[type], FIRST_ETWS_ID + type,
+                 test ? "Ordinary phones discard what is marked as a test."
+                      : "Phones may name either event.");
+}
+
+/* TS 23.041 9.3.24 */
+static void check_warning_type(struct findings *findings, const struct message *m)
+{
+    unsigned type = m->warning_type >> WARNING_TYPE_SHIFT;
+    bool id_names_a_type = m->id >= FIRST_ETWS_ID && m->id < FIRST_ETWS_ID + WARNING_TYPES;
+    if (type >= WARNING_TYPES)
+        findings_add(findings, FINDING_RESERVED_TYPE,
+                     "The Warning Type 0x%04X has the reserved value %u in its top seven bits. "
+                     "Only 0 to 4 have a meaning.",
+                     m->warning_type, type);
+    else if (id_names_a_type && m->id != FIRST_ETWS_ID + type)
+        found_mismatch(findings, m->id, type);
+    if (!message_id_is_etws(m->id) && !is_operators(m->id))
+        findings_add(findings, FINDING_TYPE_NOT_ETWS,
+                     "A Warning Type makes this an ETWS primary notification, but the Message "
+                     "Identifier %u is not one for ETWS. Leave the type out, or use an identifier "
+                     "from 4352 to 4356.",
+                     m->id);
+    if (m->warning_type & WARNING_TYPE_PADDING)
+        findings_add_at(findings, FINDING_SPARE_BITS, "TS 23.041 9.3.24",
+                        "The Warning Type 0x%04X has bits set among its last seven, which are "
+                        "padding. User alert is 0x0100 and popup is 0x0080.",
+                        m->warning_type);
+}
+
+/* What kinds of cell a request is for. */
+struct audience {
+    bool lte, umts, rel8;
+};
+
+static struct audience audience_of(const struct request *r)
+{
+    struct audience audience = {.lte = r->interface == INTERFACE_SBCAP ||
+                                       r->interface == INTERFACE_S1AP};
+    if (audience.lte)
+        return audience;
+    for (size_t i = 0; i < r->count; i++) {
+        const struct cell *cell = r->items[i].cell;
+        if (!cell || r->items[i].stop_only)
+            continue;
+        bool umts = cell->config.rat == RAT_UMTS;
+        audience.lte |= !umts;
+        audience.umts |= umts;
+        audience.rel8 |= umts && cell->radio->profile.procedure == PROCEDURE_REL8;
+    }
+    return audience;
+}
+
+/* TS 23.041 9.3.32 */
+static void check_concurrency(struct findings *findings, const struct message *m)
+{
+    if (message_id_is_cmas(m->id) && !m->concurrent)
+        findings_add(findings, FINDING_CMAS_NOT_CONCURRENT,
+                     "The Message Identifier %u is not for ETWS, so it needs the Concurrent "
+                     "Warning Message Indicator. Without that, an eNB stops the warnings that it "
+                     "is broadcasting.",
+                     m->id);
+    if (message_is_etws(m) && m->concurrent)
+        findings_add(findings, FINDING_ETWS_CONCURRENT,
+                     "Message %u is ETWS, which does not use the Concurrent Warning Message "
+                     "Indicator. pwsd keeps it in SIB10 and SIB11, but another eNB may choose "
+                     "SIB12 for its text.",
+                     m->id);
+}
+
+static void check_security(struct findings *findings, struct audience audience)
+{
+    if (audience.rel8)
+        return;
+    if (audience.lte)
+        findings_add(findings, FINDING_SECURITY_SENT,
+                     "The request has Warning Security Information, which a CBC must not send for "
+                     "LTE. Phones ignore it, so leave the IE out.");
+    else if (audience.umts)
+        findings_add_at(findings, FINDING_SECURITY_SENT, "TS 23.041 9.1.3.3",
+                        "The request has Warning Security Information, and none of its cells has "
+                        "procedure = rel8. Later releases forbid the IE, and their phones ignore "
+                        "it.");
+}
+
+/* Returns why an item of this tag cannot have this size, or NULL. */
+static const char *shape_fault(unsigned tag, size_t octets)
+{
+    enum { WAIT_TIME = 1, POLYGON, CIRCLE, POINT_BITS = 44 };
+    if (tag == WAIT_TIME && octets != 3)
+        return "a wait time takes 3";
+    if (tag == POLYGON && (octets - 2) * 8 / POINT_BITS < 3)
+        return "a polygon needs three points, which take 19";
+    if (tag == CIRCLE && octets != 10)
+        return "a circle takes 10";
+    return NULL;
+}
+
+/* TS 23.041 9.3.63 refers to ATIS-0700041. As Android reads that, an item starts with a tag of 4
+ * bits, its whole length in 10 bits, and 2 spare bits. Other tags are not judged. */
+static void check_coordinates(struct findings *findings, struct octets coordinates)
+{
+    for (size_t at = 0; at < coordinates.size;) {
+        const uint8_t *item = coordinates.data + at;
+        size_t left = coordinates.size - at;
+        size_t octets = left < 2 ? 0 : (item[0] & 0xfU) << 6 | item[1] >> 2;
+        const char *fault = "the length counts the item's own header of 2";
+        if (left < 2 || octets > left)
+            fault = "the IE ends before the item does";
+        else if (octets >= 2)
+            fault = shape_fault(item[0] >> 4, octets);
+        if (fault) {
+            findings_add(findings, FINDING_INVALID_COORDINATES,
+                         "The item at octet %zu of the Warning Area Coordinates has the tag %d and "
+                         "a length of %zu octets, but %s. Phones cannot rely on the area.",
+                         at + 1, item[0] >> 4, octets, fault);
+            return;
+        }
+        at += octets;
+    }
+}
+
+void check_message(struct request *r)
+{
+    const struct message *m = &r->message;
+    struct audience audience = audience_of(r);
+    check_identifier(&r->findings, m->id);
+    if (m->has_text)
+        check_content(&r->findings, m, r->interface == INTERFACE_REST);
+    if (audience.lte)
+        check_concurrency(&r->findings, m);
+    /* With that finding, the type is one that pwsd made up. */
+    if (m->has_primary && !findings_get(&r->findings, FINDING_PAGING_WITHOUT_TYPE))
+        check_warning_type(&r->findings, m);
+    if (m->has_security)
+        check_security(&r->findings, audience);
+    check_coordinates(&r->findings, m->coordinates);
+}
