@@ -5,7 +5,7 @@
 
 #include "proto/core/area.h"
 
-#define MAPPED_BITS 96
+#define MAPPED_BITS 96 /* before the IPv4 address in its IPv4-mapped form (RFC 4291 2.5.5.2) */
 
 socklen_t address_size(const union address *address)
 {
@@ -60,6 +60,7 @@ static bool host_parse(union address *address, const char *host)
                : inet_pton(AF_INET6, host, &address->v6.sin6_addr) == 1;
 }
 
+/* `port` is the default. `host` may end with a port of its own, and is changed. */
 static bool address_parse(union address *address, char *host, uint32_t port)
 {
     char *colon = strrchr(host, ':'), *bracket = strchr(host, ']');
@@ -82,6 +83,11 @@ static bool address_parse(union address *address, char *host, uint32_t port)
     return valid;
 }
 
+static bool is_same_port_and_family(const union address *a, const union address *b)
+{
+    return address_port(a) == address_port(b) && a->any.sa_family == b->any.sa_family;
+}
+
 bool endpoint_parse(struct endpoint *endpoint, const char *text, uint16_t default_port,
                     struct problem *problem)
 {
@@ -95,8 +101,7 @@ bool endpoint_parse(struct endpoint *endpoint, const char *text, uint16_t defaul
         union address *address = &endpoint->addresses[endpoint->count++];
         valid = address_parse(address, word, default_port);
         default_port = address_port(endpoint->addresses);
-        if (valid && (address_port(address) != default_port ||
-                      address->any.sa_family != endpoint->addresses->any.sa_family))
+        if (valid && !is_same_port_and_family(address, endpoint->addresses))
             return fail(problem, "mixes ports or IP versions; one endpoint has one of each");
     }
     return (valid && endpoint->count) ||
@@ -144,14 +149,22 @@ char *prefix_format(const struct prefix *prefix, char text[ADDRESS_TEXT_SIZE])
     return text;
 }
 
+static bool prefix_contains(const struct prefix *prefix, const struct in6_addr *host)
+{
+    unsigned octets = prefix->bits / 8, further_bits = prefix->bits % 8;
+    if (memcmp(host, &prefix->address, octets) != 0)
+        return false;
+    if (further_bits == 0)
+        return true;
+    unsigned difference = host->s6_addr[octets] ^ prefix->address.s6_addr[octets];
+    return difference >> (8 - further_bits) == 0;
+}
+
 bool prefixes_allow(const struct prefixes *prefixes, const union address *address)
 {
     struct in6_addr host = as_v6(address);
-    for (const struct prefix *p = prefixes->list; p < prefixes->list + prefixes->count; p++) {
-        unsigned whole = p->bits / 8, rest = p->bits % 8;
-        if (memcmp(&host, &p->address, whole) == 0 &&
-            (!rest || (host.s6_addr[whole] ^ p->address.s6_addr[whole]) >> (8 - rest) == 0))
+    for (size_t i = 0; i < prefixes->count; i++)
+        if (prefix_contains(&prefixes->list[i], &host))
             return true;
-    }
     return prefixes->count == 0 && address_is_loopback(address);
 }

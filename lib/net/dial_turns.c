@@ -4,7 +4,7 @@ void dial_turns_init(struct dial_turns *turns)
 {
     *turns = (struct dial_turns){0};
     TAILQ_INIT(&turns->waiting);
-    TAILQ_INIT(&turns->held);
+    TAILQ_INIT(&turns->trying);
 }
 
 void dial_turns_join(struct dial_turns *turns, struct dial_turn *turn)
@@ -17,9 +17,9 @@ void dial_turns_leave(struct dial_turns *turns, struct dial_turn *turn)
 {
     if (turn->state == TURN_WAITING)
         TAILQ_REMOVE(&turns->waiting, turn, queue);
-    if (turn->state == TURN_HELD) {
-        TAILQ_REMOVE(&turns->held, turn, queue);
-        turns->held_count--;
+    if (turn->state == TURN_TRYING) {
+        TAILQ_REMOVE(&turns->trying, turn, queue);
+        turns->trying_count--;
     }
     turn->state = TURN_NONE;
 }
@@ -28,7 +28,7 @@ int64_t dial_turns_next_us(const struct dial_turns *turns)
 {
     if (TAILQ_EMPTY(&turns->waiting))
         return NEVER;
-    bool has_room = turns->held_count < DIAL_TURNS && turns->failures < DIAL_TURNS;
+    bool has_room = turns->trying_count < DIAL_TURNS && turns->failures < DIAL_TURNS;
     return has_room ? turns->taken_us : turns->taken_us + DIAL_PROBE_US;
 }
 
@@ -38,22 +38,30 @@ struct dial_turn *dial_turns_take(struct dial_turns *turns, int64_t now_us)
         return NULL;
     struct dial_turn *turn = TAILQ_FIRST(&turns->waiting);
     dial_turns_leave(turns, turn);
-    turn->state = TURN_HELD;
+    turn->state = TURN_TRYING;
     turn->taken_us = turns->taken_us = now_us;
-    TAILQ_INSERT_TAIL(&turns->held, turn, queue);
-    turns->held_count++;
+    TAILQ_INSERT_TAIL(&turns->trying, turn, queue);
+    turns->trying_count++;
     return turn;
+}
+
+/* A destination that is only slow answers in order. So if it has answered an attempt, those that
+ * began much earlier were lost, and do not wait in its buffers. They go on without a turn. */
+static void free_turns_of_lost_attempts(struct dial_turns *turns, const struct dial_turn *answered)
+{
+    struct dial_turn *oldest = TAILQ_FIRST(&turns->trying);
+    while (oldest && oldest->taken_us + DIAL_PROBE_US <= answered->taken_us) {
+        dial_turns_leave(turns, oldest);
+        oldest = TAILQ_FIRST(&turns->trying);
+    }
 }
 
 void dial_turns_end(struct dial_turns *turns, struct dial_turn *turn, bool answered)
 {
     dial_turns_leave(turns, turn);
     turns->failures = answered ? 0 : turns->failures + 1;
-    /* Attempts that a much later one has overtaken are lost, and not in the destination's queue.
-     * They go on without a turn. A destination that is only slow answers in order. */
-    for (struct dial_turn *oldest; answered && (oldest = TAILQ_FIRST(&turns->held)) &&
-                                   oldest->taken_us + DIAL_PROBE_US <= turn->taken_us;)
-        dial_turns_leave(turns, oldest);
+    if (answered)
+        free_turns_of_lost_attempts(turns, turn);
 }
 
 int64_t dial_delay_us(int64_t back_off_us, uint64_t seed)

@@ -1,18 +1,18 @@
-/* One link: whole messages in, a bounded queue out. */
-#include "lib/net/link_backend.h"
+#include "lib/net/link.h"
 
 #include <errno.h>
 
-#include "lib/net/udp_send.h"
+#include "lib/net/link_backend.h"
 
 #define READ_OCTETS 65536
-#define READS_IN_A_TURN 16
-#define HOLDS_MAX 64
+#define READS_IN_A_TURN 16 /* of the loop, so that one peer cannot keep the others waiting */
+#define HOLDS_MAX 64       /* a link with this many is not read */
 #define PARTIAL_TIMEOUT_US (10 * SECOND_US)
 
+/* A message, or the rest of one, that waits to be sent. */
 struct queued {
     STAILQ_ENTRY(queued) queue;
-    size_t size, sent;
+    size_t size, sent; /* octets */
     uint8_t data[];
 };
 
@@ -50,7 +50,7 @@ void link_wake(struct link *link)
     ready_count++;
 }
 
-/* For wakes that do not come from a back end, which runs the links itself. */
+/* A back end calls links_run() after it has woken links. Any other wake needs a timer for that. */
 static void wake_soon(struct link *link)
 {
     link_wake(link);
@@ -58,7 +58,7 @@ static void wake_soon(struct link *link)
         timer_in(&ready_timer, 0);
 }
 
-static void unready(struct link *link)
+static void remove_from_ready(struct link *link)
 {
     if (!link->is_ready)
         return;
@@ -91,16 +91,17 @@ void link_hold(struct link *link)
 void link_release(struct link *link)
 {
     link->holds--;
+    bool may_be_read_again = link->holds == HOLDS_MAX - 1;
     if (!link->origin && !link->holds)
         free(link);
-    else if (link->state == LINK_FINISHING || link->holds == HOLDS_MAX - 1)
+    else if (link->state == LINK_FINISHING || may_be_read_again)
         wake_soon(link);
 }
 
 /* Returns the octets that the back end took. */
 static size_t transmit(struct link *link, struct octets data)
 {
-    long sent = origin_backend(link->origin)->send(link, data);
+    long sent = link->origin->backend->send(link, data);
     if (sent < 0 && sent != -EAGAIN)
         link_close(link, strerrordesc_np((int)-sent));
     return (size_t)MAX(sent, 0);
@@ -110,7 +111,8 @@ void link_send(struct link *link, struct octets message)
 {
     if (link->state == LINK_CLOSING)
         return;
-    size_t sent = link->queued_octets ? 0 : transmit(link, message), left = message.size - sent;
+    size_t sent = link->queued_octets ? 0 : transmit(link, message);
+    size_t left = message.size - sent;
     if (left == 0 || link->state == LINK_CLOSING)
         return;
     if (link->queued_octets + left > link->origin->spec.queue_max) {
@@ -127,14 +129,14 @@ void link_send(struct link *link, struct octets message)
 bool link_is_acknowledged(struct link *link)
 {
     if (!link->handle)
-        return link->ended_acknowledged;
+        return link->was_acknowledged;
     return link->state != LINK_CLOSING && !link->queued_octets &&
-           origin_backend(link->origin)->is_acknowledged(link);
+           link->origin->backend->is_acknowledged(link);
 }
 
 bool link_ended_in_order(const struct link *link)
 {
-    return link->orderly;
+    return link->ends_in_order;
 }
 
 static void drop_first_queued(struct link *link)
@@ -153,7 +155,8 @@ static void flush(struct link *link)
             transmit(link, (struct octets){first->data + first->sent, first->size - first->sent});
         if (sent == 0)
             return;
-        if ((first->sent += sent) == first->size)
+        first->sent += sent;
+        if (first->sent == first->size)
             drop_first_queued(link);
     }
 }
@@ -177,11 +180,16 @@ static void deliver_partial(struct link *link, size_t size, uint32_t ppid)
     consume_partial(link, size);
 }
 
+/* TCP: the size of the first buffered message, 0 if it is incomplete, or -1 if it is no message. */
+static long framed_size(const struct link *link)
+{
+    return link->origin->spec.frame((struct octets){link->partial, link->partial_size});
+}
+
 static void on_partial_timeout(void *user)
 {
     struct link *link = user;
-    if (link->state == LINK_UP && link->partial_size &&
-        link->origin->spec.frame((struct octets){link->partial, link->partial_size}) == 0)
+    if (link->state == LINK_UP && link->partial_size && framed_size(link) == 0)
         deliver_partial(link, link->partial_size, 0);
 }
 
@@ -191,9 +199,10 @@ static bool deliver_framed(struct link *link)
     const struct link_spec *spec = &link->origin->spec;
     if (!spec->frame || !link->partial_size)
         return false;
-    long size = spec->frame((struct octets){link->partial, link->partial_size});
-    bool too_long = size == 0 && link->partial_size > spec->message_max;
-    if (size == 0 && !link->ended && !too_long) {
+    long size = framed_size(link);
+    bool is_incomplete = size == 0;
+    bool too_long = is_incomplete && link->partial_size > spec->message_max;
+    if (is_incomplete && !link->peer_has_finished && !too_long) {
         if (!timer_pending(&link->partial_timer))
             timer_in(&link->partial_timer, PARTIAL_TIMEOUT_US);
         return false;
@@ -209,44 +218,49 @@ static bool read_once(struct link *link)
 {
     static uint8_t buffer[READ_OCTETS];
     const struct link_spec *spec = &link->origin->spec;
-    if (link->ended) {
+    if (link->peer_has_finished) {
         link->why = "closed by the peer";
         link->state = LINK_FINISHING; /* a TCP client may still be waiting for its answers */
         return false;
     }
     struct received got = {0};
-    int error = origin_backend(link->origin)->receive(link, buffer, sizeof buffer, &got);
+    int error = link->origin->backend->receive(link, buffer, sizeof buffer, &got);
     if (error) {
         if (error != -EAGAIN)
             link_close(link, strerrordesc_np(-error));
         return false;
     }
-    link->ended = got.size == 0;
-    if (link->ended)
+    link->peer_has_finished = got.size == 0;
+    if (link->peer_has_finished)
         return true;
     if (!spec->frame && link->partial_size + got.size > spec->message_max) {
         link_close(link, "the peer sent a message over the size limit");
         return false;
     }
-    if (got.complete && !link->partial_size) {
+    if (got.ends_message && !link->partial_size) {
         spec->message(link, (struct octets){buffer, got.size}, got.ppid);
         return true;
     }
     link->partial = grow(link->partial, &link->partial_capacity, link->partial_size + got.size, 1);
     memcpy(link->partial + link->partial_size, buffer, got.size);
     link->partial_size += got.size;
-    if (got.complete)
+    if (got.ends_message)
         deliver_partial(link, link->partial_size, got.ppid);
     return true;
 }
 
+/* While its answers pile up, a peer's further requests are left with the peer. */
+static bool has_answers_piled_up(const struct link *link)
+{
+    return link->holds >= HOLDS_MAX || link->queued_octets > link->origin->spec.queue_max / 2;
+}
+
 static void read_some(struct link *link)
 {
-    for (unsigned turn = 0; link->state == LINK_UP; turn++) {
-        /* Back-pressure: leave a peer's requests with the peer while its answers pile up. */
-        if (link->holds >= HOLDS_MAX || link->queued_octets > link->origin->spec.queue_max / 2)
+    for (unsigned reads = 0; link->state == LINK_UP; reads++) {
+        if (has_answers_piled_up(link))
             return;
-        if (turn == READS_IN_A_TURN) {
+        if (reads == READS_IN_A_TURN) {
             wake_soon(link);
             return;
         }
@@ -259,14 +273,14 @@ static void tear_down(struct link *link)
 {
     struct origin *origin = link->origin;
     const char *why = link->why ? link->why : "closed";
-    link->ended_acknowledged = link->orderly && link_is_acknowledged(link);
+    link->was_acknowledged = link->ends_in_order && link_is_acknowledged(link);
     link->state = LINK_CLOSING;
-    link->holds++;
+    link_hold(link); /* so that a release in `down` cannot free it */
     if (link->handle)
-        origin_backend(origin)->close(link, !link->orderly);
+        origin->backend->close(link, !link->ends_in_order);
     if (link->was_up)
         origin->spec.down(link, why);
-    unready(link);
+    remove_from_ready(link);
     timer_stop(&link->partial_timer);
     free(link->partial);
     while (link->queued_octets)
@@ -279,15 +293,15 @@ static void tear_down(struct link *link)
     link_release(link);
 }
 
-void link_give_way(struct link *link)
+void link_close_replaced(struct link *link)
 {
     if (!link)
         return;
     link_close(link, "the peer has connected again");
-    origin_backend(link->origin)->close(link, true);
+    link->origin->backend->close(link, true);
 }
 
-void link_accepted(struct link *link)
+void link_set_up(struct link *link)
 {
     link->state = LINK_UP;
     link->was_up = true;
@@ -295,21 +309,22 @@ void link_accepted(struct link *link)
     link_wake(link);
 }
 
+/* Does all that the link can do now: connect, send, read, and end. */
 static void serve(struct link *link)
 {
     if (link->state == LINK_CONNECTING) {
-        int error = origin_backend(link->origin)->connected(link);
+        int error = link->origin->backend->connected(link);
         if (error == -EAGAIN)
             return;
         if (error)
             link_close(link, strerrordesc_np(-error));
         else
-            link_accepted(link);
+            link_set_up(link);
     }
     flush(link);
     read_some(link);
-    link->orderly = link->state == LINK_FINISHING && !link->queued_octets && !link->holds;
-    if (link->orderly || link->state == LINK_CLOSING)
+    link->ends_in_order = link->state == LINK_FINISHING && !link->queued_octets && !link->holds;
+    if (link->ends_in_order || link->state == LINK_CLOSING)
         tear_down(link);
 }
 
@@ -318,7 +333,7 @@ void links_run(void)
     /* Links that wake again meanwhile wait for the next turn of the loop. */
     for (size_t left = ready_count; left > 0 && ready_count > 0; left--) {
         struct link *link = TAILQ_FIRST(&ready);
-        unready(link);
+        remove_from_ready(link);
         serve(link);
     }
     if (ready_count && !timer_pending(&ready_timer))
@@ -350,30 +365,11 @@ void origin_close(struct origin *origin)
         link->why = "closed here";
         tear_down(link);
     }
-    if (origin->handle)
-        origin_backend(origin)->undial(origin);
+    if (origin->dial_handle)
+        origin->backend->undial(origin);
 }
 
-struct hearing listener_hearing(struct listener *listener)
+void links_stop(void)
 {
-    const struct link_backend *backend = origin_backend(&listener->origin);
-    return backend->hearing ? backend->hearing(listener)
-                            : (struct hearing){.until_us = monotonic_us()};
-}
-
-void links_begin_burst(void)
-{
-    udp_set_burst(true);
-}
-
-void links_end_burst(void)
-{
-    udp_set_burst(false);
-}
-
-void transport_finish(void)
-{
-    pools_finish();
-    udp_finish();
     timer_stop(&ready_timer);
 }

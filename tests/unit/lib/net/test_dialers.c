@@ -3,7 +3,7 @@
 
 #include "lib/loop.h"
 #include "lib/net/dial_turns.h"
-#include "lib/net/link.h"
+#include "lib/net/dialer.h"
 #include "tests/support/support.h"
 
 #define CROWD 320

@@ -1,20 +1,21 @@
-#include "lib/net/udp_flow.h"
+#include "lib/net/udp/flow.h"
 
 #include <usrsctp.h>
 
 #include "lib/loop.h"
 
-#define FLOWS_PER_ADDRESS 32767 /* ports from 1; those above are for listeners */
-#define LOOSE_MAX 16384
-#define LOOSE_US (5 * SECOND_US) /* lets a handshake or a shutdown finish */
+#define FLOWS_PER_ADDRESS                                                                          \
+    32767 /* an alias has a port from 1 to this; those above are for sockets */
+#define DETACHED_MAX 16384
+#define DETACHED_US (5 * SECOND_US) /* lets a handshake or a shutdown finish */
 
 /* Both tables have `capacity` places, of which at most half are in use. */
 static struct {
     struct flow **by_number, **chains;
     uint32_t count, capacity, last_number;
-    TAILQ_HEAD(, flow) loose;
-    size_t loose_count;
-} flows = {.loose = TAILQ_HEAD_INITIALIZER(flows.loose)};
+    TAILQ_HEAD(, flow) detached; /* the longest idle first */
+    size_t detached_count;
+} flows = {.detached = TAILQ_HEAD_INITIALIZER(flows.detached)};
 
 static void *alias_address(uint32_t number)
 {
@@ -34,7 +35,8 @@ struct flow *flow_of(struct alias alias)
     return is_alias ? flows.by_number[number] : NULL;
 }
 
-/* libusrsctp hashes an accepted association by the low ten bits of its two ports, ORed. */
+/* libusrsctp hashes an accepted association by the low ten bits of its two ports, ORed. Those bits
+ * are zero in a listening port, so that the aliases' ports spread over the whole table. */
 uint16_t flow_listening_port(unsigned index)
 {
     return (uint16_t)(FLOWS_PER_ADDRESS + 1 + (index << 10));
@@ -55,7 +57,7 @@ static struct flow **chain_of(const struct flow_key *key)
     return &flows.chains[(uint32_t)(hash ^ hash >> 32) % flows.capacity];
 }
 
-static bool is_same(const struct flow_key *a, const struct flow_key *b)
+static bool is_same_key(const struct flow_key *a, const struct flow_key *b)
 {
     return a->tunnel == b->tunnel && a->local_port == b->local_port &&
            a->remote_port == b->remote_port && IN6_ARE_ADDR_EQUAL(&a->path.local, &b->path.local) &&
@@ -65,18 +67,19 @@ static bool is_same(const struct flow_key *a, const struct flow_key *b)
 struct flow *flow_find(const struct flow_key *key)
 {
     struct flow *flow = flows.capacity ? *chain_of(key) : NULL;
-    while (flow && !is_same(&flow->key, key))
+    while (flow && !is_same_key(&flow->key, key))
         flow = flow->next;
     return flow;
 }
 
-static void enter(struct flow *flow)
+static void add_to_tables(struct flow *flow)
 {
     struct flow **chain = chain_of(&flow->key);
     flow->next = *chain;
     *chain = flows.by_number[flow->number] = flow;
 }
 
+/* Gives libusrsctp one more address for aliases, and enlarges the tables to match. */
 static void add_address(void)
 {
     struct flow **old = flows.by_number;
@@ -88,55 +91,56 @@ static void add_address(void)
     flows.by_number = new_zeroed(flows.capacity, sizeof(struct flow *));
     for (uint32_t i = 0; i < old_capacity; i++)
         if (old[i])
-            enter(old[i]);
+            add_to_tables(old[i]);
     free(old);
 }
 
-static void add_loose(struct flow *flow)
+static void add_detached(struct flow *flow)
 {
-    flow->loose_since_us = monotonic_us();
-    TAILQ_INSERT_TAIL(&flows.loose, flow, loose);
-    flows.loose_count++;
+    flow->idle_since_us = monotonic_us();
+    TAILQ_INSERT_TAIL(&flows.detached, flow, detached);
+    flows.detached_count++;
 }
 
-static void remove_loose(struct flow *flow)
+static void remove_detached(struct flow *flow)
 {
-    TAILQ_REMOVE(&flows.loose, flow, loose);
-    flows.loose_count--;
+    TAILQ_REMOVE(&flows.detached, flow, detached);
+    flows.detached_count--;
 }
 
 struct flow *flow_new(const struct flow_key *key)
 {
     if (flows.count >= flows.capacity / 2)
         add_address();
-    /* In turn, as libusrsctp may still be closing the association that last had a number. */
+    /* Numbers are given out in rotation, because libusrsctp may still be closing the association of
+     * a flow that has just been forgotten. */
     do
         flows.last_number = (flows.last_number + 1) % flows.capacity;
     while (flows.by_number[flows.last_number]);
     struct flow *flow = NEW(struct flow);
     *flow = (struct flow){.key = *key, .number = flows.last_number};
-    enter(flow);
+    add_to_tables(flow);
     flows.count++;
     LIST_INSERT_HEAD(&key->tunnel->flows, flow, siblings);
     key->tunnel->references++;
-    add_loose(flow);
+    add_detached(flow);
     return flow;
 }
 
 void flow_attach(struct flow *flow, struct link *link, void *association)
 {
-    remove_loose(flow);
+    remove_detached(flow);
     flow->link = link;
     flow->association = association;
 }
 
-void flow_loosen(struct flow *flow)
+void flow_detach(struct flow *flow)
 {
     if (!flow->link)
-        remove_loose(flow);
+        remove_detached(flow);
     flow->link = NULL;
     flow->association = NULL;
-    add_loose(flow);
+    add_detached(flow);
 }
 
 void flow_forget(struct flow *flow)
@@ -147,7 +151,7 @@ void flow_forget(struct flow *flow)
     *place = flow->next;
     flows.by_number[flow->number] = NULL;
     flows.count--;
-    remove_loose(flow);
+    remove_detached(flow);
     LIST_REMOVE(flow, siblings);
     tunnel_unref(flow->key.tunnel);
     free(flow);
@@ -155,10 +159,10 @@ void flow_forget(struct flow *flow)
 
 void flows_expire(int64_t now_us)
 {
-    for (struct flow *flow = TAILQ_FIRST(&flows.loose), *next; flow; flow = next) {
-        if (flows.loose_count <= LOOSE_MAX && now_us < flow->loose_since_us + LOOSE_US)
+    for (struct flow *flow = TAILQ_FIRST(&flows.detached), *next; flow; flow = next) {
+        if (flows.detached_count <= DETACHED_MAX && now_us < flow->idle_since_us + DETACHED_US)
             return;
-        next = TAILQ_NEXT(flow, loose);
+        next = TAILQ_NEXT(flow, detached);
         flow_forget(flow);
     }
 }

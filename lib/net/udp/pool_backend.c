@@ -1,34 +1,36 @@
-/* The back end for quiet links over UDP, of which there are tens of thousands.
- *
- * Each socket of libusrsctp keeps a timer, and the library walks all its timers at every tick. So
- * these associations share one-to-many sockets, the pools. Each has its own window and buffer
- * there, but a peer cannot be held up by not reading, and is dropped if it sends too much
- * meanwhile. */
-#include "lib/net/udp_stack.h"
+#include "lib/net/udp/pool_backend.h"
 
 #include <errno.h>
 
-#define POOLS 512
-#define FLOWS_IN_A_ROW 64 /* that share a pool: the library has 32 hash chains in each */
+#include "lib/net/listener_gate.h"
+#include "lib/net/udp/stack.h"
 
+#define POOLS 512
+/* This many flows with consecutive numbers share a pool, in which the library has 32 hash chains.
+ */
+#define FLOWS_IN_A_ROW 64
+
+/* A message, or a piece of one, that the library has delivered and the link has not read. */
 struct piece {
     STAILQ_ENTRY(piece) queue;
-    uint8_t *data;
-    size_t taken;
-    struct received whole;
+    uint8_t *data; /* allocated by the library, and freed here */
+    size_t octets_read;
+    struct received whole; /* describes all of `data` */
 };
 
+/* A link's handle is its flow, which points to this. A listener's or dialer's is its tunnel. */
 struct association {
     struct socket *pool;
-    sctp_assoc_t id;
-    bool is_up, has_ended;
-    int error; /* with which it ended, or 0 if in good order */
+    sctp_assoc_t id; /* within the pool */
+    bool was_up, has_ended;
+    int error; /* the negative errno value with which it ended, or 0 if it ended in good order */
     STAILQ_HEAD(, piece) unread;
     size_t unread_octets;
 };
 
-static struct socket *pools[POOLS];
-/* One that the packet in hand has brought up. It gets its link once the stack has returned. */
+static struct socket *pools[POOLS]; /* each is opened when it is first needed */
+/* An association that the current packet has brought up, or NULL. It gets its link once the library
+ * has returned. */
 static struct association *newcomer;
 
 static struct association *association_of(const struct link *link)
@@ -71,35 +73,39 @@ static void association_close(struct association *a, bool abort)
     free(a);
 }
 
-static struct association *find(const struct flow *flow, sctp_assoc_t id)
+static struct association *find_association(const struct flow *flow, sctp_assoc_t id)
 {
     struct association *own = flow ? flow->association : NULL;
-    return own && own->id == id ? own : newcomer && newcomer->id == id ? newcomer : NULL;
+    if (own && own->id == id)
+        return own;
+    return newcomer && newcomer->id == id ? newcomer : NULL;
 }
 
-static void take_change(struct socket *pool, const struct flow *flow,
-                        const struct sctp_assoc_change *change)
+static void on_association_change(struct socket *pool, const struct flow *flow,
+                                  const struct sctp_assoc_change *change)
 {
-    struct association *a = find(flow, change->sac_assoc_id);
+    struct association *a = find_association(flow, change->sac_assoc_id);
     if (change->sac_state == SCTP_COMM_UP) {
-        a = a ? a : (newcomer = association_new(pool, change->sac_assoc_id));
-        a->is_up = true;
+        if (!a)
+            a = newcomer = association_new(pool, change->sac_assoc_id);
+        a->was_up = true;
     } else if (a && change->sac_state != SCTP_RESTART) {
         a->has_ended = true;
         if (change->sac_state != SCTP_SHUTDOWN_COMP)
-            a->error = a->is_up ? -ECONNRESET : -ECONNREFUSED;
+            a->error = a->was_up ? -ECONNRESET : -ECONNREFUSED;
     }
 }
 
-/* Called from inside the stack, which must not be entered again from here. It owns `data`. */
+/* Called from inside the stack, which must not be entered again from here. It must free `data`. */
 static int on_received(struct socket *pool, union sctp_sockstore from, void *data, size_t size,
                        struct sctp_rcvinfo info, int flags, void *unused)
 {
     const struct flow *flow = flow_of((struct alias){from.sconn.sconn_addr, from.sconn.sconn_port});
-    const union sctp_notification *note = data && flags & MSG_NOTIFICATION ? data : NULL;
-    struct association *a = note || !size ? NULL : find(flow, info.rcv_assoc_id);
-    if (note && note->sn_header.sn_type == SCTP_ASSOC_CHANGE)
-        take_change(pool, flow, &note->sn_assoc_change);
+    const union sctp_notification *notification = data && flags & MSG_NOTIFICATION ? data : NULL;
+    struct association *a =
+        notification || !size ? NULL : find_association(flow, info.rcv_assoc_id);
+    if (notification && notification->sn_header.sn_type == SCTP_ASSOC_CHANGE)
+        on_association_change(pool, flow, &notification->sn_assoc_change);
     if (flow && flow->link)
         link_wake(flow->link);
     if (!a) {
@@ -120,7 +126,7 @@ static unsigned pool_index(const struct flow *flow)
 
 static struct socket *pool_for(const struct flow *flow)
 {
-    static const struct link_spec quiet = {.quiet = true};
+    static const struct link_spec node_links = {.quiet = true};
     unsigned index = pool_index(flow);
     if (pools[index])
         return pools[index];
@@ -128,7 +134,7 @@ static struct socket *pool_for(const struct flow *flow)
         must(usrsctp_socket(AF_CONN, SOCK_SEQPACKET, IPPROTO_SCTP, on_received, NULL, 0, NULL));
     struct sctp_event changes = {SCTP_FUTURE_ASSOC, SCTP_ASSOC_CHANGE, true};
     struct sockaddr_conn any = {AF_CONN, flow_shared_port(index), NULL};
-    stack_set_options(pool, &quiet);
+    stack_set_options(pool, &node_links);
     SET_OPTION(pool, IPPROTO_SCTP, SCTP_EVENT, changes);
     /* The port is the pool's alone, so these fail only for want of memory. */
     if (usrsctp_bind(pool, (struct sockaddr *)&any, sizeof any) < 0 || usrsctp_listen(pool, 1) < 0)
@@ -138,16 +144,17 @@ static struct socket *pool_for(const struct flow *flow)
 
 static uint16_t port_for(const struct flow *flow)
 {
-    if (flow->key.tunnel->listens && !flow_listener(flow))
-        return flow_alias(flow).port; /* no socket has it, so the stack refuses */
-    pool_for(flow);
+    bool is_for_closed_port = flow->key.tunnel->listens && !flow_listener(flow);
+    if (is_for_closed_port)
+        return flow_alias(flow).port; /* no socket has this one, so the library refuses the peer */
+    pool_for(flow);                   /* opens it if need be */
     return flow_shared_port(pool_index(flow));
 }
 
 static void pool_close(struct link *link, bool abort)
 {
     struct association *a = association_of(link);
-    flow_loosen(link->handle);
+    flow_detach(link->handle);
     link->handle = NULL;
     association_close(a, abort);
 }
@@ -157,14 +164,15 @@ static void accept_newcomer(struct flow *flow)
     struct listener *listener = flow_listener(flow);
     struct association *a = newcomer;
     newcomer = NULL;
-    if (!listener || !listener_admits(listener, &flow->key.path.remote, true)) {
+    if (!listener || !listener_admits(listener, &flow->key.path.remote)) {
         association_close(a, true);
         return;
     }
-    link_give_way(flow->link);
+    link_close_replaced(flow->link);
     struct link *link = link_new(&listener->origin, &flow->key.path.remote);
-    flow_attach(link->handle = flow, link, a);
-    link_accepted(link);
+    link->handle = flow;
+    flow_attach(flow, link, a);
+    link_set_up(link);
 }
 
 static void after_input(struct flow *flow)
@@ -172,13 +180,15 @@ static void after_input(struct flow *flow)
     if (newcomer)
         accept_newcomer(flow);
     struct link *link = flow->link;
-    if (link && association_of(link)->unread_octets > 2 * link->origin->spec.message_max)
+    if (!link)
+        return;
+    if (association_of(link)->unread_octets > 2 * link->origin->spec.message_max)
         link_close(link, "the peer sends, but does not read what is sent to it");
-    else if (link && link->queued_octets) /* the packet may have made room */
+    else if (link->queued_octets) /* the packet may have made room */
         link_wake(link);
 }
 
-static const struct tunnel_user user = {port_for, after_input, .is_quiet = true};
+static const struct tunnel_user user = {port_for, after_input, .has_node_links = true};
 
 static int pool_listen(struct listener *listener)
 {
@@ -194,21 +204,22 @@ static void pool_unlisten(struct listener *listener)
     stack_close_listening(listener->handle);
 }
 
-static struct hearing pool_hearing(struct listener *listener)
+static struct hearing pool_read_coverage(struct listener *listener)
 {
-    return stack_hearing(listener->handle);
+    return stack_read_coverage(listener->handle);
 }
 
 /* Each dialer has a UDP port of its own, as a real node has, and keeps it for all its attempts. */
 static int pool_connect(struct link *link)
 {
     struct origin *origin = link->origin;
-    struct tunnel *tunnel = origin->handle;
+    struct tunnel *tunnel = origin->dial_handle;
     int error =
         tunnel ? 0 : stack_open_tunnel(origin->spec.endpoint.addresses, NULL, &user, &tunnel);
     if (error)
         return error;
-    struct flow *flow = link->handle = stack_dial_flow(origin->handle = tunnel);
+    origin->dial_handle = tunnel;
+    struct flow *flow = link->handle = stack_dial_flow(tunnel);
     struct association *a = association_new(pool_for(flow), 0);
     struct alias alias = flow_alias(flow);
     struct sockaddr_conn to = {AF_CONN, alias.port, alias.address};
@@ -223,13 +234,15 @@ static int pool_connect(struct link *link)
 
 static void pool_undial(struct origin *origin)
 {
-    tunnel_unref(origin->handle);
+    tunnel_unref(origin->dial_handle);
 }
 
 static int pool_connected(struct link *link)
 {
     const struct association *a = association_of(link);
-    return a->is_up ? 0 : a->has_ended ? -ECONNREFUSED : -EAGAIN;
+    if (a->was_up)
+        return 0;
+    return a->has_ended ? -ECONNREFUSED : -EAGAIN;
 }
 
 static int pool_receive(struct link *link, uint8_t *buffer, size_t capacity, struct received *got)
@@ -239,11 +252,11 @@ static int pool_receive(struct link *link, uint8_t *buffer, size_t capacity, str
     if (!piece)
         return a->has_ended ? a->error : -EAGAIN;
     *got = piece->whole;
-    got->size = MIN(piece->whole.size - piece->taken, capacity);
-    memcpy(buffer, piece->data + piece->taken, got->size);
-    piece->taken += got->size;
-    if (piece->taken < piece->whole.size)
-        got->complete = false;
+    got->size = MIN(piece->whole.size - piece->octets_read, capacity);
+    memcpy(buffer, piece->data + piece->octets_read, got->size);
+    piece->octets_read += got->size;
+    if (piece->octets_read < piece->whole.size)
+        got->ends_message = false;
     else
         drop_first_piece(a);
     return 0;
@@ -270,13 +283,13 @@ void pools_finish(void)
     }
 }
 
-const struct link_backend pool_backend = {.listen = pool_listen,
-                                          .unlisten = pool_unlisten,
-                                          .hearing = pool_hearing,
-                                          .connect = pool_connect,
-                                          .undial = pool_undial,
-                                          .connected = pool_connected,
-                                          .receive = pool_receive,
-                                          .send = pool_send,
-                                          .is_acknowledged = pool_is_acknowledged,
-                                          .close = pool_close};
+const struct link_backend udp_pool_backend = {.listen = pool_listen,
+                                              .unlisten = pool_unlisten,
+                                              .read_coverage = pool_read_coverage,
+                                              .connect = pool_connect,
+                                              .undial = pool_undial,
+                                              .connected = pool_connected,
+                                              .receive = pool_receive,
+                                              .send = pool_send,
+                                              .is_acknowledged = pool_is_acknowledged,
+                                              .close = pool_close};

@@ -1,13 +1,14 @@
-#include "lib/net/udp_send.h"
+#include "lib/net/udp/send.h"
 
 #include <errno.h>
 #include <stdalign.h>
 
-/* Going back and forth between the scheduler and the kernel for each node costs about a sixth more
- * than letting each keep the processor's caches for this many. */
+/* The scheduler and the kernel push each other's data out of the processor's caches. Changing
+ * between them for each datagram costs about a sixth more than doing so after this many. */
 #define WAITING_MAX 32
-#define WAITING_OCTETS_MAX 1500
+#define WAITING_OCTETS_MAX 1500 /* a larger datagram is sent at once */
 
+/* What the header of one waiting datagram points to. */
 struct envelope {
     union address to;
     struct iovec content;
@@ -16,7 +17,7 @@ struct envelope {
 
 static struct {
     bool is_burst;
-    int fd; /* of all that wait */
+    int fd; /* all that wait are for this one socket */
     unsigned count;
     struct mmsghdr headers[WAITING_MAX];
     struct envelope envelopes[WAITING_MAX];
@@ -37,7 +38,7 @@ static void add_control(struct msghdr *header, int level, int type, const void *
 }
 
 /* A peer takes an answer only from the address that it sent to. */
-static void set_source(struct msghdr *header, const struct path *path)
+static void set_source(struct msghdr *header, const struct udp_path *path)
 {
     const struct in_pktinfo v4 = {.ipi_spec_dst = {path->local.s6_addr32[3]}};
     const struct in6_pktinfo v6 = {.ipi6_addr = path->local};
@@ -47,7 +48,7 @@ static void set_source(struct msghdr *header, const struct path *path)
         add_control(header, IPPROTO_IPV6, IPV6_PKTINFO, &v6, sizeof v6);
 }
 
-static void add_waiting(const struct path *path, struct octets datagram)
+static void add_waiting(const struct udp_path *path, struct octets datagram)
 {
     struct envelope *envelope = &waiting.envelopes[waiting.count];
     struct msghdr *header = &waiting.headers[waiting.count++].msg_hdr;
@@ -65,12 +66,12 @@ void udp_send_waiting(void)
 {
     for (unsigned done = 0; done < waiting.count;) {
         int sent = sendmmsg(waiting.fd, &waiting.headers[done], waiting.count - done, 0);
-        done += sent > 0 ? (unsigned)sent : 1; /* the call stops at one that fails */
+        done += sent > 0 ? (unsigned)sent : 1; /* skips a datagram that the kernel refuses */
     }
     waiting.count = 0;
 }
 
-void udp_send_to(int fd, const struct path *path, struct octets datagram)
+void udp_send_to(int fd, const struct udp_path *path, struct octets datagram)
 {
     if (fd != waiting.fd)
         udp_send_waiting();

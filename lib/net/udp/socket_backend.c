@@ -1,12 +1,14 @@
-/* The back end for SCTP in libusrsctp, for kernels that have none, with a socket for each
- * association. A peer that is not read is held up by SCTP itself. */
-#include "lib/net/udp_stack.h"
+#include "lib/net/udp/socket_backend.h"
 
 #include <errno.h>
+
+#include "lib/net/listener_gate.h"
+#include "lib/net/udp/stack.h"
 
 #define DIALERS_PER_TUNNEL 32 /* a message for each must fit the default receive buffer */
 #define LISTENERS_MAX 32
 
+/* A listener's handle. A link's handle is its flow, and a dialer's is its tunnel. */
 struct acceptor {
     struct tunnel *tunnel;
     struct socket *socket;
@@ -46,14 +48,15 @@ static struct socket *open_socket(const struct link_spec *spec)
 
 static void attach(struct link *link, struct socket *socket, struct flow *flow)
 {
-    flow_attach(link->handle = flow, link, socket);
+    link->handle = flow;
+    flow_attach(flow, link, socket);
     usrsctp_set_upcall(socket, on_link_event, link);
 }
 
 static void udp_close(struct link *link, bool abort)
 {
     stack_close_socket(socket_of(link), abort);
-    flow_loosen(link->handle);
+    flow_detach(link->handle);
     link->handle = NULL;
 }
 
@@ -69,21 +72,22 @@ static void accept_pending(struct listener *listener)
             continue;
         }
         struct flow *flow = flow_of((struct alias){from.sconn_addr, from.sconn_port});
-        if (!flow || !listener_admits(listener, &flow->key.path.remote, true)) {
+        if (!flow || !listener_admits(listener, &flow->key.path.remote)) {
             stack_close_socket(socket, true);
             continue;
         }
-        link_give_way(flow->link);
+        link_close_replaced(flow->link);
         stack_set_options(socket, &listener->origin.spec);
         struct link *link = link_new(&listener->origin, &flow->key.path.remote);
         attach(link, socket, flow);
-        link_accepted(link);
+        link_set_up(link);
     }
 }
 
 static uint16_t port_for(const struct flow *flow)
 {
     const struct listener *listener = flow_listener(flow);
+    /* A socket that dials is bound to the port of its own flow's alias. */
     return listener ? ((struct acceptor *)listener->handle)->port : flow_alias(flow).port;
 }
 
@@ -94,7 +98,7 @@ static void after_input(struct flow *flow)
         accept_pending(listener);
 }
 
-static const struct tunnel_user user = {port_for, after_input, .is_quiet = false};
+static const struct tunnel_user user = {port_for, after_input, .has_node_links = false};
 
 static void udp_unlisten(struct listener *listener)
 {
@@ -126,53 +130,54 @@ static int udp_listen(struct listener *listener)
     return error;
 }
 
-/* Its place in `shared`, or the count. */
+/* The index of the server's tunnel in `shared`, or `shared.count` if it has none. */
 static size_t find_shared(const union address *server)
 {
-    size_t at = 0;
-    while (at < shared.count &&
-           memcmp(&shared.tunnels[at]->address.any, &server->any, address_size(server)) != 0)
-        at++;
-    return at;
+    size_t index = 0;
+    while (index < shared.count &&
+           memcmp(&shared.tunnels[index]->address.any, &server->any, address_size(server)) != 0)
+        index++;
+    return index;
 }
 
-/* A dialer keeps its UDP port for all its attempts. */
+/* Gives a dialer the tunnel, and so the UDP port, that it keeps for all its attempts. */
 static int take_tunnel(struct origin *origin)
 {
     const union address *server = origin->spec.endpoint.addresses;
-    size_t at = find_shared(server);
-    struct tunnel *tunnel = at < shared.count ? shared.tunnels[at] : NULL;
+    size_t index = find_shared(server);
+    struct tunnel *tunnel = index < shared.count ? shared.tunnels[index] : NULL;
     if (tunnel && tunnel->dialers < DIALERS_PER_TUNNEL) {
         tunnel->references++;
     } else {
         int error = stack_open_tunnel(server, NULL, &user, &tunnel);
         if (error)
             return error;
-        shared.count = MAX(shared.count, at + 1);
+        shared.count = MAX(shared.count, index + 1);
         shared.tunnels =
             grow(shared.tunnels, &shared.capacity, shared.count, sizeof(struct tunnel *));
-        shared.tunnels[at] = tunnel;
+        shared.tunnels[index] = tunnel;
     }
     tunnel->dialers++;
-    origin->handle = tunnel;
+    origin->dial_handle = tunnel;
     return 0;
 }
 
 static void udp_undial(struct origin *origin)
 {
-    struct tunnel *tunnel = origin->handle;
-    size_t at = find_shared(&tunnel->address);
-    if (--tunnel->dialers == 0 && at < shared.count && shared.tunnels[at] == tunnel)
-        shared.tunnels[at] = shared.tunnels[--shared.count];
+    struct tunnel *tunnel = origin->dial_handle;
+    size_t index = find_shared(&tunnel->address);
+    bool is_shared = index < shared.count && shared.tunnels[index] == tunnel;
+    if (--tunnel->dialers == 0 && is_shared)
+        shared.tunnels[index] = shared.tunnels[--shared.count];
     tunnel_unref(tunnel);
 }
 
 static int udp_connect(struct link *link)
 {
-    int error = link->origin->handle ? 0 : take_tunnel(link->origin);
+    int error = link->origin->dial_handle ? 0 : take_tunnel(link->origin);
     if (error)
         return error;
-    attach(link, open_socket(&link->origin->spec), stack_dial_flow(link->origin->handle));
+    attach(link, open_socket(&link->origin->spec), stack_dial_flow(link->origin->dial_handle));
     struct alias alias = flow_alias(link->handle);
     struct sockaddr_conn both_ends = {AF_CONN, alias.port, alias.address};
     if (usrsctp_bind(socket_of(link), (struct sockaddr *)&both_ends, sizeof both_ends) < 0 ||
@@ -184,7 +189,9 @@ static int udp_connect(struct link *link)
 static int udp_connected(struct link *link)
 {
     int events = usrsctp_get_events(socket_of(link));
-    return events & SCTP_EVENT_ERROR ? -ECONNREFUSED : events & SCTP_EVENT_WRITE ? 0 : -EAGAIN;
+    if (events & SCTP_EVENT_ERROR)
+        return -ECONNREFUSED;
+    return events & SCTP_EVENT_WRITE ? 0 : -EAGAIN;
 }
 
 static int udp_receive(struct link *link, uint8_t *buffer, size_t capacity, struct received *got)
@@ -215,13 +222,12 @@ static bool udp_is_acknowledged(struct link *link)
     return stack_is_acknowledged(socket_of(link), 0);
 }
 
-const struct link_backend udp_backend = {.listen = udp_listen,
-                                         .unlisten = udp_unlisten,
-
-                                         .connect = udp_connect,
-                                         .undial = udp_undial,
-                                         .connected = udp_connected,
-                                         .receive = udp_receive,
-                                         .send = udp_send,
-                                         .is_acknowledged = udp_is_acknowledged,
-                                         .close = udp_close};
+const struct link_backend udp_socket_backend = {.listen = udp_listen,
+                                                .unlisten = udp_unlisten,
+                                                .connect = udp_connect,
+                                                .undial = udp_undial,
+                                                .connected = udp_connected,
+                                                .receive = udp_receive,
+                                                .send = udp_send,
+                                                .is_acknowledged = udp_is_acknowledged,
+                                                .close = udp_close};

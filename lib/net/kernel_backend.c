@@ -1,5 +1,4 @@
-/* The back end for the kernel's own sockets: SCTP through libsctp, and TCP. */
-#include "lib/net/link_backend.h"
+#include "lib/net/kernel_backend.h"
 
 #include <errno.h>
 #include <linux/sock_diag.h>
@@ -9,12 +8,18 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#define ACCEPTS_IN_A_TURN 64
-#define ACCEPT_PAUSE_US (100 * MS_US)
+#include "lib/log.h"
+#include "lib/net/listener_gate.h"
+#include "lib/net/sctp_settings.h"
 
+#define ACCEPTS_IN_A_TURN 64          /* of the loop */
+#define ACCEPT_PAUSE_US (100 * MS_US) /* when descriptors or memory have run out */
+#define RARE_HEARTBEAT_MS 30000
+
+/* A listener's handle. A link's handle is the event source that owns its socket. */
 struct acceptor {
-    sd_event_source *source;
-    struct timer resume;
+    sd_event_source *source; /* owns the listening socket */
+    struct timer resume;     /* ends a pause in accepting */
 };
 
 #define SET_OPTION(fd, level, name, value) setsockopt(fd, level, name, &(value), sizeof(value))
@@ -43,11 +48,12 @@ static void set_options(int fd, const struct origin *origin)
     }
     struct sctp_rtoinfo rto = {.srto_initial = RTO_MIN_MS,
                                .srto_min = RTO_MIN_MS,
-                               .srto_max = origin->spec.quiet ? QUIET_RTO_MAX_MS : RTO_MAX_MS};
+                               .srto_max = origin->spec.quiet ? NODE_RTO_MAX_MS : RTO_MAX_MS};
     struct sctp_assocparams association = {.sasoc_asocmaxrxt = retransmissions_max(&origin->spec)};
-    /* Heartbeats also tell a multi-homed association that its other path works. */
-    bool heartbeats = !origin->spec.quiet || origin->spec.endpoint.count > 1;
-    struct sctp_paddrparams path = {.spp_hbinterval = heartbeats ? HEARTBEAT_MS : 30000,
+    /* A node link has heartbeats of its own, but only SCTP's show that a second path works. */
+    bool needs_heartbeats = !origin->spec.quiet || origin->spec.endpoint.count > 1;
+    struct sctp_paddrparams path = {.spp_hbinterval =
+                                        needs_heartbeats ? HEARTBEAT_MS : RARE_HEARTBEAT_MS,
                                     .spp_pathmaxrxt = RETRANSMISSIONS_MAX / 2,
                                     .spp_sackdelay = SACK_DELAY_MS,
                                     .spp_flags = SPP_HB_ENABLE | SPP_SACKDELAY_ENABLE};
@@ -56,7 +62,7 @@ static void set_options(int fd, const struct origin *origin)
     SET_OPTION(fd, IPPROTO_SCTP, SCTP_RTOINFO, rto);
     SET_OPTION(fd, IPPROTO_SCTP, SCTP_ASSOCINFO, association);
     SET_OPTION(fd, IPPROTO_SCTP, SCTP_PEER_ADDR_PARAMS, path);
-    setsockopt(fd, IPPROTO_SCTP, SCTP_EVENTS, &events, 1);
+    setsockopt(fd, IPPROTO_SCTP, SCTP_EVENTS, &events, sizeof events.sctp_data_io_event);
     if (SET_OPTION(fd, SOL_SOCKET, SO_SNDBUFFORCE, send_buffer) < 0)
         SET_OPTION(fd, SOL_SOCKET, SO_SNDBUF, send_buffer);
 }
@@ -91,6 +97,7 @@ static int open_socket(const struct origin *origin, bool listening)
     return result;
 }
 
+/* The source takes over the socket, which is closed if this fails. */
 static int watch(sd_event_source **source, int fd, uint32_t events, sd_event_io_handler_t handler,
                  void *user)
 {
@@ -135,12 +142,13 @@ static int on_connection(sd_event_source *source, int listening_fd, uint32_t eve
         int fd = accept4(listening_fd, &peer.any, &(socklen_t){sizeof peer},
                          SOCK_NONBLOCK | SOCK_CLOEXEC);
         if (fd < 0 && log_shortage(errno, name, "accept a connection")) {
-            sd_event_source_set_enabled(source, SD_EVENT_OFF); /* it stays readable: do not spin */
+            /* The socket stays readable, so the loop would spin on it. */
+            sd_event_source_set_enabled(source, SD_EVENT_OFF);
             timer_in(&((struct acceptor *)listener->handle)->resume, ACCEPT_PAUSE_US);
         }
         if (fd < 0)
             break;
-        if (!listener_admits(listener, &peer, true)) {
+        if (!listener_admits(listener, &peer)) {
             make_close_abort(fd);
             close(fd);
             continue;
@@ -151,14 +159,14 @@ static int on_connection(sd_event_source *source, int listening_fd, uint32_t eve
             log_shortage(-error, name, "accept a connection");
             link_close(link, "out of resources");
         } else {
-            link_accepted(link);
+            link_set_up(link);
         }
-        links_run(); /* one that has gone already makes room for the next */
+        links_run(); /* if this peer has gone already, its link makes room for the next */
     }
     return 0;
 }
 
-static int socket_listen(struct listener *listener)
+static int kernel_listen(struct listener *listener)
 {
     sd_event_source *source = NULL;
     int fd = open_socket(&listener->origin, true);
@@ -170,7 +178,7 @@ static int socket_listen(struct listener *listener)
     return 0;
 }
 
-static void socket_unlisten(struct listener *listener)
+static void kernel_unlisten(struct listener *listener)
 {
     struct acceptor *acceptor = listener->handle;
     timer_stop(&acceptor->resume);
@@ -178,26 +186,26 @@ static void socket_unlisten(struct listener *listener)
     free(acceptor);
 }
 
-static int socket_connect(struct link *link)
+static int kernel_connect(struct link *link)
 {
     int fd = open_socket(link->origin, false);
     return fd < 0 ? fd : watch_link(link, fd);
 }
 
-static int socket_connected(struct link *link)
+static int kernel_connected(struct link *link)
 {
     int error = 0;
     getsockopt(fd_of(link), SOL_SOCKET, SO_ERROR, &error, &(socklen_t){sizeof error});
     if (error || !is_sctp(link->origin))
         return -error;
     struct sctp_status status = {0};
-    if (getsockopt(fd_of(link), IPPROTO_SCTP, SCTP_STATUS, &status, &(socklen_t){sizeof status}) <
-        0)
+    socklen_t size = sizeof status;
+    if (getsockopt(fd_of(link), IPPROTO_SCTP, SCTP_STATUS, &status, &size) < 0)
         return -ECONNREFUSED;
     return status.sstat_state < SCTP_ESTABLISHED ? -EAGAIN : 0;
 }
 
-static int socket_receive(struct link *link, uint8_t *buffer, size_t capacity, struct received *got)
+static int kernel_receive(struct link *link, uint8_t *buffer, size_t capacity, struct received *got)
 {
     struct sctp_sndrcvinfo info = {0};
     int flags = 0;
@@ -210,7 +218,7 @@ static int socket_receive(struct link *link, uint8_t *buffer, size_t capacity, s
     return 0;
 }
 
-static long socket_send(struct link *link, struct octets data)
+static long kernel_send(struct link *link, struct octets data)
 {
     long size = is_sctp(link->origin) ? sctp_sendmsg(fd_of(link), data.data, data.size, NULL, 0,
                                                      htonl(link->origin->spec.ppid), 0, 0, 0, 0)
@@ -218,31 +226,30 @@ static long socket_send(struct link *link, struct octets data)
     return size < 0 ? -errno : size;
 }
 
-static bool socket_is_acknowledged(struct link *link)
+static bool kernel_is_acknowledged(struct link *link)
 {
     int octets = 0;
     if (!is_sctp(link->origin))
         return ioctl(fd_of(link), SIOCOUTQ, &octets) == 0 && octets == 0;
-    /* SCTP's own status leaves out what is queued and not yet sent; the socket's memory does not.
-     */
+    /* SCTP's status leaves out what is queued and not yet sent. The socket's memory counts it. */
     uint32_t memory[SK_MEMINFO_VARS];
-    return getsockopt(fd_of(link), SOL_SOCKET, SO_MEMINFO, memory, &(socklen_t){sizeof memory}) ==
-               0 &&
+    socklen_t size = sizeof memory;
+    return getsockopt(fd_of(link), SOL_SOCKET, SO_MEMINFO, memory, &size) == 0 &&
            memory[SK_MEMINFO_WMEM_QUEUED] == 0;
 }
 
-static void socket_close(struct link *link, bool abort)
+static void kernel_close(struct link *link, bool abort)
 {
     if (abort)
         make_close_abort(fd_of(link));
     link->handle = sd_event_source_disable_unref(link->handle);
 }
 
-const struct link_backend socket_backend = {.listen = socket_listen,
-                                            .unlisten = socket_unlisten,
-                                            .connect = socket_connect,
-                                            .connected = socket_connected,
-                                            .receive = socket_receive,
-                                            .send = socket_send,
-                                            .is_acknowledged = socket_is_acknowledged,
-                                            .close = socket_close};
+const struct link_backend kernel_backend = {.listen = kernel_listen,
+                                            .unlisten = kernel_unlisten,
+                                            .connect = kernel_connect,
+                                            .connected = kernel_connected,
+                                            .receive = kernel_receive,
+                                            .send = kernel_send,
+                                            .is_acknowledged = kernel_is_acknowledged,
+                                            .close = kernel_close};

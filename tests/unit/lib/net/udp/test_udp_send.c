@@ -1,12 +1,12 @@
 /* Bursts of datagrams, on loopback, where one has arrived by the time that its call returns. */
 #include <unistd.h>
 
-#include "lib/net/udp_send.h"
+#include "lib/net/udp/send.h"
 #include "tests/support/support.h"
 
 struct end {
     int fd;
-    struct path path; /* to it */
+    struct udp_path path; /* to it */
 };
 
 static struct end open_end(void)
@@ -19,7 +19,7 @@ static struct end open_end(void)
     return end;
 }
 
-static void send_filled(const struct end *from, const struct path *to, int octet, size_t size)
+static void send_filled(const struct end *from, const struct udp_path *to, int octet, size_t size)
 {
     static uint8_t data[4000]; /* used again at once, as the SCTP stack does */
     udp_send_to(from->fd, to, (struct octets){memset(data, octet, size), size});
@@ -59,7 +59,7 @@ TEST(a_burst_arrives_whole_and_in_order_from_the_right_sockets)
 TEST(a_datagram_that_the_kernel_refuses_takes_no_other_with_it)
 {
     const struct end sender = open_end(), peer = open_end();
-    struct path refused = peer.path;
+    struct udp_path refused = peer.path;
     refused.remote.v4.sin_port = 0;
     udp_set_burst(true);
     for (int i = 0; i < 10; i++)

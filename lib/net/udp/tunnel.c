@@ -1,4 +1,4 @@
-#include "lib/net/udp_tunnel.h"
+#include "lib/net/udp/tunnel.h"
 
 #include <errno.h>
 #include <linux/sock_diag.h>
@@ -12,12 +12,15 @@
 #define DATAGRAM_MAX 65536
 #define DATAGRAMS_AT_ONCE 32
 #define SOCKETS_AT_ONCE 64
-/* Longer than any other work's turn on the loop, so that sending cannot outrun reading. */
+/* How long the sockets are read at a time. It is longer than any other work's turn on the loop, so
+ * that sending cannot outrun reading. */
 #define READING_US (2 * MS_US)
-/* Being woken for a datagram costs both ends more than the datagram does. When that happens again
- * and again, datagrams are left to gather for this long. */
+/* Being woken for a datagram costs both ends more than the datagram does. So after WAKES_IN_A_ROW
+ * wakes in quick succession, the loop stops watching the sockets. Datagrams are left to gather,
+ * and are read every GATHERING_US for as long as each reading finds more than one. */
 #define GATHERING_US (2 * MS_US)
 #define WAKES_IN_A_ROW 16
+/* A larger change in the difference between the two clocks means that the wall clock was set. */
 #define CLOCK_STEP_US MS_US
 
 static void read_gathered(void *unused);
@@ -25,17 +28,20 @@ static void read_gathered(void *unused);
 /* sd-event looks at every ready source for each one that it serves, so the sockets have an epoll
  * set of their own. */
 static struct {
-    sd_event_source *source;
-    size_t count;
+    sd_event_source *source; /* watches that set */
+    size_t count;            /* of open tunnels */
     const struct tunnel_handlers *handlers;
     struct timer gathering; /* runs while the source is off */
-    int64_t woken_us;
-    size_t wakes;   /* in a row, each soon after the last */
-    uint64_t taken; /* datagrams so far */
+    int64_t woken_us;       /* when the source last fired */
+    size_t wakes;           /* in a row, each within GATHERING_US of the last */
+    uint64_t datagrams_read;
+    /* The kernel stamps each datagram with the wall clock. Once that has stepped, the stamps cannot
+     * be converted, and are not used until the sockets have been emptied. */
     int64_t unix_offset_us;
-    bool clock_stepped; /* the times of arrival in the sockets may be from before a step */
+    bool clock_stepped;
 } sockets = {.gathering = {.fire = read_gathered}};
 
+/* Room for a datagram's ancillary data: the address that it was sent to, and when it arrived. */
 struct control {
     alignas(struct cmsghdr)
         uint8_t data[CMSG_SPACE(sizeof(struct in6_pktinfo)) + CMSG_SPACE(sizeof(struct timeval))];
@@ -46,7 +52,7 @@ static bool is_kind(const struct cmsghdr *item, int level, int type)
     return item->cmsg_level == level && item->cmsg_type == type;
 }
 
-static void take_control(struct msghdr *header, struct datagram *datagram)
+static void read_control(struct msghdr *header, struct datagram *datagram)
 {
     int64_t now_us = datagram->arrival_us;
     for (struct cmsghdr *item = CMSG_FIRSTHDR(header); item; item = CMSG_NXTHDR(header, item)) {
@@ -74,16 +80,16 @@ static void read_socket(struct tunnel *tunnel)
     struct datagram datagrams[DATAGRAMS_AT_ONCE];
     struct control controls[DATAGRAMS_AT_ONCE];
     struct mmsghdr headers[DATAGRAMS_AT_ONCE];
-    struct iovec parts[DATAGRAMS_AT_ONCE];
+    struct iovec buffers[DATAGRAMS_AT_ONCE];
     /* A connected socket seldom holds a second datagram, and looking for one costs time. */
     int most = tunnel->listens ? DATAGRAMS_AT_ONCE : 1;
     for (int i = 0; i < most; i++) {
         datagrams[i] = (struct datagram){.data = data[i]};
-        parts[i] = (struct iovec){data[i], DATAGRAM_MAX};
+        buffers[i] = (struct iovec){data[i], DATAGRAM_MAX};
         headers[i].msg_hdr =
             (struct msghdr){.msg_name = tunnel->listens ? &datagrams[i].path.remote : NULL,
                             .msg_namelen = sizeof(union address),
-                            .msg_iov = &parts[i],
+                            .msg_iov = &buffers[i],
                             .msg_iovlen = 1,
                             .msg_control = &controls[i],
                             .msg_controllen = sizeof *controls};
@@ -95,13 +101,13 @@ static void read_socket(struct tunnel *tunnel)
     for (int i = 0; i < count; i++) {
         datagrams[i].size = headers[i].msg_len;
         datagrams[i].arrival_us = now_us;
-        take_control(&headers[i].msg_hdr, &datagrams[i]);
+        read_control(&headers[i].msg_hdr, &datagrams[i]);
         if (!sockets.clock_stepped)
             tunnel->read_until_us = datagrams[i].arrival_us;
-        sockets.taken++;
+        sockets.datagrams_read++;
         sockets.handlers->received(tunnel, &datagrams[i]);
     }
-    tunnel->behind = count == most;
+    tunnel->may_have_more = count == most;
 }
 
 static void watch_wall_clock(void)
@@ -121,7 +127,7 @@ bool tunnels_read(void)
         watch_wall_clock();
         for (int i = 0; i < count; i++)
             read_socket(events[i].data.ptr);
-        sockets.handlers->paused();
+        sockets.handlers->after_reading();
         if (monotonic_us() >= until_us)
             return false;
     }
@@ -131,11 +137,11 @@ bool tunnels_read(void)
 
 static void read_gathered(void *unused)
 {
-    uint64_t taken = sockets.taken;
+    uint64_t read_before = sockets.datagrams_read;
     bool emptied = tunnels_read();
     if (!sockets.source)
         return;
-    if (sockets.taken > taken + 1)
+    if (sockets.datagrams_read > read_before + 1)
         timer_in(&sockets.gathering, emptied ? GATHERING_US : 0);
     else
         sd_event_source_set_enabled(sockets.source, SD_EVENT_ON);
@@ -153,7 +159,7 @@ static int on_readable(sd_event_source *source, int fd, uint32_t events, void *u
     return 0;
 }
 
-struct hearing tunnel_hearing(struct tunnel *tunnel)
+struct hearing tunnel_read_coverage(struct tunnel *tunnel)
 {
     int64_t now_us = monotonic_us();
     uint32_t memory[SK_MEMINFO_VARS] = {0};
@@ -161,12 +167,12 @@ struct hearing tunnel_hearing(struct tunnel *tunnel)
     if (memory[SK_MEMINFO_DROPS] != tunnel->drops)
         tunnel->dropped_us = now_us;
     tunnel->drops = memory[SK_MEMINFO_DROPS];
-    bool is_behind = tunnel->behind && memory[SK_MEMINFO_RMEM_ALLOC];
+    bool is_behind = tunnel->may_have_more && memory[SK_MEMINFO_RMEM_ALLOC];
     return (struct hearing){.from_us = tunnel->dropped_us,
                             .until_us = is_behind ? tunnel->read_until_us : now_us};
 }
 
-void tunnel_send(struct tunnel *tunnel, const struct path *path, struct octets datagram)
+void tunnel_send(struct tunnel *tunnel, const struct udp_path *path, struct octets datagram)
 {
     if (tunnel->listens)
         udp_send_to(tunnel->fd, path, datagram);
@@ -174,22 +180,24 @@ void tunnel_send(struct tunnel *tunnel, const struct path *path, struct octets d
         sockets.handlers->refused(tunnel);
 }
 
-static bool is_any(const union address *address)
+static bool is_any_address(const union address *address)
 {
     return address->any.sa_family == AF_INET ? address->v4.sin_addr.s_addr == INADDR_ANY
                                              : IN6_IS_ADDR_UNSPECIFIED(&address->v6.sin6_addr);
 }
 
+/* A socket on all addresses must learn which one each peer uses, to answer from the same. */
 static int bind_listening(int fd, const union address *address)
 {
     const int on = 1;
-    if (is_any(address) && address->any.sa_family == AF_INET)
+    if (is_any_address(address) && address->any.sa_family == AF_INET)
         setsockopt(fd, IPPROTO_IP, IP_PKTINFO, &on, sizeof on);
-    else if (is_any(address))
+    else if (is_any_address(address))
         setsockopt(fd, IPPROTO_IPV6, IPV6_RECVPKTINFO, &on, sizeof on);
     return bind(fd, &address->any, address_size(address));
 }
 
+/* Adds the tunnel to the epoll set, which the first tunnel creates. */
 static int watch(struct tunnel *tunnel)
 {
     if (!sockets.source) {
