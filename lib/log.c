@@ -13,20 +13,21 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "proto/cbs/text.h"
+#include "base/utf8.h"
 
-#define QUEUED_MAX 16384
+#define QUEUED_MAX 16384 /* lines; further ones are dropped and counted */
 #define FIELDS_MAX 7
 #define MESSAGE_PREFIX "MESSAGE="
 #define TIME_SIZE 48
-#define LAST_WORDS_MS 500 /* what an abort gives the queue, and then its own line */
+/* An abort waits this long for the queue to be written, and as long again for its own line. */
+#define ABORT_WAIT_MS 500
 #define SHORTAGE_QUIET_S 10
 #define SHORTAGES_MAX 16
 
 struct line {
     STAILQ_ENTRY(line) queue;
     struct timespec time;
-    int level, count;
+    int level, field_count;
     struct iovec fields[FIELDS_MAX]; /* journal fields, MESSAGE first */
 };
 
@@ -39,8 +40,9 @@ static struct {
     STAILQ_HEAD(, line) lines;
     size_t queued, dropped;
     atomic_size_t unwritten; /* those queued, and the one being written */
+    /* Those that were logged lately, and are not to be logged again yet. */
     struct shortage {
-        uint64_t key;
+        uint64_t key; /* a hash of the name and the action */
         time_t quiet_until_s;
     } shortages[SHORTAGES_MAX];
 } logger = {.level = LOG_INFO,
@@ -48,31 +50,9 @@ static struct {
             .wake = PTHREAD_COND_INITIALIZER,
             .lines = STAILQ_HEAD_INITIALIZER(logger.lines)};
 
-char *printable(char *text)
-{
-    for (const char *next = text; *next;) {
-        char *start = text + (next - text);
-        int32_t c = utf8_next(&next);
-        if (c < 0x20 || (c >= 0x7f && c < 0xa0))
-            memset(start, '?', (size_t)(next - start));
-    }
-    return text;
-}
-
-bool fail(struct problem *problem, const char *format, ...)
-{
-    char text[sizeof problem->text]; /* an argument may be the problem's own text */
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
-    va_end(arguments);
-    memcpy(problem->text, printable(text), sizeof text);
-    return false;
-}
-
 static void free_line(struct line *line)
 {
-    for (int i = 0; i < line->count; i++)
+    for (int i = 0; i < line->field_count; i++)
         free(line->fields[i].iov_base);
     free(line);
 }
@@ -92,7 +72,7 @@ static void write_line(struct line *line)
                                          [LOG_NOTICE] = "",
                                          [LOG_INFO] = "",
                                          [LOG_DEBUG] = ""};
-    if (!logger.journal || sd_journal_sendv(line->fields, line->count) < 0) {
+    if (!logger.journal || sd_journal_sendv(line->fields, line->field_count) < 0) {
         char time[TIME_SIZE];
         fprintf(stderr, "%s %s%s\n", format_time(line->time, time), labels[line->level],
                 (char *)line->fields[0].iov_base + strlen(MESSAGE_PREFIX));
@@ -110,7 +90,8 @@ static void *write_queue(void *unused)
             continue;
         }
         STAILQ_REMOVE_HEAD(&logger.lines, queue);
-        size_t dropped = --logger.queued ? 0 : logger.dropped;
+        logger.queued--;
+        size_t dropped = logger.queued ? 0 : logger.dropped; /* reported once the queue is empty */
         logger.dropped -= dropped;
         pthread_mutex_unlock(&logger.lock);
         write_line(line);
@@ -137,7 +118,7 @@ static bool stderr_is_journal(void)
 /* Takes no lock and no memory, and a reader that has stopped cannot hold the abort up. */
 static void say_out_of_memory(void)
 {
-    for (int ms = 0; logger.unwritten && ms < LAST_WORDS_MS; ms += 10)
+    for (int ms = 0; logger.unwritten && ms < ABORT_WAIT_MS; ms += 10)
         poll(NULL, 0, 10);
     struct timespec now;
     char time[TIME_SIZE], text[TIME_SIZE + 64];
@@ -145,7 +126,7 @@ static void say_out_of_memory(void)
     int size =
         snprintf(text, sizeof text, "%s%sout of memory: aborting\n",
                  logger.journal ? "<3>" : format_time(now, time), logger.journal ? "" : " error: ");
-    if (poll(&(struct pollfd){STDERR_FILENO, POLLOUT, 0}, 1, LAST_WORDS_MS) > 0)
+    if (poll(&(struct pollfd){STDERR_FILENO, POLLOUT, 0}, 1, ABORT_WAIT_MS) > 0)
         (void)!write(STDERR_FILENO, text, (size_t)size);
 }
 
@@ -185,40 +166,40 @@ static void PRINTF(2) add_field(struct line *line, const char *format, ...)
     va_end(arguments);
     if (size < 0)
         abort_for_memory();
-    line->fields[line->count++] = (struct iovec){printable(text), (size_t)size};
+    line->fields[line->field_count++] = (struct iovec){printable(text), (size_t)size};
 }
 
-void log_about(int level, struct subject s, const char *format, ...)
+/* Three arguments for "%s%s%s", which print "LABELVALUE: ", or nothing if the value is NULL. */
+#define LABELLED(label, value) (value) ? (label) : "", (value) ? (value) : "", (value) ? ": " : ""
+
+/* Returns a line with its time and all its journal fields. */
+static struct line *line_new(int level, struct subject subject, const char *text)
 {
-    if (level > __atomic_load_n(&logger.level, __ATOMIC_RELAXED))
-        return;
-    char text[1024], message[48] = "";
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
-    va_end(arguments);
-    if (s.has_message)
-        snprintf(message, sizeof message, "message %u serial 0x%04x: ", s.message_id, s.serial);
+    char message[48] = "";
+    if (subject.has_message)
+        snprintf(message, sizeof message, "message %u serial 0x%04x: ", subject.message_id,
+                 subject.serial);
 
     struct line *line = NEW(struct line);
     line->level = level;
     clock_gettime(CLOCK_REALTIME, &line->time);
-#define PART(label, value) (value) ? (label) : "", (value) ? (value) : "", (value) ? ": " : ""
-    add_field(line, MESSAGE_PREFIX "%s%s%s%s%s%s%s%s%s%s%s", PART("", s.peer),
-              PART("node ", s.node), PART("cell ", s.cell), message, text);
+    add_field(line, MESSAGE_PREFIX "%s%s%s%s%s%s%s%s%s%s%s", LABELLED("", subject.peer),
+              LABELLED("node ", subject.node), LABELLED("cell ", subject.cell), message, text);
     add_field(line, "PRIORITY=%d", level);
-    const char *const named[][2] = {{"PEER", s.peer}, {"NODE", s.node}, {"CELL", s.cell}};
+    const char *const named[][2] = {
+        {"PEER", subject.peer}, {"NODE", subject.node}, {"CELL", subject.cell}};
     for (size_t i = 0; i < COUNT(named); i++)
         if (named[i][1])
             add_field(line, "PWS_%s=%s", named[i][0], named[i][1]);
-    if (s.has_message) {
-        add_field(line, "PWS_MESSAGE_ID=%u", s.message_id);
-        add_field(line, "PWS_SERIAL=%u", s.serial);
+    if (subject.has_message) {
+        add_field(line, "PWS_MESSAGE_ID=%u", subject.message_id);
+        add_field(line, "PWS_SERIAL=%u", subject.serial);
     }
-    if (!logger.threaded) {
-        write_line(line);
-        return;
-    }
+    return line;
+}
+
+static void enqueue(struct line *line)
+{
     pthread_mutex_lock(&logger.lock);
     if (logger.queued < QUEUED_MAX) {
         STAILQ_INSERT_TAIL(&logger.lines, line, queue);
@@ -232,23 +213,40 @@ void log_about(int level, struct subject s, const char *format, ...)
     pthread_mutex_unlock(&logger.lock);
 }
 
-static bool is_time_to_tell(uint64_t key)
+void log_about(int level, struct subject subject, const char *format, ...)
+{
+    if (level > __atomic_load_n(&logger.level, __ATOMIC_RELAXED))
+        return;
+    char text[1024];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    struct line *line = line_new(level, subject, text);
+    if (logger.threaded)
+        enqueue(line);
+    else
+        write_line(line);
+}
+
+/* If it is due, it is also noted as logged. None is due while the table is full. */
+static bool shortage_is_due(uint64_t key)
 {
     struct timespec now;
     struct shortage *unused = NULL;
-    bool told = false;
+    bool was_logged = false;
     clock_gettime(CLOCK_MONOTONIC, &now);
     pthread_mutex_lock(&logger.lock);
     for (struct shortage *s = logger.shortages; s < logger.shortages + SHORTAGES_MAX; s++) {
         if (s->quiet_until_s <= now.tv_sec)
             unused = s;
         else
-            told |= s->key == key;
+            was_logged |= s->key == key;
     }
-    if (unused && !told)
+    if (unused && !was_logged)
         *unused = (struct shortage){key, now.tv_sec + SHORTAGE_QUIET_S};
     pthread_mutex_unlock(&logger.lock);
-    return unused && !told;
+    return unused && !was_logged;
 }
 
 bool log_shortage(int error, const char *name, const char *action)
@@ -265,7 +263,7 @@ bool log_shortage(int error, const char *name, const char *action)
     else if (error != ENOMEM && error != ENOBUFS)
         return false;
     uint64_t key = hash_octets(hash_octets(HASH_START, name, strlen(name)), action, strlen(action));
-    if (is_time_to_tell(key))
+    if (shortage_is_due(key))
         log_line(LOG_ERR, "%s: cannot %s: %s (%s)", name, action, cause, strerrordesc_np(error));
     return true;
 }

@@ -1,35 +1,31 @@
-/* Logging to standard error or, under systemd, to the journal with fields of its own. */
+/* Logging to standard error or, under systemd, to the journal with fields of its own. Any thread
+ * may log. The levels are syslog's, from LOG_ERR to LOG_DEBUG. */
 #pragma once
 
 #include <syslog.h>
 
 #include "base/base.h"
+#include "base/problem.h"
+#include "base/utf8.h"
 
-/* What a line concerns; any part may be left out. */
+/* What a line is about. Each member that is set goes before the line's text, and into a field of
+ * the journal. The strings need last only for the call. */
 struct subject {
-    const char *peer, *node, *cell;
-    bool has_message;
+    const char *peer;        /* the name or address of the other end of a link or request */
+    const char *node, *cell; /* their names */
+    bool has_message;        /* the next two are set, and identify a warning */
     uint16_t message_id, serial;
 };
 
 /* From here on a thread does the writing, so a reader that stalls cannot stall the caller. */
 void log_start(void);
+/* Lines that are less severe than this are dropped. */
 void log_set_level(int level);
-/* Writes out what is queued. */
+/* Writes out what is queued, waiting 2 s at most. */
 void log_stop(void);
 
 void log_about(int level, struct subject subject, const char *format, ...) PRINTF(3);
 #define log_line(level, ...) log_about(level, (struct subject){0}, __VA_ARGS__)
-/* Whether a socket's errno means that descriptors or memory have run out. If so, logs "NAME: cannot
- * ACTION" with the cause, once in 10 s for each name and action. */
+/* Returns whether a socket's errno means that descriptors or memory have run out. If so, it logs
+ * "NAME: cannot ACTION" with the cause, once in 10 s for each name and action. */
 bool log_shortage(int error, const char *name, const char *action);
-
-/* Replaces control characters and invalid UTF-8, so that a peer's text cannot forge a line. */
-char *printable(char *text);
-
-/* An error for the user, built where the cause is known. */
-struct problem {
-    char text[512];
-};
-/* Always returns false. */
-bool fail(struct problem *problem, const char *format, ...) PRINTF(2);

@@ -1,13 +1,9 @@
 #include "lib/loop.h"
 
-#include <limits.h>
-#include <malloc.h>
 #include <pthread.h>
 #include <signal.h>
 #include <sys/eventfd.h>
-#include <sys/mman.h>
 #include <sys/queue.h>
-#include <sys/resource.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -22,8 +18,8 @@ struct call {
 static struct {
     sd_event *event;
     bool quit;
-    int posted_fd; /* counts the calls */
-    pthread_mutex_t lock;
+    int posted_fd;        /* an eventfd that counts the posted calls */
+    pthread_mutex_t lock; /* guards `posted` */
     STAILQ_HEAD(, call) posted;
     struct call signals[NSIG];
 } loop = {.lock = PTHREAD_MUTEX_INITIALIZER, .posted = STAILQ_HEAD_INITIALIZER(loop.posted)};
@@ -47,7 +43,8 @@ int64_t unix_us(void)
 
 int64_t unix_offset_us(void)
 {
-    /* Being preempted between two readings makes their difference too small, never too large. */
+    /* Being preempted between the two readings makes their difference too small, never too large.
+     * So the largest of a few differences is the best. */
     int64_t offset_us = INT64_MIN;
     for (int i = 0; i < 3; i++) {
         int64_t wall_us = unix_us(), steady_us = monotonic_us();
@@ -158,30 +155,6 @@ void loop_free(void)
     close(loop.posted_fd);
 }
 
-void reserve_resources(size_t heap_octets)
-{
-    struct rlimit limit;
-    if (getrlimit(RLIMIT_NOFILE, &limit) == 0) {
-        limit.rlim_cur = limit.rlim_max;
-        setrlimit(RLIMIT_NOFILE, &limit);
-    }
-    mallopt(M_MMAP_MAX, 0);
-    mallopt(M_TRIM_THRESHOLD, INT_MAX);
-    mallopt(M_ARENA_MAX, 2); /* one for each thread would keep each one's largest reply */
-    void *heap = must(malloc(heap_octets + 1));
-    /* Most of a packet's cost is in finding its peer's state, which is quicker in large pages. */
-    size_t to_page = -(uintptr_t)heap % (size_t)getpagesize();
-    if (heap_octets > to_page)
-        madvise((char *)heap + to_page, heap_octets - to_page, MADV_HUGEPAGE);
-    explicit_bzero(heap, heap_octets);
-    free(heap);
-}
-
-void lower_thread_priority(void)
-{
-    setpriority(PRIO_PROCESS, (id_t)gettid(), 10);
-}
-
 static int on_timer(sd_event_source *source, uint64_t now_us, void *user)
 {
     const struct timer *timer = user;
@@ -192,7 +165,7 @@ static int on_timer(sd_event_source *source, uint64_t now_us, void *user)
 void timer_at(struct timer *timer, int64_t at_us)
 {
     if (!timer->source) {
-        /* The default accuracy is 250 ms. */
+        /* It asks for an accuracy of 1 us, as the default is 250 ms. */
         check(sd_event_add_time(loop.event, &timer->source, CLOCK_MONOTONIC, (uint64_t)at_us, 1,
                                 on_timer, timer));
         return;

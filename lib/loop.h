@@ -1,40 +1,43 @@
-/* The process's one event loop, its clocks, and the way into it from other threads. */
+/* The process's one event loop, its clocks and timers, and the way into it from other threads. */
 #pragma once
 
 #include <systemd/sd-event.h>
 
 #include "base/base.h"
+#include "lib/process.h"
 
 /* Every schedule runs on this clock, so a step of the wall clock changes none. */
 int64_t monotonic_us(void);
+/* The wall clock. */
 int64_t unix_us(void);
 /* What to add to a monotonic time to get the wall clock's, as that stands now. */
 int64_t unix_offset_us(void);
 
-/* Holds back the signals that the loop takes, until it runs. */
+/* Blocks SIGTERM, SIGINT and SIGHUP, so that they wait until the loop can take them. */
 void loop_block_signals(void);
-/* Does that too. Call before starting any thread. */
+/* Also blocks those signals. Call it before starting any thread, so that all inherit that. */
 void loop_init(void);
+/* For adding sources of events. The loop keeps the reference. */
 sd_event *loop_event(void);
+/* The signal must be one of those three. The handler runs on the loop, like any other. */
 void loop_on_signal(int signal, void (*handler)(void *user), void *user);
 /* Returns after loop_quit(). */
 void loop_run(void);
 void loop_quit(void);
 void loop_free(void);
-/* For programs that hold thousands of associations: raises the limit on open files, and keeps this
- * much free heap mapped, since page faults would otherwise be half the cost of a first warning. */
-void reserve_resources(size_t heap_octets);
-/* Lets a worker thread give way to the loop. */
-void lower_thread_priority(void);
 
-/* Fires once for each timer_at(). A time that has passed means "after what is pending". */
+/* Its owner sets `fire` and `user`. From the first timer_at() until timer_stop(), it must be
+ * neither moved nor freed. */
 struct timer {
     void (*fire)(void *user);
     void *user;
-    sd_event_source *source;
+    sd_event_source *source; /* the loop's; it starts as NULL */
 };
+/* Makes the timer fire once at this monotonic time, in place of any time that it was set to. If the
+ * time has passed, it fires after the loop's pending work. */
 void timer_at(struct timer *timer, int64_t at_us);
 void timer_in(struct timer *timer, int64_t delay_us);
+/* Whether it is set, and has not fired yet. */
 bool timer_pending(const struct timer *timer);
 void timer_stop(struct timer *timer);
 

@@ -3,7 +3,7 @@
 #include <arpa/inet.h>
 #include <stdio.h>
 
-#include "proto/core/area.h"
+#include "base/parse.h"
 
 #define MAPPED_BITS 96 /* before the IPv4 address in its IPv4-mapped form (RFC 4291 2.5.5.2) */
 

@@ -3,6 +3,7 @@
 
 #include <netinet/in.h>
 
+#include "base/problem.h"
 #include "lib/log.h"
 
 #define ADDRESS_TEXT_SIZE 64

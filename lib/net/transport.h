@@ -1,7 +1,7 @@
 /* The protocols that a link can run on, and the choice of a back end for each. */
 #pragma once
 
-#include "lib/log.h"
+#include "base/problem.h"
 
 enum transport {
     TRANSPORT_AUTO,   /* the kernel's SCTP if it has one, and otherwise SCTP over UDP */

@@ -33,7 +33,8 @@ static void *allocate(void *user, size_t size)
     return overflow->data;
 }
 
-static void keep(void *user, void *pointer)
+/* Nothing is freed singly: reset() takes it all back. */
+static void free_nothing(void *user, void *pointer)
 {
 }
 
@@ -53,7 +54,7 @@ void *node_link_unpack(struct message_space *space, const ProtobufCMessageDescri
                        struct octets packed)
 {
     reset(space, UNPACKED_OCTETS);
-    ProtobufCAllocator allocator = {allocate, keep, space};
+    ProtobufCAllocator allocator = {allocate, free_nothing, space};
     return protobuf_c_message_unpack(type, &allocator, packed.size, packed.data);
 }
 

@@ -19,6 +19,15 @@ bool message_id_is_operators(uint16_t id)
     return id >= 0xa000 && id <= 0xafff;
 }
 
+bool cbs_is_for_display(uint16_t id)
+{
+    bool location_assistance = id >= 1000 && id <= 1003;
+    bool sim_download = id >= 4096 && id <= 4351;
+    bool no_user_interface = id >= 4401 && id <= 4422;
+    return !location_assistance && !sim_download && !no_user_interface &&
+           id != MESSAGE_ID_GEOFENCING_TRIGGER;
+}
+
 bool message_is_test(const struct message *message)
 {
     if (message->has_primary)

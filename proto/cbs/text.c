@@ -2,8 +2,10 @@
 
 #include <uchar.h>
 
+#include "base/utf8.h"
+
 enum { CR = CBS_CR, ESC = CBS_ESC, REPLACEMENT = 0xfffd };
-enum { PAGE_SEPTETS = CBS_PAGE_SEPTETS, PAGE_UNITS = CBS_PAGE_OCTETS / 2 };
+enum { PAGE_SEPTETS = CBS_PAGE_SEPTETS, PAGE_UCS2_CODES = CBS_PAGE_OCTETS / 2 };
 
 /* TS 23.038 6.2.1. The escape code has a placeholder. */
 static const char16_t gsm7[129] =
@@ -14,52 +16,11 @@ static const char16_t gsm7_escaped[128] = {
     [0x0a] = u'\f', [0x14] = u'^', [0x28] = u'{', [0x29] = u'}', [0x2f] = u'\\',
     [0x3c] = u'[',  [0x3d] = u'~', [0x3e] = u']', [0x40] = u'|', [0x65] = u'€'};
 
-static bool is_surrogate(uint32_t c)
-{
-    return c >= 0xd800 && c <= 0xdfff;
-}
-
-int32_t utf8_next(const char **text)
-{
-    static const uint32_t least[] = {0, 0x80, 0x800, 0x10000};
-    const uint8_t *at = (const uint8_t *)(*text)++;
-    if (at[0] < 0x80)
-        return at[0];
-    unsigned more = at[0] >= 0xf0 ? 3 : at[0] >= 0xe0 ? 2 : 1;
-    uint32_t c = at[0] & (0x3fU >> more);
-    for (unsigned i = 1; i <= more; i++) {
-        if ((at[i] & 0xc0) != 0x80)
-            return -1;
-        c = c << 6 | (at[i] & 0x3fU);
-    }
-    if (at[0] < 0xc0 || at[0] > 0xf4 || c < least[more] || c > 0x10ffff || is_surrogate(c))
-        return -1;
-    *text += more;
-    return (int32_t)c;
-}
-
-bool utf8_valid(const char *text)
-{
-    while (*text)
-        if (utf8_next(&text) < 0)
-            return false;
-    return true;
-}
-
-static char *utf8_put(char *out, uint32_t c)
-{
-    unsigned more = c >= 0x10000 ? 3 : c >= 0x800 ? 2 : c >= 0x80;
-    *out++ = (char)(more ? 0xff80U >> more | c >> 6 * more : c);
-    while (more-- > 0)
-        *out++ = (char)(0x80 | (c >> 6 * more & 0x3f));
-    return out;
-}
-
 /* The one or two codes of a character; 0 if the alphabet lacks it. */
 static unsigned codes_of(uint32_t c, bool ucs2, uint16_t codes[2])
 {
     if (ucs2) {
-        /* Beyond UCS-2, phones read surrogate pairs. */
+        /* A character beyond UCS-2 goes as a UTF-16 surrogate pair, which phones can read. */
         codes[0] = (uint16_t)(c > 0xffff ? 0xd800 + ((c - 0x10000) >> 10) : c);
         codes[1] = (uint16_t)(0xdc00 + (c & 0x3ff));
         return c > 0xffff ? 2 : 1;
@@ -75,11 +36,12 @@ static unsigned codes_of(uint32_t c, bool ucs2, uint16_t codes[2])
     return 0;
 }
 
-/* 6.1.2.2: septets fill a page from its least significant bit. Padding is CR, as zero is '@'. */
+/* 6.1.2.2: septets fill a page from its least significant bit. The padding is CR, because a zero
+ * would show as '@'. */
 static void pack_page(uint8_t *page, const uint16_t *codes, unsigned count, bool ucs2)
 {
     memset(page, 0, CBS_PAGE_OCTETS);
-    for (size_t i = 0; i < (ucs2 ? PAGE_UNITS : PAGE_SEPTETS); i++) {
+    for (size_t i = 0; i < (ucs2 ? PAGE_UCS2_CODES : PAGE_SEPTETS); i++) {
         unsigned code = i < count ? codes[i] : CR;
         if (ucs2) {
             page[2 * i] = (uint8_t)(code >> 8);
@@ -113,30 +75,13 @@ const char *cbs_encode(const char *utf8, struct cbs_data *out)
         unsigned count = 0;
         for (const char *next = utf8; *next; utf8 = next) {
             unsigned added = codes_of((uint32_t)utf8_next(&next), ucs2, codes + count);
-            if (count + added > (ucs2 ? PAGE_UNITS : PAGE_SEPTETS))
+            if (count + added > (ucs2 ? PAGE_UCS2_CODES : PAGE_SEPTETS))
                 break;
             count += added;
         }
         pack_page(out->data + out->size, codes, count, ucs2);
     }
     return NULL;
-}
-
-size_t cbs_page_count(struct octets content)
-{
-    size_t pages = content.size ? content.data[0] : 0;
-    if (pages > CBS_PAGES_MAX || content.size < cbs_data_size(pages))
-        return 0;
-    for (size_t i = 0; i < pages; i++)
-        if (cbs_page(content, i)[CBS_PAGE_OCTETS] > CBS_PAGE_OCTETS)
-            return 0;
-    return pages;
-}
-
-bool cbs_is_page_set(struct octets content)
-{
-    size_t pages = cbs_page_count(content);
-    return pages > 0 && content.size == cbs_data_size(pages);
 }
 
 /* TS 23.038 clause 5. A reserved value is read as GSM 7-bit. */
@@ -170,7 +115,7 @@ unsigned cbs_septet_at(const uint8_t *page, size_t bit)
     return two_octets >> bit % 8 & 0x7f;
 }
 
-/* `escaped` carries an ESC over to the next code. */
+/* Writes one GSM code as UTF-8. An ESC writes nothing, but sets `escaped` for the next code. */
 static char *gsm_put(char *out, unsigned code, bool *escaped)
 {
     if (code != ESC || *escaped)
@@ -201,7 +146,9 @@ static char *ucs2_page(const uint8_t *page, size_t first, char *out)
     size_t size = page[CBS_PAGE_OCTETS];
     for (size_t i = first; i + 1 < size; i += 2) {
         uint32_t c = (uint32_t)(page[i] << 8 | page[i + 1]);
-        if (c >> 10 == 0xd800 >> 10 && i + 3 < size && page[i + 2] >> 2 == 0xdc >> 2) {
+        bool is_high_surrogate = c >= 0xd800 && c <= 0xdbff;
+        bool low_surrogate_follows = i + 3 < size && page[i + 2] >= 0xdc && page[i + 2] <= 0xdf;
+        if (is_high_surrogate && low_surrogate_follows) {
             c = 0x10000 + ((c & 0x3ff) << 10 | (page[i + 2] & 3U) << 8 | page[i + 3]);
             i += 2;
         }
@@ -213,7 +160,8 @@ static char *ucs2_page(const uint8_t *page, size_t first, char *out)
 
 size_t cbs_decode_page(uint8_t dcs, const uint8_t *page, char *utf8)
 {
-    /* Android takes the language off every page, whether it is there or not. */
+    /* In these coding schemes the text starts with its language. Android cuts that much off every
+     * page, whether a language is there or not. */
     bool has_language = dcs >> 4 == 1;
     enum cbs_alphabet alphabet = cbs_alphabet(dcs);
     char *end = utf8;
@@ -242,7 +190,8 @@ bool cbs_decode(uint8_t dcs, struct octets content, char utf8[CBS_TEXT_SIZE])
 static bool is_visible(int32_t c)
 {
     bool blank_or_control = c <= ' ' || (c >= 0x7f && c <= 0xa0);
-    return !blank_or_control && c != 0xfeff && (c < REPLACEMENT || c > 0xffff);
+    bool byte_order_mark = c == 0xfeff, no_character = c >= REPLACEMENT && c <= 0xffff;
+    return !blank_or_control && !byte_order_mark && !no_character;
 }
 
 bool cbs_can_show(uint8_t dcs, struct octets content)
@@ -254,13 +203,4 @@ bool cbs_can_show(uint8_t dcs, struct octets content)
         if (is_visible(utf8_next(&at)))
             return true;
     return false;
-}
-
-bool cbs_is_for_display(uint16_t message_id)
-{
-    bool location_assistance = message_id >= 1000 && message_id <= 1003;
-    bool sim_download = message_id >= 4096 && message_id <= 4351;
-    bool no_user_interface = message_id >= 4401 && message_id <= 4422;
-    return !location_assistance && !sim_download && !no_user_interface &&
-           message_id != CBS_GEO_FENCING_TRIGGER;
 }

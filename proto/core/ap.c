@@ -89,7 +89,8 @@ void ap_copy(struct ap_pdu *to, const struct ap_pdu *from, enum ap_field field)
 
 size_t ap_scratch_size(size_t size)
 {
-    /* Two levels of fragments to join, and the shortest list item takes three octets. */
+    /* Fragments may have to be joined twice, for the PDU and for an IE in it. And each three octets
+     * may be an item of a list. */
     return 2 * size + (size / 3 + AP_FIELDS) * sizeof(struct ap_item);
 }
 
@@ -117,7 +118,7 @@ static enum ap_field field_of(const struct ap_protocol *protocol, uint16_t id)
     return AP_UNUSED;
 }
 
-static void header(struct per *p, struct ap_pdu *pdu)
+static void pdu_header(struct per *p, struct ap_pdu *pdu)
 {
     per_fixed(p, 0, 1);
     pdu->kind = per_int(p, pdu->kind, 0, 2);
@@ -125,28 +126,36 @@ static void header(struct per *p, struct ap_pdu *pdu)
     pdu->criticality = per_int(p, pdu->criticality, 0, 2);
 }
 
-static bool goes_in(const struct ap_pdu *pdu, const struct ap_rule *rule, bool extensions)
+/* Whether the PDU has this IE, and it belongs in the container of extensions or in the main one. */
+static bool is_in_container(const struct ap_pdu *pdu, const struct ap_rule *rule,
+                            bool of_extensions)
 {
     enum ap_field field = field_of(pdu->protocol, rule->id);
-    return (rule->presence == AP_EXTENSION) == extensions && field != AP_UNUSED &&
+    return (rule->presence == AP_EXTENSION) == of_extensions && field != AP_UNUSED &&
            ap_has(pdu, field);
 }
 
-static uint32_t count_ies(const struct ap_pdu *pdu, const struct ap_message *m, bool extensions)
+static uint32_t count_ies(const struct ap_pdu *pdu, const struct ap_message *m, bool of_extensions)
 {
     uint32_t count = 0;
     for (const struct ap_rule *rule = m->rules; rule->presence; rule++)
-        count += goes_in(pdu, rule, extensions);
+        count += is_in_container(pdu, rule, of_extensions);
     return count;
 }
 
-static void encode_container(struct per *p, struct ap_pdu *pdu, const struct ap_message *m,
-                             bool extensions)
+/* The main container may be empty. One of extensions is left out instead. */
+static uint32_t least_ies(bool of_extensions)
 {
-    per_int(p, count_ies(pdu, m, extensions), extensions, 65535);
+    return of_extensions ? 1 : 0;
+}
+
+static void encode_container(struct per *p, struct ap_pdu *pdu, const struct ap_message *m,
+                             bool of_extensions)
+{
+    per_int(p, count_ies(pdu, m, of_extensions), least_ies(of_extensions), 65535);
     for (const struct ap_rule *rule = m->rules; rule->presence; rule++) {
-        if (!goes_in(pdu, rule, extensions)) {
-            p->failed |= !extensions && rule->presence == AP_MANDATORY;
+        if (!is_in_container(pdu, rule, of_extensions)) {
+            p->failed |= !of_extensions && rule->presence == AP_MANDATORY;
             continue;
         }
         per_int(p, rule->id, 0, 65535);
@@ -164,7 +173,7 @@ size_t ap_encode(struct ap_pdu *pdu, uint8_t *out, size_t capacity)
         return 0;
     struct per p = per_writer(out, capacity, PER_ALIGNED);
     pdu->criticality = m->criticality;
-    header(&p, pdu);
+    pdu_header(&p, pdu);
     size_t begin = per_open_begin(&p);
     bool extended = count_ies(pdu, m, true) > 0;
     per_bits(&p, extended, 2);
@@ -192,12 +201,13 @@ static void note_flaw(struct decoder *d, enum ap_flaw_kind kind, struct ap_flaw 
     flaws->count++;
 }
 
-/* 10.3.4.2, 10.3.5: the criticality decides what a missing or strange IE does. */
-static void fault(struct decoder *d, uint16_t id, uint8_t criticality, bool missing)
+/* 10.3.4.2, 10.3.5: the criticality decides what follows from an IE that is missing or not
+ * understood. */
+static void note_bad_ie(struct decoder *d, uint16_t id, uint8_t criticality, bool missing)
 {
     struct ap_diagnostics *faults = &d->pdu->faults;
-    enum ap_flaw_kind strange = criticality == AP_REJECT ? AP_REJECTED_IE : AP_SKIPPED_IE;
-    note_flaw(d, missing ? AP_MISSING_IE : strange, (struct ap_flaw){.id = id});
+    enum ap_flaw_kind not_understood = criticality == AP_REJECT ? AP_REJECTED_IE : AP_SKIPPED_IE;
+    note_flaw(d, missing ? AP_MISSING_IE : not_understood, (struct ap_flaw){.id = id});
     if (criticality == AP_IGNORE) {
         d->pdu->ignored_ies += !missing;
         return;
@@ -211,9 +221,10 @@ static void fault(struct decoder *d, uint16_t id, uint8_t criticality, bool miss
             (struct ap_error){id, criticality, (uint8_t)MIN(repetition, 255), missing};
 }
 
-/* 10.3.6. Where order is not enforced, a warning matters more than a peer's tidiness. Returns
- * whether this is the IE's first appearance. */
-static bool take_place(struct decoder *d, const struct ap_rule *rule)
+/* 10.3.6: notes an IE that is repeated or out of order. Not every protocol refuses the latter, as a
+ * warning matters more than a peer's tidiness. Returns whether this is the IE's first appearance.
+ */
+static bool check_order(struct decoder *d, const struct ap_rule *rule)
 {
     uint32_t bit = 1U << (rule - d->message->rules);
     if (d->seen & bit) {
@@ -221,7 +232,8 @@ static bool take_place(struct decoder *d, const struct ap_rule *rule)
         d->falsely_constructed = true;
         return false;
     }
-    if (d->seen > bit) {
+    bool later_ie_came_first = d->seen > bit;
+    if (later_ie_came_first) {
         note_flaw(d, AP_MISPLACED_IE, (struct ap_flaw){.id = rule->id, .after_id = d->furthest_id});
         d->falsely_constructed |= d->pdu->protocol->strict_order && rule->presence != AP_EXTENSION;
     } else {
@@ -231,21 +243,27 @@ static bool take_place(struct decoder *d, const struct ap_rule *rule)
     return true;
 }
 
-static void decode_ie(struct decoder *d, struct per *p, bool extensions)
+static const struct ap_rule *find_rule(const struct ap_message *m, uint16_t id, bool of_extensions)
+{
+    for (const struct ap_rule *rule = m->rules; rule->presence; rule++)
+        if (rule->id == id && (rule->presence == AP_EXTENSION) == of_extensions)
+            return rule;
+    return NULL;
+}
+
+static void decode_ie(struct decoder *d, struct per *p, bool of_extensions)
 {
     uint16_t id = (uint16_t)per_int(p, 0, 0, 65535);
     uint8_t criticality = (uint8_t)per_int(p, 0, 0, 2);
     struct per value = per_reader(per_open_read(p, &d->scratch), PER_ALIGNED);
     if (p->failed)
         return;
-    const struct ap_rule *rule = d->message->rules;
-    while (rule->presence && (rule->id != id || (rule->presence == AP_EXTENSION) != extensions))
-        rule++;
-    if (!rule->presence) {
-        fault(d, id, criticality, false);
+    const struct ap_rule *rule = find_rule(d->message, id, of_extensions);
+    if (!rule) {
+        note_bad_ie(d, id, criticality, false);
         return;
     }
-    if (!take_place(d, rule))
+    if (!check_order(d, rule))
         return;
     if (criticality != rule->criticality)
         note_flaw(
@@ -255,7 +273,7 @@ static void decode_ie(struct decoder *d, struct per *p, bool extensions)
     struct ap_codec c = {.per = &value, .pdu = d->pdu, .scratch = &d->scratch};
     run_codec(&c, id);
     if (c.not_understood)
-        fault(d, id, criticality, false);
+        note_bad_ie(d, id, criticality, false);
     else if (value.failed)
         note_flaw(d, AP_UNDECODABLE_IE, (struct ap_flaw){.id = id});
     else
@@ -263,10 +281,11 @@ static void decode_ie(struct decoder *d, struct per *p, bool extensions)
     p->failed |= value.failed && !c.not_understood;
 }
 
-static void decode_container(struct decoder *d, struct per *p, bool extensions)
+static void decode_container(struct decoder *d, struct per *p, bool of_extensions)
 {
-    for (uint32_t left = per_int(p, 0, extensions, 65535); left > 0 && !p->failed; left--)
-        decode_ie(d, p, extensions);
+    for (uint32_t left = per_int(p, 0, least_ies(of_extensions), 65535); left > 0 && !p->failed;
+         left--)
+        decode_ie(d, p, of_extensions);
 }
 
 enum ap_status ap_decode(struct ap_pdu *pdu, const struct ap_protocol *protocol, struct octets in,
@@ -275,7 +294,7 @@ enum ap_status ap_decode(struct ap_pdu *pdu, const struct ap_protocol *protocol,
     ap_start(pdu, protocol, AP_INITIATING, 0);
     struct decoder d = {.pdu = pdu, .scratch = scratch};
     struct per outer = per_reader(in, PER_ALIGNED);
-    header(&outer, pdu);
+    pdu_header(&outer, pdu);
     struct per p = per_reader(per_open_read(&outer, &d.scratch), PER_ALIGNED);
     if (outer.failed)
         return AP_UNDECODABLE;
@@ -295,19 +314,33 @@ enum ap_status ap_decode(struct ap_pdu *pdu, const struct ap_protocol *protocol,
 
     for (unsigned i = 0; d.message->rules[i].presence; i++)
         if (d.message->rules[i].presence == AP_MANDATORY && !(d.seen >> i & 1))
-            fault(&d, d.message->rules[i].id, d.message->rules[i].criticality, true);
+            note_bad_ie(&d, d.message->rules[i].id, d.message->rules[i].criticality, true);
     if (d.falsely_constructed)
         return AP_FALSELY_CONSTRUCTED;
     return d.rejected ? AP_REJECTED : AP_OK;
 }
 
+/* An extension bit of 0, an enum ap_kind in two bits, and padding. */
+static bool is_kind_octet(uint8_t octet)
+{
+    return (octet & 0x1f) == 0 && octet >> 5 <= AP_FAILURE;
+}
+
+/* An enum ap_criticality in two bits, and padding. */
+static bool is_criticality_octet(uint8_t octet)
+{
+    return (octet & 0x3f) == 0 && octet >> 6 <= AP_NOTIFY;
+}
+
 long ap_frame(struct octets in)
 {
     /* The padding after the kind and the criticality is what tells a PDU from stray text. */
-    if (in.size > 0 && ((in.data[0] & 0x9f) || in.data[0] == 0x60))
+    if (in.size > 0 && !is_kind_octet(in.data[0]))
         return -1;
-    if (in.size > 2 && ((in.data[2] & 0x3f) || in.data[2] == 0xc0))
+    if (in.size > 2 && !is_criticality_octet(in.data[2]))
         return -1;
+    /* X.691 11.9.3: the length of the rest has one octet below 0x80, and two below 0xc0. Each of
+     * 0xc1 to 0xc4 announces that many times 16384 octets, after which another length follows. */
     for (size_t at = 3; at < in.size;) {
         size_t first = in.data[at];
         if (first == 0xc0 || first > 0xc4)

@@ -1,9 +1,5 @@
 #include "proto/core/ap_buffer.h"
 
-#include "proto/core/s1ap.h"
-#include "proto/core/sabp.h"
-#include "proto/core/sbcap.h"
-
 struct decoded *ap_decode_new(const struct ap_protocol *protocol, struct octets in)
 {
     size_t size = ap_scratch_size(in.size);
@@ -18,13 +14,4 @@ struct octets ap_encode_new(struct ap_pdu *pdu)
     uint8_t *out = must(malloc(capacity));
     size_t size = ap_encode(pdu, out, capacity);
     return (struct octets){must(realloc(out, MAX(size, 1))), size};
-}
-
-const struct ap_protocol *ap_protocol_named(const char *name)
-{
-    const struct ap_protocol *const all[] = {&sabp, &sbcap, &s1ap};
-    for (size_t i = 0; i < COUNT(all); i++)
-        if (strcmp(all[i]->name, name) == 0)
-            return all[i];
-    return NULL;
 }

@@ -56,17 +56,18 @@ void message_to_pdu(const struct message *m, struct ap_pdu *pdu)
 {
     static const uint8_t no_pages[] = {0};
     static const uint8_t categories[] = {SABP_NORMAL, SABP_HIGH, SABP_BACKGROUND};
-    bool umts = pdu->protocol == &sabp;
+    bool is_sabp = pdu->protocol == &sabp;
     ap_set(pdu, AP_MESSAGE_ID)->number = m->id;
     ap_set(pdu, AP_SERIAL)->number = m->serial;
     ap_set(pdu, AP_CATEGORY)->number = categories[m->category];
-    ap_set(pdu, AP_PERIOD)->number = m->has_text ? m->period_s : umts;
+    uint32_t least_period_s = is_sabp ? 1 : 0;
+    ap_set(pdu, AP_PERIOD)->number = m->has_text ? m->period_s : least_period_s;
     ap_set(pdu, AP_BROADCASTS)->number = m->has_text ? m->broadcasts : 1;
-    if (!umts && m->has_text && m->period_s > LTE_PERIOD_MAX_S) {
+    if (!is_sabp && m->has_text && m->period_s > LTE_PERIOD_MAX_S) {
         pdu->value[AP_PERIOD].number = LTE_PERIOD_MAX_S;
         ap_set(pdu, AP_EXTENDED_PERIOD)->number = m->period_s;
     }
-    if (m->has_text || umts) {
+    if (m->has_text || is_sabp) { /* SABP must have these even without a text */
         ap_set(pdu, AP_DCS)->number = m->dcs;
         ap_set(pdu, AP_CONTENT)->octets = m->has_text ? m->content : (struct octets){no_pages, 1};
     }

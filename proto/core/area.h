@@ -1,22 +1,25 @@
-/* Every kind of area identity as one sortable number: kind, PLMN, code. */
+/* The identity of a cell, an area or an eNB (TS 23.003), as one number that can be compared and
+ * sorted. From its highest bits down, it holds a kind, a PLMN and a code. */
 #pragma once
 
-#include "proto/per/per.h"
+#include "base/base.h"
+#include "base/parse.h"
+#include "proto/core/plmn.h"
 
 typedef uint64_t area_t;
 
 enum area_kind {
     AREA_NONE,
-    AREA_SAI,       /* code: LAC << 16 | SAC */
-    AREA_LAI,       /* code: LAC */
-    AREA_TAI,       /* code: TAC */
-    AREA_ECGI,      /* code: 28-bit ECI */
-    AREA_EMERGENCY, /* code: 24 bits; no PLMN */
-    AREA_ENB,       /* code: 20-bit macro eNB id */
-    AREA_OTHER_ENB, /* a home, short or long macro id, which no cell here has */
+    AREA_SAI,       /* a UMTS service area; the code is LAC << 16 | SAC */
+    AREA_LAI,       /* a UMTS location area; the code is the LAC */
+    AREA_TAI,       /* an LTE tracking area; the code is the TAC */
+    AREA_ECGI,      /* an LTE cell; the code is the ECI, of 28 bits */
+    AREA_EMERGENCY, /* an LTE emergency area; the code has 24 bits, and there is no PLMN */
+    AREA_ENB,       /* the code is a macro eNB id, of 20 bits */
+    AREA_OTHER_ENB, /* an eNB with a home, short macro or long macro id; no cell here has one */
 };
 
-/* A PLMN is its three octets as SABP and S1AP carry them (TS 36.413 9.2.3.8). */
+/* `plmn` is as in plmn.h. */
 static inline area_t area_make(enum area_kind kind, uint32_t plmn, uint32_t code)
 {
     return (area_t)kind << 56 | (area_t)plmn << 32 | code;
@@ -39,17 +42,7 @@ static inline uint32_t area_code(area_t area)
 
 #define AREA_TEXT_SIZE 32
 
-/* Reads 001-01, 001 01, 001/01 or 00101. */
-bool plmn_parse(const char *text, uint32_t *plmn);
-char *plmn_format(uint32_t plmn, char text[AREA_TEXT_SIZE]);
-/* MCC and MNC digit by digit, as RRC has them on both radio types. */
-uint32_t plmn_per_digits(struct per *p, uint32_t plmn);
-
-/* Decimal, or hex after 0x. */
-bool number_parse(const char *text, uint32_t max, uint32_t *number);
-/* Returns the number of octets, or -1 if `text` is not whole hex octets or is too long. */
-long hex_parse(const char *text, uint8_t *out, size_t capacity);
-
-/* MCC-MNC-code; an SAI is MCC-MNC-LAC-SAC and an emergency area its code alone. */
+/* As text, an area is MCC-MNC-code. An SAI is MCC-MNC-LAC-SAC, and an emergency area is its code
+ * alone. Formatting returns `text`. */
 char *area_format(area_t area, char text[AREA_TEXT_SIZE]);
 bool area_parse(enum area_kind kind, const char *text, area_t *area);

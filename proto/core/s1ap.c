@@ -2,6 +2,7 @@
 
 #include "proto/cbs/message.h"
 #include "proto/core/ap_ies.h"
+#include "proto/core/lte_ies.h"
 
 unsigned s1ap_time_to_wait_s(uint64_t value)
 {
@@ -24,7 +25,8 @@ static void ie_name(struct ap_codec *c, struct ap_value *value)
         ie_octets(c, value);
 }
 
-/* 9.1.8.4. One item for each TAI: a node's cells share one PLMN, so each TAC has one. */
+/* 9.1.8.4: a TAC with its list of PLMNs. A node's cells share one PLMN, so we write lists of one,
+ * and an item is a TAI. */
 static void supported_ta(struct ap_codec *c, struct ap_item *item)
 {
     struct ap_sequence sequence = ap_sequence_begin(c->per, 0, 0);
@@ -39,7 +41,8 @@ static void ie_supported_tas(struct ap_codec *c, struct ap_value *value)
     ap_list(c, value, 256, supported_ta);
 }
 
-/* Steps through a list of UE-associated connections; with `list`, marks each item "ignore". */
+/* Steps through a list of UE-associated connections. If `list` is given, it is the buffer that `p`
+ * reads, and each item's criticality in it is changed to "ignore". */
 static void walk_connections(struct per *p, uint8_t *list)
 {
     for (uint32_t left = per_int(p, 0, 1, 256); left > 0 && !p->failed; left--) {
@@ -101,7 +104,7 @@ static const struct ap_ie ies[] = {
     {119, AP_CONTENT, "Warning Message Contents", ie_octets, 1, LTE_CONTENT_MAX},
     {120, AP_COMPLETED, "Broadcast Completed Area List", ie_s1ap_results, 0, 0},
     {137, AP_PAGING_DRX, "Default Paging DRX", ie_enumerated, 0, 3},
-    {141, AP_CANCELLED, "Broadcast Cancelled Area List", ie_s1ap_results, 1, 0},
+    {141, AP_CANCELLED, "Broadcast Cancelled Area List", ie_s1ap_results, WITH_BROADCASTS, 0},
     {142, AP_CONCURRENT, "Concurrent Warning Message Indicator", ie_true, 0, 0},
     {144, AP_EXTENDED_PERIOD, "Extended Repetition Period", ie_integer, 4096, 131071},
     {182, AP_AREAS, "E-CGI List for Restart", ie_ecgis, 0, 256},

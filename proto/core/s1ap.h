@@ -1,4 +1,4 @@
-/* The part of S1AP (TS 36.413) that an eNB without UEs needs. */
+/* S1AP between an MME and an eNB (TS 36.413), as far as an eNB without UEs needs it. */
 #pragma once
 
 #include "proto/core/ap.h"

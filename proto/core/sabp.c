@@ -45,8 +45,8 @@ static void ie_completed(struct ap_codec *c, struct ap_value *value)
     ap_list(c, value, AP_LIST_MAX, completed);
 }
 
-/* 9.2.2: a bit string, whose size is the number. The padding of a partial last octet goes out with
- * it. */
+/* 9.2.2: a bit string. The value's `number` is its size in bits. If its last octet is partial, the
+ * padding counts as content, and is broadcast. */
 static void ie_content(struct ap_codec *c, struct ap_value *value)
 {
     size_t bits = per_int(c->per, (uint32_t)value->octets.size * 8, 1, UMTS_CONTENT_MAX * 8);
@@ -59,7 +59,7 @@ static const struct ap_ie ies[] = {
     {0, AP_CONTENT, "Broadcast Message Content", ie_content, 0, 0},
     {1, AP_CATEGORY, "Category", ie_enumerated, 0, SABP_DEFAULT},
     {2, AP_CAUSE, "Cause", ie_integer, 0, 255},
-    {3, AP_DIAGNOSTICS, "Criticality Diagnostics", ie_diagnostics, 1, 0},
+    {3, AP_DIAGNOSTICS, "Criticality Diagnostics", ie_diagnostics, SABP_FORM, 0},
     {4, AP_DCS, "Data Coding Scheme", ie_integer, 0, 255},
     {5, AP_FAILED, "Failure List", ie_numbered_sais, 0, 255},
     {6, AP_MESSAGE_ID, "Message Identifier", ie_integer, 0, 65535},

@@ -1,4 +1,4 @@
-/* Service Area Broadcast Protocol, TS 25.419. */
+/* The Service Area Broadcast Protocol (SABP) between a CBC and an RNC, TS 25.419. */
 #pragma once
 
 #include "proto/core/ap.h"
@@ -36,5 +36,5 @@ enum sabp_cause {
 /* 9.2.7 */
 enum sabp_category { SABP_HIGH, SABP_BACKGROUND, SABP_NORMAL, SABP_DEFAULT };
 
-#define SABP_BANDWIDTH_MAX_BPS 20480
+#define SABP_BANDWIDTH_MAX_BPS 20480 /* the most that a load query can report */
 #define SABP_PERIOD_MAX_S 4096

@@ -2,6 +2,7 @@
 
 #include "proto/cbs/message.h"
 #include "proto/core/ap_ies.h"
+#include "proto/core/lte_ies.h"
 
 static const struct ap_ie ies[] = {
     {1, AP_CAUSE, "Cause", ie_integer, 0, 255},
@@ -22,7 +23,7 @@ static const struct ap_ie ies[] = {
     {22, AP_UNKNOWN_TAIS, "Unknown Tracking Area List", ie_tais, 0, AP_LIST_MAX},
     {23, AP_COMPLETED, "Broadcast Scheduled Area List", ie_sbcap_results, 0, 0},
     {24, AP_SEND_INDICATION, "Send Write-Replace-Warning-Indication", ie_true, 0, 0},
-    {25, AP_CANCELLED, "Broadcast Cancelled Area List", ie_sbcap_results, 1, 0},
+    {25, AP_CANCELLED, "Broadcast Cancelled Area List", ie_sbcap_results, WITH_BROADCASTS, 0},
     {26, AP_SEND_INDICATION, "Send Stop Warning Indication", ie_true, 0, 0},
     {27, AP_ALL, "Stop-All Indicator", ie_true, 0, 0},
     {28, AP_ENB, "Global eNB ID", ie_enb, 0, 0},
@@ -38,8 +39,9 @@ static const struct ap_ie ies[] = {
     {46, AP_COORDINATES, "Warning Area Coordinates", ie_octets, 1, COORDINATES_MAX},
 };
 
-/* 4.4.4. To skip a 5GS area, as its criticality allows, would leave a request for every LTE cell,
- * so those extensions are listed; in a stop even 36, which belongs to a write. */
+/* 4.4.4. The criticality of a 5GS area allows it to be skipped. But the request would then name no
+ * area, and so go to every LTE cell. So these extensions are listed, to be noticed. A stop lists
+ * even IE 36, which is defined only for a write. */
 #define AREAS_5GS EXTENSION(34), EXTENSION(35), EXTENSION(36), EXTENSION(38)
 // clang-format off
 static const struct ap_message messages[] = {

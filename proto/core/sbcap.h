@@ -29,5 +29,5 @@ enum sbcap_cause {
     SBCAP_FALSELY_CONSTRUCTED = 18,
 };
 
-#define SBCAP_EMPTY_ENBS_MAX 256
-#define SBCAP_PERIOD_MAX_S 4095 /* 4.4.5: the ASN.1 allows one more, for older CBCs */
+#define SBCAP_EMPTY_ENBS_MAX 256 /* in one Broadcast Empty Area List */
+#define SBCAP_PERIOD_MAX_S 4095  /* 4.4.5: the ASN.1 allows one more, for older CBCs */

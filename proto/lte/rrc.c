@@ -1,6 +1,6 @@
 #include "proto/lte/rrc.h"
 
-#include "proto/core/area.h"
+#include "proto/core/plmn.h"
 
 #define SIB_TYPE_10 7 /* in SIB-Type, which starts at SIB3 */
 
@@ -30,6 +30,7 @@ static void scheduling_info(struct per *p, struct lte_sib1 *sib1)
     }
 }
 
+/* The start of SIB1, up to the tracking area code. */
 static void sib1_before_tac(struct per *p, struct lte_sib1 *sib1)
 {
     per_fixed(p, 2, 3); /* SIB1; no p-Max */
@@ -62,7 +63,7 @@ void lte_sib1(struct per *p, struct lte_sib1 *sib1)
 }
 
 /* An unconstrained octet string, or an open type, of at most one SI message. */
-static size_t string(struct per *p, uint8_t data[SI_MAX_OCTETS], size_t size)
+static size_t octet_string(struct per *p, uint8_t data[SI_MAX_OCTETS], size_t size)
 {
     size = per_length(p, size);
     p->failed |= size > SI_MAX_OCTETS;
@@ -77,13 +78,13 @@ static void open_type(struct per *p, void (*codec)(struct per *, struct lte_segm
                       struct lte_segment *segment)
 {
     uint8_t value[SI_MAX_OCTETS];
-    struct per inner = p->out
-                           ? per_writer(value, sizeof value, PER_UNALIGNED)
-                           : per_reader((struct octets){value, string(p, value, 0)}, PER_UNALIGNED);
+    struct per inner =
+        p->out ? per_writer(value, sizeof value, PER_UNALIGNED)
+               : per_reader((struct octets){value, octet_string(p, value, 0)}, PER_UNALIGNED);
     codec(&inner, segment);
     p->failed |= inner.failed;
     if (p->out)
-        string(p, value, per_size(&inner));
+        octet_string(p, value, per_size(&inner));
 }
 
 static void segment_fields(struct per *p, struct lte_segment *s)
@@ -92,7 +93,7 @@ static void segment_fields(struct per *p, struct lte_segment *s)
     s->serial = per_u16(p, s->serial);
     s->last = per_flag(p, s->last);
     s->number = (uint8_t)per_bits(p, s->number, 6);
-    s->size = string(p, s->data, s->size);
+    s->size = octet_string(p, s->data, s->size);
     if (s->has_dcs)
         s->dcs = per_u8(p, s->dcs);
 }
@@ -100,7 +101,7 @@ static void segment_fields(struct per *p, struct lte_segment *s)
 static void coordinates_group(struct per *p, struct lte_segment *s)
 {
     per_fixed(p, 1, 1);
-    s->coordinates_size = string(p, s->coordinates, s->coordinates_size);
+    s->coordinates_size = octet_string(p, s->coordinates, s->coordinates_size);
 }
 
 static void sib12(struct per *p, struct lte_segment *s)
@@ -165,75 +166,4 @@ void lte_sib1_set_cell(uint8_t *encoded, size_t size, uint16_t tac, uint32_t eci
     per_u16(&p, tac);
     per_bits(&p, eci, 28);
     per_bits(&p, rest, rest_bits);
-}
-
-static void take(uint8_t *to, struct octets from, size_t size)
-{
-    if (size)
-        memcpy(to, from.data, size);
-}
-
-static void drop(struct octets *from, size_t size)
-{
-    if (size)
-        *from = (struct octets){from->data + size, from->size - size};
-}
-
-/* A phone may take a segment without text for a broken one, so an octet is kept for each
- * later segment that the coordinates need. */
-static size_t text_offered(struct octets text, struct octets coordinates, size_t share)
-{
-    size_t segments = share ? howmany(coordinates.size, share) : 0;
-    return segments > 1 && text.size > 0 ? MAX(text.size, segments) - (segments - 1) : text.size;
-}
-
-/* Gives each segment up to `share` octets of coordinates, and as much text as then fits. */
-static bool cut_with_share(struct si_cut *cut, const struct message *m, enum sib sib,
-                           size_t max_octets, size_t share)
-{
-    struct lte_si si = {.sib = sib};
-    struct lte_segment *s = &si.segment;
-    struct octets text = m->content, coordinates = share ? m->coordinates : (struct octets){0};
-    for (cut->count = 0; cut->count < SI_SEGMENTS_MAX;) {
-        /* Condition Segment1: the coding scheme is in segment 0 and in no other. */
-        *s = (struct lte_segment){
-            .message_id = m->id,
-            .serial = m->serial,
-            .number = (uint8_t)cut->count,
-            .has_dcs = cut->count == 0,
-            .dcs = m->dcs,
-            .size = MIN(text_offered(text, coordinates, share), max_octets - share),
-            .coordinates_size = MIN(coordinates.size, share)};
-        take(s->data, text, s->size);
-        take(s->coordinates, coordinates, s->coordinates_size);
-        for (;; s->size--) {
-            s->last = s->size == text.size && s->coordinates_size == coordinates.size;
-            struct per p = per_writer(cut->data[cut->count], max_octets, PER_UNALIGNED);
-            struct lte_si trial = si; /* a failed write spoils the lengths */
-            lte_si(&p, &trial);
-            cut->size[cut->count] = (uint16_t)per_size(&p);
-            if (!p.failed)
-                break;
-            if (s->size == 0)
-                return false;
-        }
-        cut->count++;
-        if (s->last)
-            return true;
-        drop(&text, s->size);
-        drop(&coordinates, s->coordinates_size);
-    }
-    return false;
-}
-
-bool lte_cut(struct si_cut *cut, const struct message *m, enum sib sib, size_t max_octets)
-{
-    size_t coordinates = sib == SIB12 ? m->coordinates.size : 0;
-    if (coordinates == 0)
-        return cut_with_share(cut, m, sib, max_octets, 0);
-    /* Spread the coordinates evenly over the fewest segments that hold everything. */
-    for (size_t n = howmany(m->content.size + coordinates, max_octets); n <= SI_SEGMENTS_MAX; n++)
-        if (cut_with_share(cut, m, sib, max_octets, howmany(coordinates, n)) && cut->count <= n)
-            return true;
-    return false;
 }

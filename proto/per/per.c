@@ -28,14 +28,15 @@ uint32_t per_bits(struct per *p, uint32_t value, unsigned count)
 {
     if (!has_room(p, count) || count == 0)
         return p->out ? value : 0;
+    /* The window is the whole octets that these bits lie in. */
     size_t first = p->at_bits / 8;
-    unsigned before = p->at_bits % 8, octets = howmany(before + count, 8);
-    unsigned after = octets * 8 - before - count;
+    unsigned bits_before = p->at_bits % 8, octets = howmany(bits_before + count, 8);
+    unsigned bits_after = octets * 8 - bits_before - count;
     uint64_t mask = (UINT64_C(1) << count) - 1, window = 0;
     p->at_bits += count;
     if (p->out) {
-        window = (value & mask) << after;
-        if (before)
+        window = (value & mask) << bits_after;
+        if (bits_before)
             window |= (uint64_t)p->out[first] << (octets - 1) * 8;
         for (unsigned i = octets; i-- > 0; window >>= 8)
             p->out[first + i] = (uint8_t)window;
@@ -43,7 +44,7 @@ uint32_t per_bits(struct per *p, uint32_t value, unsigned count)
     }
     for (unsigned i = 0; i < octets; i++)
         window = window << 8 | p->in[first + i];
-    return (uint32_t)(window >> after & mask);
+    return (uint32_t)(window >> bits_after & mask);
 }
 
 bool per_flag(struct per *p, bool value)
@@ -80,9 +81,9 @@ static unsigned bits_for(uint32_t value)
 
 uint32_t per_int(struct per *p, uint32_t value, uint32_t low, uint32_t high)
 {
-    uint32_t span = high - low, offset = value - low;
-    unsigned bits = bits_for(span);
-    if (p->variant == PER_ALIGNED && span >= 255) {
+    uint32_t max_offset = high - low, offset = value - low;
+    unsigned bits = bits_for(max_offset);
+    if (p->variant == PER_ALIGNED && max_offset >= 255) {
         unsigned octets = howmany(bits, 8);
         if (octets > 2) { /* 11.5.7.4: the number of octets comes first */
             unsigned used = MAX(1, howmany(bits_for(offset), 8));
@@ -92,7 +93,7 @@ uint32_t per_int(struct per *p, uint32_t value, uint32_t low, uint32_t high)
         bits = octets * 8;
     }
     offset = per_bits(p, offset, bits);
-    if (offset > span)
+    if (offset > max_offset)
         p->failed = true;
     return p->failed ? low : low + offset;
 }
@@ -161,14 +162,14 @@ void per_open_end(struct per *p, size_t begin)
     if (p->at_bits == begin * 8)
         per_u8(p, 0); /* 11.2.1: an open type is never empty */
     per_align(p);
-    size_t size = p->at_bits / 8 - begin, lengths = 0, left = size;
+    size_t size = p->at_bits / 8 - begin, length_octets = 0, left = size;
     for (; next_fragment(left); left -= next_fragment(left))
-        lengths++;
-    lengths += left < 128 ? 1 : 2;
-    if (!has_room(p, lengths * 8))
+        length_octets++;
+    length_octets += left < 128 ? 1 : 2;
+    if (!has_room(p, length_octets * 8))
         return;
 
-    uint8_t *from = memmove(p->out + begin + lengths, p->out + begin, size);
+    uint8_t *from = memmove(p->out + begin + length_octets, p->out + begin, size);
     p->at_bits = begin * 8;
     for (size_t fragment; (fragment = next_fragment(size)); size -= fragment, from += fragment) {
         per_u8(p, (uint8_t)(0xc0 | fragment / FRAGMENT_OCTETS));

@@ -4,7 +4,8 @@
 
 enum { TYPE_CBS = 1, TYPE_SCHEDULE = 2 };
 
-static size_t mirror(uint8_t *to, const uint8_t *from, size_t size)
+/* 10.1: copies octets with the order of each one's bits reversed. Returns `size`. */
+static size_t reverse_bits(uint8_t *to, const uint8_t *from, size_t size)
 {
     for (size_t i = 0; i < size; i++) {
         unsigned bits = (from[i] & 0xf0U) >> 4 | (from[i] & 0x0fU) << 4;
@@ -22,7 +23,7 @@ size_t bmc_encode_cbs(const struct message *message, uint8_t *out)
     per_u16(&p, message->serial);
     per_u8(&p, message->dcs);
     per_put_octets(&p, message->content);
-    return mirror(out, out, per_size(&p));
+    return reverse_bits(out, out, per_size(&p));
 }
 
 bool bmc_decode_cbs(struct octets sdu, struct bmc_cbs *cbs)
@@ -30,15 +31,15 @@ bool bmc_decode_cbs(struct octets sdu, struct bmc_cbs *cbs)
     uint8_t header[BMC_HEADER_OCTETS];
     if (sdu.size < sizeof header || sdu.size > BMC_MAX_OCTETS)
         return false;
-    mirror(header, sdu.data, sizeof header);
+    reverse_bits(header, sdu.data, sizeof header);
     cbs->message_id = (uint16_t)(header[1] << 8 | header[2]);
     cbs->serial = (uint16_t)(header[3] << 8 | header[4]);
     cbs->dcs = header[5];
-    cbs->size = mirror(cbs->data, sdu.data + sizeof header, sdu.size - sizeof header);
+    cbs->size = reverse_bits(cbs->data, sdu.data + sizeof header, sdu.size - sizeof header);
     return header[0] == TYPE_CBS;
 }
 
-/* 11.8: which block sets the New Message Bitmap flags. */
+/* 11.8: whether a block set with this description has its bit set in the New Message Bitmap. */
 static bool is_new(uint8_t description)
 {
     return description <= BMC_READING_ADVISED || description == BMC_SCHEDULE;
@@ -66,7 +67,7 @@ static void schedule_fields(struct per *p, struct bmc_schedule *s)
         s->has_serial = p->at_bits < p->size_bits;
     if (s->has_serial) {
         per_fixed(p, 1, 8); /* the list follows, */
-        per_fixed(p, 1, 8); /* with one entry */
+        per_fixed(p, 1, 8); /* with one item */
         s->serial = per_u16(p, s->serial);
         s->serial_slot = per_u8(p, s->serial_slot);
     }
@@ -76,13 +77,13 @@ size_t bmc_encode_schedule(struct bmc_schedule *schedule, uint8_t *out)
 {
     struct per p = per_writer(out, BMC_MAX_OCTETS, PER_UNALIGNED);
     schedule_fields(&p, schedule);
-    return mirror(out, out, per_size(&p));
+    return reverse_bits(out, out, per_size(&p));
 }
 
 bool bmc_decode_schedule(struct octets sdu, struct bmc_schedule *schedule)
 {
     uint8_t plain[BMC_MAX_OCTETS];
-    size_t size = mirror(plain, sdu.data, MIN(sdu.size, sizeof plain));
+    size_t size = reverse_bits(plain, sdu.data, MIN(sdu.size, sizeof plain));
     struct per p = per_reader((struct octets){plain, size}, PER_UNALIGNED);
     *schedule = (struct bmc_schedule){0};
     schedule_fields(&p, schedule);

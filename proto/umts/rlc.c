@@ -2,8 +2,8 @@
 
 enum { LI_LENGTH_MAX = 123, LI_START = 124, LI_PADDING = 127, SN_MASK = 127 };
 
-/* The last LI always needs room, so an SDU that ends exactly with a PDU takes one more, which
- * holds LI 0. Counting the start LI and that last LI as data gives the number of PDUs. */
+/* Each PDU spends one octet on its sequence number. Each SDU needs two more, for the LIs that mark
+ * its start and its end. So an SDU that exactly fills a PDU takes one more, which holds LI 0. */
 unsigned rlc_pdu_count(size_t sdu_size, size_t pdu_size)
 {
     return (unsigned)howmany(sdu_size + 2, pdu_size - 1);
@@ -37,7 +37,8 @@ struct octets rlc_receive(struct rlc_receiver *r, struct octets pdu, frame_t fra
     const struct octets none = {0};
     if (pdu.size < 2)
         return none;
-    size_t header = 1, end = SIZE_MAX;
+    size_t header = 1;
+    size_t end = SIZE_MAX; /* the octets of data before the SDU's end, if that is in this PDU */
     bool starts = false;
     for (; pdu.data[header - 1] & 1 && header < pdu.size; header++) {
         unsigned li = pdu.data[header] >> 1;
@@ -53,7 +54,9 @@ struct octets rlc_receive(struct rlc_receiver *r, struct octets pdu, frame_t fra
         r->size = r->pdus = 0;
 
     size_t size = end == SIZE_MAX ? pdu.size - header : end;
-    if (size > pdu.size - header || size > sizeof r->sdu - r->size || r->pdus == COUNT(r->frames))
+    bool overruns_pdu = size > pdu.size - header;
+    bool sdu_is_too_long = size > sizeof r->sdu - r->size || r->pdus == COUNT(r->frames);
+    if (overruns_pdu || sdu_is_too_long)
         r->in_sdu = false;
     if (!r->in_sdu)
         return none;

@@ -1,9 +1,12 @@
 #include "proto/umts/rrc_si.h"
 
+#include "proto/core/plmn.h"
+
 #define SEGMENT_BITS 222 /* 10.3.8.19 */
 
 enum channel { PCH, FACH, CTCH, CHANNELS };
-/* Each has formats of 0..most blocks. The ids are those of TS 34.108 6.1.0b. */
+/* Each has transport formats of 0 to `most_blocks` blocks. The ids are those of TS 34.108 6.1.0b.
+ */
 static const struct {
     uint32_t block_bits, most_blocks, id;
 } formats[CHANNELS] = {{PCH_BLOCK_BITS, 1, 12}, {FACH_BLOCK_BITS, 2, 13}, {FACH_BLOCK_BITS, 1, 14}};
@@ -59,7 +62,7 @@ static void transport_format_set(struct per *p, uint32_t block_bits, uint32_t le
 /* 10.3.6.55: one PRACH, which SIB5 cannot do without. */
 static void prach(struct per *p)
 {
-    per_fixed(p, 0, 4);       /* one entry */
+    per_fixed(p, 0, 4);       /* one in the list */
     per_fixed(p, 0x1d, 5);    /* all but the persistence scaling factors */
     per_fixed(p, 0, 1);       /* FDD */
     per_fixed(p, 0x00ff, 16); /* signatures */

@@ -8,25 +8,35 @@
 
 #define MIB_PERIOD_FRAMES 8
 #define SIB5_PERIOD_FRAMES 64
-#define SIB5_POSITION_FRAMES 2
+#define SIB5_POSITION_FRAMES 2 /* where its first segment is in its period */
 #define SIB5_MAX_OCTETS 400
 
+/* The master information block. A value tag changes whenever its block does, which makes phones
+ * read the block again. */
 struct rrc_mib {
-    uint32_t plmn;
-    uint8_t tag;      /* 1..8 */
-    uint8_t sib5_tag; /* 1..4 */
-    uint8_t sib5_segments;
+    uint32_t plmn;         /* as in plmn.h */
+    uint8_t tag;           /* the MIB's own value tag, 1..8 */
+    uint8_t sib5_tag;      /* SIB5's value tag, 1..4 */
+    uint8_t sib5_segments; /* how many BCH segments SIB5 takes, 1..16 */
 };
 
+/* SIB5 describes the cell's common channels. A reader must be given a zeroed one. */
 struct rrc_sib5 {
     struct sccpch_layout sccpch;
-    uint32_t sccpch_bits; /* written as the set of combinations; not read back */
-    uint32_t np;
-    bool ctch_indicator;
-    uint32_t ctch_n, ctch_k; /* CBS DRX level 1 information */
-    uint32_t common_h_rntis; /* 0: no HS-DSCH common system information, and none of the rest */
-    bool hs_paging;
-    uint32_t hs_drx_cycle, hs_drx_burst; /* frames; a cycle of 0 for no DRX in CELL_FACH */
+    /* The most that one S-CCPCH carries in a frame. It decides which transport format combinations
+     * are written, and is not read back. */
+    uint32_t sccpch_bits;
+    uint32_t np;         /* paging indicators in a PICH frame: 18, 36, 72 or 144 */
+    bool ctch_indicator; /* a CTCH is in use, and the next two are present */
+    /* CBS DRX level 1 information: a frame is a CTCH occasion if its SFN mod N is K. */
+    uint32_t ctch_n, ctch_k;
+    /* How many H-RNTIs the CCCH has on HS-DSCH, up to 4. If it is 0, there is no HS-DSCH common
+     * system information, and the fields below do not apply. */
+    uint32_t common_h_rntis;
+    bool hs_paging; /* there is HS-DSCH paging system information */
+    /* DRX in CELL_FACH, in frames: a phone listens for one burst in each cycle. A cycle of 0 means
+     * that there is no DRX. */
+    uint32_t hs_drx_cycle, hs_drx_burst;
 };
 
 void rrc_mib(struct per *p, struct rrc_mib *mib);

@@ -11,5 +11,5 @@
 
 struct sccpch_layout {
     uint32_t count;           /* of S-CCPCHs */
-    uint32_t pch, fach, ctch; /* bit i is set if S-CCPCH i carries this channel */
+    uint32_t pch, fach, ctch; /* each a mask of S-CCPCHs: bit i is set if S-CCPCH i carries it */
 };

@@ -1,0 +1,16 @@
+/* Cuts a warning's text into the segments of SIB11 or SIB12 (TS 36.331 6.3.1). */
+#pragma once
+
+#include "proto/lte/rrc.h"
+
+/* A text as encoded SystemInformation messages, with one segment in each. */
+struct si_cut {
+    unsigned count;                 /* of messages */
+    uint16_t size[SI_SEGMENTS_MAX]; /* the octets of each */
+    uint8_t data[SI_SEGMENTS_MAX][SI_MAX_OCTETS];
+};
+
+/* Fills each message up to `max_octets`. False if 64 segments are not enough. Only SIB12 carries
+ * the coordinates. */
+bool lte_cut(struct si_cut *segments, const struct message *message, enum sib sib,
+             size_t max_octets);
