@@ -1,4 +1,5 @@
-/* One cell's blocks as capture records. docs/node-link.md lists how each channel appears. */
+/* Writes the blocks that one cell sends as records of a capture file. docs/node-link.md lists how
+ * each channel appears. */
 #pragma once
 
 #include "lib/capture/pcapng.h"
@@ -6,9 +7,14 @@
 
 struct capture;
 
-/* `np` matters in UMTS and `tdd` in LTE. The file belongs to the caller. */
+/* `setup` must have the parameters of exactly one radio, and is not kept. The file belongs to the
+ * caller, and several captures may write to it. */
+struct capture *capture_for_cell(struct pcapng *file, const Iub__Cell *setup);
+/* For a caller without an Iub__Cell. `np` matters in UMTS and `tdd` in LTE. */
 struct capture *capture_new(struct pcapng *file, uint32_t np, bool tdd);
+/* Takes the blocks in the order of their times. */
 void capture_block(struct capture *capture, const struct block *block, int64_t unix_us);
 /* Call when no more blocks will come for the last frame. */
 void capture_flush(struct capture *capture);
+/* Accepts NULL. */
 void capture_free(struct capture *capture);
