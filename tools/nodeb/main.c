@@ -7,7 +7,10 @@
 #include <systemd/sd-daemon.h>
 #include <unistd.h>
 
+#include "tools/nodeb/node.h"
 #include "tools/nodeb/rounds.h"
+#include "tools/nodeb/simulator.h"
+#include "tools/nodeb/uplink.h"
 #include "tools/nodeb/workers.h"
 
 #define WORKERS_CHECK_US (500 * MS_US)
@@ -26,11 +29,12 @@ static const char usage[] =
 struct program {
     struct simulator simulator;
     struct config *config;
-    struct link_spec spec;
-    char **only;
-    size_t only_count;
-    void *names;      /* a tree of the wanted nodes' names, whichever process plays them */
-    char **new_names; /* those that have yet to be started */
+    struct link_spec spec; /* how each node dials the daemon */
+    char **chosen_names;   /* those given with --node; with none, every node is wanted */
+    size_t chosen_count;
+    /* A tsearch() tree of the wanted nodes' names, whichever process plays them. */
+    void *known_names;
+    char **new_names; /* those of them that have yet to be started; the tree owns the strings */
     size_t new_count, new_capacity;
     struct workers workers;
     struct timer workers_timer;
@@ -67,9 +71,9 @@ static void send_on(void *link, struct octets message)
 
 static void watch_workers(void *user)
 {
-    struct program *p = user;
-    timer_in(&p->workers_timer, WORKERS_CHECK_US);
-    if (!workers_have_lost_one(&p->workers))
+    struct program *program = user;
+    timer_in(&program->workers_timer, WORKERS_CHECK_US);
+    if (!workers_have_lost_one(&program->workers))
         return;
     log_line(LOG_ERR, "a process that played some of the nodes has ended");
     loop_quit();
@@ -80,52 +84,55 @@ static int compare_names(const void *a, const void *b)
     return strcmp(a, b);
 }
 
-static bool is_wanted(const struct program *p, const char *name)
+static bool is_wanted(const struct program *program, const char *name)
 {
-    for (size_t i = 0; i < p->only_count; i++)
-        if (strcmp(p->only[i], name) == 0)
+    for (size_t i = 0; i < program->chosen_count; i++)
+        if (strcmp(program->chosen_names[i], name) == 0)
             return true;
-    return p->only_count == 0;
+    return program->chosen_count == 0;
 }
 
-static void find_new_nodes(struct program *p)
+static void find_new_nodes(struct program *program)
 {
-    for (size_t i = 0; i < p->config->cell_count; i++) {
-        const char *name = p->config->cells[i].node;
-        if (!is_wanted(p, name) || tfind(name, &p->names, compare_names))
+    for (size_t i = 0; i < program->config->cell_count; i++) {
+        const char *name = program->config->cells[i].node;
+        if (!is_wanted(program, name) || tfind(name, &program->known_names, compare_names))
             continue;
-        p->new_names = grow(p->new_names, &p->new_capacity, p->new_count + 1, sizeof(char *));
-        p->new_names[p->new_count] = must(strdup(name));
-        must(tsearch(p->new_names[p->new_count++], &p->names, compare_names));
+        program->new_names = grow(program->new_names, &program->new_capacity,
+                                  program->new_count + 1, sizeof(char *));
+        program->new_names[program->new_count] = must(strdup(name));
+        must(tsearch(program->new_names[program->new_count++], &program->known_names,
+                     compare_names));
     }
 }
 
-static void start_new_nodes(struct program *p)
+static void start_new_nodes(struct program *program)
 {
-    for (size_t i = 0; i < p->new_count; i++) {
-        if (!workers_play(&p->workers, p->config, p->new_names[i]))
+    for (size_t i = 0; i < program->new_count; i++) {
+        if (!workers_play(&program->workers, program->config, program->new_names[i]))
             continue;
-        struct sim_node *node = p->spec.owner = simulator_add_node(&p->simulator, p->new_names[i]);
-        node->dialer = dialer_open(&p->spec);
+        struct sim_node *node = simulator_add_node(&program->simulator, program->new_names[i]);
+        program->spec.owner = node;
+        node->dialer = dialer_open(&program->spec);
     }
-    p->new_count = 0;
+    program->new_count = 0;
 }
 
 /* The daemon tells each node its cells, so a reload only has new nodes to start. */
 static void on_reload(void *user)
 {
-    struct program *p = user;
+    struct program *program = user;
     struct problem problem;
-    workers_signal(&p->workers, SIGHUP);
-    struct config *config = config_load(p->config->path, &problem);
+    workers_signal(&program->workers, SIGHUP);
+    struct config *config = config_load(program->config->path, &problem);
     if (!config) {
         log_line(LOG_ERR, "not reloaded: %s", problem.text);
         return;
     }
-    config_free(p->config);
-    p->simulator.config = p->config = config;
-    find_new_nodes(p);
-    start_new_nodes(p);
+    config_free(program->config);
+    program->simulator.config = program->config = config;
+    find_new_nodes(program);
+    start_new_nodes(program);
 }
 
 static void on_stop(void *user)
@@ -133,19 +140,27 @@ static void on_stop(void *user)
     loop_quit();
 }
 
-static bool prepare(struct program *p, struct problem *problem)
+/* Makes it if it is missing. Sets errno on failure. */
+static bool make_writable_folder(const char *path)
 {
-    const struct config *config = p->config;
-    const char *folder = p->simulator.pcap_dir;
+    if (mkdir(path, 0777) < 0 && errno != EEXIST)
+        return false;
+    return access(path, W_OK | X_OK) == 0;
+}
+
+static bool prepare(struct program *program, struct problem *problem)
+{
+    const struct config *config = program->config;
+    const char *folder = program->simulator.pcap_dir;
     enum transport transport = config->transport;
     if (!config->connect.count && !config->iub.enabled)
         return fail(problem, "%s has no [iub] section, and no \"connect\" in [nodeb]",
                     config->path);
-    if (folder && ((mkdir(folder, 0777) < 0 && errno != EEXIST) || access(folder, W_OK | X_OK) < 0))
+    if (folder && !make_writable_folder(folder))
         return fail(problem, "%s: %s", folder, strerror(errno));
     if (!transport_choose(&transport, problem))
         return false;
-    p->spec = (struct link_spec){
+    program->spec = (struct link_spec){
         .name = "iub",
         .transport = transport,
         .endpoint = config->connect.count ? config->connect : endpoint_to_dial(config->iub.listen),
@@ -155,40 +170,41 @@ static bool prepare(struct program *p, struct problem *problem)
         .up = on_up,
         .message = on_message,
         .down = on_down};
-    find_new_nodes(p);
-    for (size_t i = 0; i < p->only_count; i++)
-        if (!tfind(p->only[i], &p->names, compare_names))
+    find_new_nodes(program);
+    for (size_t i = 0; i < program->chosen_count; i++)
+        if (!tfind(program->chosen_names[i], &program->known_names, compare_names))
             return fail(problem, "no cell in %s has the node \"%s\"", config->cells_path,
-                        p->only[i]);
-    return workers_start(&p->workers, p->new_count, problem);
+                        program->chosen_names[i]);
+    return workers_start(&program->workers, program->new_count, problem);
 }
 
-static void run(struct program *p)
+static void run(struct program *program)
 {
     char address[ADDRESS_TEXT_SIZE];
-    log_set_level(config_log_level(p->config));
-    reserve_resources(p->config->cell_count / p->workers.count * RESERVED_OCTETS_PER_CELL);
-    p->simulator.config = p->config;
-    p->simulator.send = send_on;
-    p->simulator.start_us = monotonic_us();
-    start_new_nodes(p);
-    log_line(LOG_INFO, "playing %zu nodes toward %s (SCTP: %s)", p->simulator.node_count,
-             address_format(p->spec.endpoint.addresses, address),
-             transport_names[p->spec.transport]);
-    loop_on_signal(SIGTERM, on_stop, p);
-    loop_on_signal(SIGINT, on_stop, p);
-    loop_on_signal(SIGHUP, on_reload, p);
-    p->workers_timer = (struct timer){.fire = watch_workers, .user = p};
-    watch_workers(p);
-    rounds_start(&p->rounds, &p->simulator, p->workers.count);
-    if (p->workers.index == 0)
+    log_set_level(config_log_level(program->config));
+    reserve_resources(program->config->cell_count / program->workers.count *
+                      RESERVED_OCTETS_PER_CELL);
+    program->simulator.config = program->config;
+    program->simulator.send = send_on;
+    program->simulator.start_us = monotonic_us();
+    start_new_nodes(program);
+    log_line(LOG_INFO, "playing %zu nodes toward %s (SCTP: %s)", program->simulator.node_count,
+             address_format(program->spec.endpoint.addresses, address),
+             transport_names[program->spec.transport]);
+    loop_on_signal(SIGTERM, on_stop, program);
+    loop_on_signal(SIGINT, on_stop, program);
+    loop_on_signal(SIGHUP, on_reload, program);
+    program->workers_timer = (struct timer){.fire = watch_workers, .user = program};
+    watch_workers(program);
+    rounds_start(&program->rounds, &program->simulator, program->workers.count);
+    if (program->workers.index == 0)
         sd_notify(false, "READY=1");
     loop_run();
-    rounds_stop(&p->rounds);
-    timer_stop(&p->workers_timer);
+    rounds_stop(&program->rounds);
+    timer_stop(&program->workers_timer);
 }
 
-static bool parse_arguments(struct program *p, int argc, char **argv, const char **path)
+static bool parse_arguments(struct program *program, int argc, char **argv, const char **path)
 {
     static const struct option options[] = {
         {"config", required_argument, NULL, 'c'}, {"pcap-dir", required_argument, NULL, 'p'},
@@ -202,9 +218,9 @@ static bool parse_arguments(struct program *p, int argc, char **argv, const char
         if (option == 'c')
             *path = optarg;
         else if (option == 'p')
-            p->simulator.pcap_dir = optarg;
+            program->simulator.pcap_dir = optarg;
         else if (option == 'n')
-            p->only[p->only_count++] = optarg;
+            program->chosen_names[program->chosen_count++] = optarg;
         else
             return false;
     }
@@ -213,38 +229,38 @@ static bool parse_arguments(struct program *p, int argc, char **argv, const char
 
 int main(int argc, char **argv)
 {
-    char *only[argc];
-    struct program p = {.only = only, .workers.count = 1};
+    char *chosen_names[argc];
+    struct program program = {.chosen_names = chosen_names, .workers.count = 1};
     struct problem problem;
     const char *path = NULL;
-    if (!parse_arguments(&p, argc, argv, &path)) {
+    if (!parse_arguments(&program, argc, argv, &path)) {
         fputs(usage, stderr);
         return 2;
     }
     loop_block_signals();
-    p.config = config_load(path, &problem);
-    bool ready = p.config && prepare(&p, &problem);
+    program.config = config_load(path, &problem);
+    bool ready = program.config && prepare(&program, &problem);
     loop_init();
     log_start();
     if (ready)
-        run(&p);
+        run(&program);
     else
         log_line(LOG_ERR, "%s", problem.text);
 
     log_set_level(LOG_WARNING);
-    workers_stop(&p.workers);
-    for (size_t i = 0; i < p.simulator.node_count; i++) {
-        node_speak(p.simulator.nodes[i], monotonic_us());
-        dialer_close(p.simulator.nodes[i]->dialer);
+    workers_stop(&program.workers);
+    for (size_t i = 0; i < program.simulator.node_count; i++) {
+        node_speak(program.simulator.nodes[i], monotonic_us());
+        dialer_close(program.simulator.nodes[i]->dialer);
     }
-    tdestroy(p.names, free);
-    free(p.new_names);
-    simulator_free(&p.simulator, monotonic_us());
+    tdestroy(program.known_names, free);
+    free(program.new_names);
+    simulator_free(&program.simulator, monotonic_us());
     transport_finish();
-    config_free(p.config);
+    config_free(program.config);
     loop_free();
     log_stop();
-    if (p.workers.failed)
+    if (program.workers.failed)
         return EX_TEMPFAIL;
-    return ready && !p.simulator.capture_failed ? EXIT_SUCCESS : EXIT_FAILURE;
+    return ready && !program.simulator.capture_failed ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -1,81 +1,85 @@
-/* Which phones are in which cell. */
-#include "tools/nodeb/phones.h"
+#include "tools/nodeb/population.h"
 
-#define REPORTED_UES_MAX 256
+#include "tools/nodeb/phones/memory.h"
 
-static void plan_moves(struct group *group, const struct phones_config *kind)
+void population_add(struct sim_cell *cell, struct phone_group *group)
 {
-    int64_t start_us = group->cell->node->simulator->start_us;
+    struct phone_group **end = &cell->groups;
+    while (*end)
+        end = &(*end)->next;
+    *end = group;
+    group->next = NULL;
+    group->cell = cell;
+    group->first_phone_id = cell->last_phone_id + 1;
+    cell->last_phone_id += group->count;
+    cell->owes_state = true;
+}
+
+static void add_move(struct phone_group *group, const char *cell, uint32_t after_s)
+{
+    struct phone_move *move = &group->moves[group->move_count++];
+    snprintf(move->cell, sizeof move->cell, "%s", cell);
+    move->due_us = group->cell->node->simulator->start_us + after_s * SECOND_US;
+}
+
+/* Phones that connect late are absent until they move to the cell that they are in. */
+static void plan_moves(struct phone_group *group, const struct phones_config *kind)
+{
     group->absent = kind->connect_after_s > 0;
     if (!group->absent && !kind->reselect.count)
         return;
     group->moves = new_zeroed(kind->reselect.count + 1, sizeof *group->moves);
-    if (group->absent) {
-        group->moves[0].at_us = start_us + kind->connect_after_s * SECOND_US;
-        memcpy(group->moves[group->move_count++].cell, group->cell->name, NAME_SIZE);
-    }
+    if (group->absent)
+        add_move(group, group->cell->name, kind->connect_after_s);
     for (size_t i = 0; i < kind->reselect.count; i++) {
         uint32_t after_s = 0;
-        struct move *move = &group->moves[group->move_count++];
-        snprintf(move->cell, sizeof move->cell, "%s",
-                 reselection_parse(kind->reselect.list[i], &after_s));
-        move->at_us = start_us + after_s * SECOND_US;
+        const char *cell = reselection_parse(kind->reselect.list[i], &after_s);
+        add_move(group, cell, after_s);
     }
     group->cell->node->next_move_us = 0;
 }
 
-static void join(struct group *group, struct sim_cell *cell)
+/* 0 if the cell has no such state. */
+static uint32_t count_phones(const struct sim_cell *cell, enum phone_state state, bool every_phase)
 {
-    struct group **last = &cell->groups;
-    while (*last)
-        last = &(*last)->next;
-    *last = group;
-    group->next = NULL;
-    group->cell = cell;
-    group->first_ue_id = cell->last_ue_id + 1;
-    cell->last_ue_id += group->count;
-    cell->state_changed = true;
-}
-
-static uint32_t count_in(const struct sim_cell *cell, enum phone_state state, bool every_phase)
-{
-    uint32_t phases = model_of(cell)->count(cell, state);
+    uint32_t phases = cell->radio->count_phases(cell, state);
     return every_phase ? phases : MIN(phases, 1);
 }
 
-static struct group *group_named(const struct sim_cell *cell, const char *name)
+static struct phone_group *group_named(const struct sim_cell *cell, const char *name)
 {
-    struct group *group = cell->groups;
+    struct phone_group *group = cell->groups;
     while (group && strncmp(group->name, name, sizeof group->name - 1) != 0)
         group = group->next;
     return group;
 }
 
 /* Returns the new group, or NULL if the cell lacks the state or has these phones already. */
-static struct group *add_group(struct sim_cell *cell, const struct phones_config *kind)
+static struct phone_group *add_group(struct sim_cell *cell, const struct phones_config *kind)
 {
     const struct config *config = cell->node->simulator->config;
-    uint32_t count = count_in(cell, kind->state, kind->imsi == UNSET);
+    bool every_phase = kind->imsi == UNSET;
+    uint32_t count = count_phones(cell, kind->state, every_phase);
     if (!count || group_named(cell, kind->name))
         return NULL;
-    struct group *group = NEW(struct group);
+    struct phone_group *group = NEW(struct phone_group);
     memcpy(group->name, kind->name, sizeof group->name - 1);
     group->state = kind->state;
-    group->etws = kind->etws;
-    group->security = kind->security;
+    group->supports_etws = kind->etws;
+    group->wants_security = kind->security;
     group->ignore_pages_s = kind->ignore_pages_s;
-    group->authenticated = kind->authenticated;
+    group->network_is_authenticated = kind->authenticated;
     group->audience = kind->test_phone ? IUB__PHONES__AUDIENCE__BOTH : IUB__PHONES__AUDIENCE__REAL;
     group->cbs_always = kind->cbs_always;
     for (size_t i = 0; i < kind->trusted_plmns.count; i++)
         plmn_parse(kind->trusted_plmns.list[i], &group->trusted_plmns[group->trusted_count++]);
-    group->every_phase = kind->imsi == UNSET;
+    group->every_phase = every_phase;
     group->count = count;
-    group->first_id = group->every_phase ? 0 : kind->imsi;
+    group->first_identity = every_phase ? 0 : kind->imsi;
     group->loss_percent = config->block_loss_percent;
-    group->loss_key = hash_octets(HASH_START + config->seed, cell->name, NAME_SIZE);
-    group->loss_key = hash_octets(group->loss_key, group->name, sizeof group->name);
-    join(group, cell);
+    group->loss_seed = hash_octets(HASH_START + config->seed, cell->name, NAME_SIZE);
+    group->loss_seed = hash_octets(group->loss_seed, group->name, sizeof group->name);
+    population_add(cell, group);
     plan_moves(group, kind);
     return group;
 }
@@ -88,9 +92,10 @@ static bool is_configured(const struct config *config, const char *name)
     return false;
 }
 
-/* Returns the cell's built-in group of this name, or NULL if it has none. */
-static struct group *add_built_in(struct sim_cell *cell, const char *name,
-                                  struct phones_config kind)
+/* Returns the cell's built-in group of this name, new or not. NULL if the cell lacks the state, or
+ * a [phones] section has taken the name. */
+static struct phone_group *add_built_in(struct sim_cell *cell, const char *name,
+                                        struct phones_config kind)
 {
     if (is_configured(cell->node->simulator->config, name))
         return NULL;
@@ -100,42 +105,58 @@ static struct group *add_built_in(struct sim_cell *cell, const char *name,
     return group_named(cell, name);
 }
 
+/* The same for idle phones that read cell broadcast all the time. One such phone is enough, unless
+ * the radio says that its listening phase matters. */
+static struct phone_group *add_cbs_always(struct sim_cell *cell, const char *name)
+{
+    const struct sim_radio *radio = cell->radio;
+    struct phone_group *group =
+        add_built_in(cell, name, (struct phones_config){.state = PHONE_IDLE, .cbs_always = true});
+    if (group)
+        group->every_phase = radio->cbs_always_has_phases && radio->cbs_always_has_phases(cell);
+    return group;
+}
+
 static void add_built_ins(struct sim_cell *cell, enum built_in_phones wanted)
 {
     if (wanted == PHONES_NONE)
         return;
-    for (uint32_t state = 0; state < (wanted == PHONES_ALL ? PHONE_STATES : 1); state++)
-        add_built_in(cell, phone_state_names[state],
-                     (struct phones_config){.state = state, .imsi = UNSET});
-
-    /* A phone that reads CBS all the time has a phase only where it is paged away from the CTCH. */
-    const struct phones_config reader = {.cbs_always = true};
-    bool paged_elsewhere = !cell->is_lte && cell->umts.pch_lanes & ~cell->umts.ctch_lanes;
-    struct group *cbs_on = cell->is_lte ? NULL : add_built_in(cell, "idle_cbs_on", reader);
-    if (cbs_on) /* no paging comes with ordinary cell broadcast */
-        cbs_on->every_phase = paged_elsewhere;
-    struct group *tester = add_built_in(cell, "test_phone", reader);
-    if (tester) {
-        tester->audience = IUB__PHONES__AUDIENCE__TEST;
-        tester->every_phase = paged_elsewhere;
-    }
+    for (uint32_t state = 0; state < PHONE_STATES; state++)
+        if (wanted == PHONES_ALL || state == PHONE_IDLE)
+            add_built_in(cell, phone_state_names[state],
+                         (struct phones_config){.state = state, .imsi = UNSET});
+    if (cell->radio->cbs_always_name)
+        add_cbs_always(cell, cell->radio->cbs_always_name);
+    struct phone_group *test_phone = add_cbs_always(cell, "test_phone");
+    if (test_phone)
+        test_phone->audience = IUB__PHONES__AUDIENCE__TEST;
 }
 
 static void add_configured(struct sim_cell *cell, const struct config *config)
 {
     for (size_t i = 0; i < config->phones_count; i++) {
         const struct phones_config *kind = &config->phones[i];
-        bool belongs = !kind->cell || strcmp(kind->cell, cell->name) == 0;
-        if (belongs && !(cell->kinds_sent_off >> i & 1) && add_group(cell, kind) &&
-            kind->reselect.count)
-            cell->kinds_sent_off |= UINT64_C(1) << i;
+        uint64_t kind_bit = UINT64_C(1) << i;
+        bool belongs_here = !kind->cell || strcmp(kind->cell, cell->name) == 0;
+        if (!belongs_here || cell->reselecting_kinds_started & kind_bit)
+            continue;
+        if (add_group(cell, kind) && kind->reselect.count)
+            cell->reselecting_kinds_started |= kind_bit;
     }
 }
 
-static void free_group(struct group *group)
+static void resize_group(struct phone_group *group, uint32_t count)
+{
+    if (group->cell->radio->resize_group)
+        group->cell->radio->resize_group(group, count);
+    memory_resize(group, count);
+    group->count = count;
+}
+
+static void free_group(struct phone_group *group)
 {
     memory_free(group);
-    model_of(group->cell)->free_group(group);
+    group->cell->radio->free_group(group);
     free(group->moves);
     free(group);
 }
@@ -145,136 +166,28 @@ void population_update(struct sim_cell *cell)
     const struct config *config = cell->node->simulator->config;
     add_built_ins(cell, config->built_in_phones);
     add_configured(cell, config);
-    struct group *next = cell->groups;
+    /* Each group is added anew, as its phones' ids depend on the counts before it. */
+    struct phone_group *group = cell->groups;
     cell->groups = NULL;
-    for (struct group *group; (group = next);) {
-        uint32_t count = count_in(cell, group->state, group->every_phase);
+    for (struct phone_group *next; group; group = next) {
+        uint32_t count = count_phones(cell, group->state, group->every_phase);
         next = group->next;
         if (!count) {
             free_group(group);
             continue;
         }
-        if (count != group->count) {
-            model_of(cell)->resize(group, count);
-            memory_resize(group, count);
-        }
-        join(group, cell);
+        if (count != group->count)
+            resize_group(group, count);
+        population_add(cell, group);
     }
 }
 
 void population_free(struct sim_cell *cell)
 {
-    for (struct group *group = cell->groups, *next; group; group = next) {
+    for (struct phone_group *group = cell->groups, *next; group; group = next) {
         next = group->next;
         free_group(group);
     }
     cell->groups = NULL;
-    cell->kinds_sent_off = 0;
-    model_of(cell)->free_cell(cell);
-}
-
-static struct sim_cell *find_cell(const struct simulator *s, const char *name)
-{
-    for (size_t i = 0; i < s->node_count; i++)
-        for (size_t j = 0; j < s->nodes[i]->cell_count; j++)
-            if (strcmp(s->nodes[i]->cells[j]->name, name) == 0)
-                return s->nodes[i]->cells[j];
-    return NULL;
-}
-
-/* Returns whether the group has left its place in the list. */
-static bool move(struct group **place, int64_t now_us)
-{
-    struct group *group = *place;
-    struct sim_cell *from = group->cell;
-    const char *name = group->moves[group->next_move++].cell;
-    struct sim_cell *to = strcmp(name, from->name) ? find_cell(from->node->simulator, name) : from;
-    if (!to || to->is_lte != from->is_lte || !model_of(to)->count(to, group->state)) {
-        log_about(LOG_WARNING, (struct subject){.cell = name},
-                  "phones \"%s\" cannot reselect: the cell is not running or lacks their state",
-                  group->name);
-        return false;
-    }
-    node_speak(from->node, now_us); /* their reports belong to the old cell */
-    node_play(to->node, now_us);
-    *place = group->next;
-    from->state_changed = true;
-    group->absent = false;
-    join(group, to);
-    for (struct sighting *s = group->sightings; s; s = s->next)
-        s->report_round = 0;
-    model_of(to)->camp(group, node_clock_us(to->node, now_us) / FRAME_US);
-    to->node->next_move_us = 0;
-    return true;
-}
-
-void population_move(struct sim_node *node, int64_t now_us)
-{
-    int64_t next_us = NEVER;
-    for (size_t i = 0; i < node->cell_count; i++) {
-        for (struct group **place = &node->cells[i]->groups; *place;) {
-            const struct group *group = *place;
-            int64_t at_us =
-                group->next_move < group->move_count ? group->moves[group->next_move].at_us : NEVER;
-            next_us = MIN(next_us, at_us);
-            if (at_us > now_us || !move(place, now_us))
-                place = &(*place)->next;
-        }
-    }
-    node->next_move_us = next_us;
-}
-
-static Iub__Phones__Text reads_text(const struct group *group)
-{
-    if (group->cell->is_lte)
-        return group->etws ? IUB__PHONES__TEXT__WHEN_PAGED : IUB__PHONES__TEXT__NEVER;
-    if (group->state >= PHONE_CELL_FACH) /* TS 25.324 9.4: idle, URA_PCH and CELL_PCH only */
-        return IUB__PHONES__TEXT__NEVER;
-    return group->cbs_always ? IUB__PHONES__TEXT__ALWAYS
-           : group->etws     ? IUB__PHONES__TEXT__WHEN_PAGED
-                             : IUB__PHONES__TEXT__NEVER;
-}
-
-static void add_ues(const struct group *group, Iub__CellState *state)
-{
-    Iub__Ue ue;
-    for (uint32_t i = 0;
-         i < group->count && state->n_ues < REPORTED_UES_MAX && umts_describe_ue(group, i, &ue);
-         i++)
-        state->ues[state->n_ues++] = new_copy(&ue, sizeof ue);
-}
-
-void population_state(const struct sim_cell *cell, Iub__CellState *state)
-{
-    size_t capacity = 0;
-    iub__cell_state__init(state);
-    state->cell = cell->id;
-    state->strict_phones = true;
-    state->ues = new_zeroed(REPORTED_UES_MAX, sizeof(Iub__Ue *));
-    for (int dch = 1; dch >= 0 && !cell->is_lte; dch--) /* nothing else reaches CELL_DCH */
-        for (const struct group *group = cell->groups; group; group = group->next)
-            if (!group->absent && (group->state == PHONE_CELL_DCH) == dch)
-                add_ues(group, state);
-    for (const struct group *group = cell->groups; group; group = group->next) {
-        if (group->absent)
-            continue;
-        state->phones = grow(state->phones, &capacity, state->n_phones + 1, sizeof(Iub__Phones *));
-        Iub__Phones *phones = state->phones[state->n_phones++] = NEW(Iub__Phones);
-        iub__phones__init(phones);
-        phones->kind = (char *)group->name;
-        phones->count = group->count;
-        phones->primary = group->etws;
-        phones->text = reads_text(group);
-        phones->audience = group->audience;
-    }
-}
-
-void population_state_free(Iub__CellState *state)
-{
-    while (state->n_ues > 0)
-        free(state->ues[--state->n_ues]);
-    while (state->n_phones > 0)
-        free(state->phones[--state->n_phones]);
-    free(state->ues);
-    free(state->phones);
+    cell->reselecting_kinds_started = 0;
 }

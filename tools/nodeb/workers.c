@@ -7,7 +7,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#define OTHER_FILES 32
+#define OTHER_FILES 32 /* that a process may need besides its nodes' sockets */
 
 static unsigned processes_needed(size_t node_count)
 {
@@ -15,25 +15,25 @@ static unsigned processes_needed(size_t node_count)
     if (getrlimit(RLIMIT_NOFILE, &limit) < 0 || limit.rlim_max >= node_count + OTHER_FILES)
         return 1;
     /* Nodes are shared out by their names, which is not quite even. */
-    size_t each = (MAX(limit.rlim_max, OTHER_FILES + 2) - OTHER_FILES) * 3 / 4;
-    return (unsigned)MIN(howmany(node_count, each), WORKERS_MAX);
+    size_t nodes_each = (MAX(limit.rlim_max, OTHER_FILES + 2) - OTHER_FILES) * 3 / 4;
+    return (unsigned)MIN(howmany(node_count, nodes_each), WORKERS_MAX);
 }
 
-bool workers_start(struct workers *w, size_t node_count, struct problem *problem)
+bool workers_start(struct workers *workers, size_t node_count, struct problem *problem)
 {
     pid_t first = getpid();
-    *w = (struct workers){.count = processes_needed(node_count)};
-    for (unsigned index = 1; index < w->count; index++) {
+    *workers = (struct workers){.count = processes_needed(node_count)};
+    for (unsigned index = 1; index < workers->count; index++) {
         pid_t pid = fork();
-        w->failed = pid < 0;
-        if (w->failed)
+        workers->failed = pid < 0;
+        if (workers->failed)
             return fail(problem, "%zu nodes need %u processes, as each needs a socket: %s",
-                        node_count, w->count, strerror(errno));
+                        node_count, workers->count, strerror(errno));
         if (pid > 0) {
-            w->others[index] = pid;
+            workers->others[index] = pid;
             continue;
         }
-        *w = (struct workers){.count = w->count, .index = index};
+        *workers = (struct workers){.count = workers->count, .index = index};
         prctl(PR_SET_PDEATHSIG, SIGKILL);
         if (getppid() != first)
             _exit(EXIT_FAILURE);
@@ -50,6 +50,7 @@ static bool has_cell(const struct config *config, const char *node, const char *
     return false;
 }
 
+/* Whether phones that reselect start in, or go to, one of the node's cells. */
 static bool is_visited(const struct config *config, const char *node)
 {
     for (size_t i = 0; i < config->phones_count; i++) {
@@ -64,41 +65,42 @@ static bool is_visited(const struct config *config, const char *node)
     return false;
 }
 
-bool workers_play(const struct workers *w, const struct config *config, const char *node)
+bool workers_play(const struct workers *workers, const struct config *config, const char *node)
 {
-    if (w->count == 1 || is_visited(config, node))
-        return w->index == 0;
-    return (hash_octets(HASH_START, node, strlen(node)) >> 16) % w->count == w->index;
+    if (workers->count == 1 || is_visited(config, node))
+        return workers->index == 0;
+    return (hash_octets(HASH_START, node, strlen(node)) >> 16) % workers->count == workers->index;
 }
 
-void workers_signal(const struct workers *w, int signal)
+void workers_signal(const struct workers *workers, int signal)
 {
-    for (unsigned index = 1; index < w->count; index++)
-        if (w->others[index])
-            kill(w->others[index], signal);
+    for (unsigned index = 1; index < workers->count; index++)
+        if (workers->others[index])
+            kill(workers->others[index], signal);
 }
 
-static bool reap(struct workers *w, int options)
+/* Collects those of the others that have ended, and returns whether there were any. */
+static bool reap(struct workers *workers, int options)
 {
     bool any = false;
-    for (unsigned index = 1; index < w->count; index++) {
+    for (unsigned index = 1; index < workers->count; index++) {
         int status = 0;
-        if (!w->others[index] || waitpid(w->others[index], &status, options) <= 0)
+        if (!workers->others[index] || waitpid(workers->others[index], &status, options) <= 0)
             continue;
-        w->others[index] = 0;
-        w->failed |= status != 0;
+        workers->others[index] = 0;
+        workers->failed |= status != 0;
         any = true;
     }
     return any;
 }
 
-bool workers_have_lost_one(struct workers *w)
+bool workers_have_lost_one(struct workers *workers)
 {
-    return reap(w, WNOHANG);
+    return reap(workers, WNOHANG);
 }
 
-void workers_stop(struct workers *w)
+void workers_stop(struct workers *workers)
 {
-    workers_signal(w, SIGTERM);
-    reap(w, 0);
+    workers_signal(workers, SIGTERM);
+    reap(workers, 0);
 }

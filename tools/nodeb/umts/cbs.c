@@ -1,110 +1,136 @@
-/* UMTS model phones: when they read the CTCH, and what they get from it. */
-#include "tools/nodeb/umts/umts.h"
+#include "tools/nodeb/umts/cbs.h"
 
-/* TS 23.041 9.1.3.3: a phone stops reading as soon as it may. */
-#define LEVEL_1_FRAMES ((frame_t)2 * 60 * SECOND_FRAMES)
-#define LEVEL_2_FRAMES ((frame_t)30 * 60 * SECOND_FRAMES)
+#include "tools/nodeb/phones/security.h"
+#include "tools/nodeb/phones/upper_layers.h"
+#include "tools/nodeb/umts/listening.h"
+#include "tools/nodeb/umts/rrc_states.h"
+#include "tools/nodeb/umts/system_information.h"
 
-/* The last Schedule message, with the frame of each block set. */
-struct described {
-    struct bmc_schedule schedule;
-    frame_t frames[BMC_PERIOD_MAX];
+/* TS 23.041 9.1.3.3: for how long a phone must read CBS after it is woken, with DRX level 1 and
+ * with DRX level 2. It stops as soon as it may. */
+#define LEVEL_1_READING_FRAMES ((frame_t)2 * 60 * SECOND_FRAMES)
+#define LEVEL_2_READING_FRAMES ((frame_t)30 * 60 * SECOND_FRAMES)
+
+struct ctch_schedule {
+    struct bmc_schedule message;
+    frame_t frames[BMC_PERIOD_MAX]; /* of each block set that the message describes */
 };
 
-void cbs_activate(struct umts_phone *phone, frame_t frame)
+void umts_phone_start_cbs(const struct phone_group *group, uint32_t phone, frame_t frame)
 {
-    if (frame > phone->cbs_until)
-        phone->cbs_from = frame + 1;
-    phone->woken = frame;
-    phone->cbs_until = MAX(phone->cbs_until, frame + LEVEL_1_FRAMES);
+    struct umts_phone *state = umts_phone_of(group, phone);
+    if (frame > state->cbs_until)
+        state->cbs_from = frame + 1;
+    state->woken = frame;
+    state->cbs_until = MAX(state->cbs_until, frame + LEVEL_1_READING_FRAMES);
 }
 
-void cbs_stop_if_ignoring(const struct group *group, uint32_t i, frame_t frame)
+void umts_phone_stop_cbs_if_ignoring_pages(const struct phone_group *group, uint32_t phone,
+                                           frame_t frame)
 {
-    if (phone_ignores_pages(group, i, end_of(frame)))
-        group->umts->phone[i].cbs_until = -1;
+    if (phone_ignores_pages(group, phone, frame_end_us(frame)))
+        umts_phone_of(group, phone)->cbs_until = -1;
 }
 
 /* TS 25.331 8.5.16 */
-static bool is_occasion(const struct rrc_sib5 *sib5, frame_t frame)
+static bool is_ctch_occasion(const struct rrc_sib5 *sib5, frame_t frame)
 {
     return sib5->ctch_indicator && frame % SFN_FRAMES % sib5->ctch_n == sib5->ctch_k;
 }
 
-/* TS 25.324 9.4 */
-static bool can_read_cbs(const struct group *group)
+static bool can_read_cbs(const struct phone_group *group)
 {
-    return !group->absent && group->state < PHONE_CELL_FACH;
+    return !group->absent && can_read_cbs_in(group->state);
 }
 
-enum reception { NOT_READING, AWAY_FOR_PAGING, RECEIVED };
+/* What became, at one phone, of the SDU that the CTCH has just completed. */
+enum sdu_fate { SDU_NOT_READ, SDU_LOST_TO_PAGING, SDU_RECEIVED };
 
-/* What the phone made of the SDU that the CTCH has just completed. */
-static enum reception reception_of(const struct group *group, uint32_t i)
+static enum sdu_fate fate_of_sdu(const struct phone_group *group, uint32_t phone)
 {
-    const struct umts_reception *r = group->cell->umts_reception;
-    const struct umts_phone *phone = &group->umts->phone[i];
-    const struct rlc_receiver *rlc = r->ctch;
-    bool woken =
-        phone->cbs_from <= rlc->frames[0] && rlc->frames[rlc->pdus - 1] <= phone->cbs_until;
-    enum reception reception = woken || group->cbs_always ? RECEIVED : NOT_READING;
-    for (unsigned pdu = 0; reception != NOT_READING && pdu < rlc->pdus; pdu++) {
+    const struct umts_reception *reception = umts_reception_of(group->cell);
+    const struct umts_phone *state = umts_phone_of(group, phone);
+    const struct rlc_receiver *rlc = reception->ctch;
+    bool was_awake =
+        state->cbs_from <= rlc->frames[0] && rlc->frames[rlc->pdus - 1] <= state->cbs_until;
+    if (!was_awake && !group->cbs_always)
+        return SDU_NOT_READ;
+    enum sdu_fate fate = SDU_RECEIVED;
+    for (unsigned pdu = 0; pdu < rlc->pdus; pdu++) {
         frame_t frame = rlc->frames[pdu];
-        const struct rrc_sib5 *sib5 = si_known(group, i, frame);
-        if (!sib5 || !is_occasion(sib5, frame) || !(sib5->sccpch.ctch & r->ctch_lanes) ||
-            phone_loses(group, i, IUB__CHANNEL__CTCH, frame))
-            reception = NOT_READING;
-        else if (is_away_for_paging(group, i, sib5, frame))
-            reception = AWAY_FOR_PAGING;
+        const struct rrc_sib5 *sib5 = umts_phone_sib5(group, phone, frame);
+        bool is_where_sib5_says =
+            sib5 && is_ctch_occasion(sib5, frame) && sib5->sccpch.ctch & reception->ctch_sccpchs;
+        if (!is_where_sib5_says || phone_loses(group, phone, IUB__CHANNEL__CTCH, frame))
+            return SDU_NOT_READ;
+        if (umts_phone_is_away_for_paging(group, phone, sib5, frame))
+            fate = SDU_LOST_TO_PAGING;
     }
-    return reception;
+    return fate;
 }
 
-static void note_block_sets(struct umts_reception *r, const struct bmc_schedule *schedule)
+static frame_t next_ctch_occasion(const struct rrc_sib5 *sib5, frame_t frame)
 {
-    r->schedule = r->schedule ? r->schedule : NEW(struct described);
-    r->schedule->schedule = *schedule;
-    frame_t frame = r->ctch->frames[0];
-    for (int slot = -schedule->offset; slot < schedule->length; slot++) {
+    do
+        frame++;
+    while (!is_ctch_occasion(sib5, frame));
+    return frame;
+}
+
+/* The message's period begins `offset` block sets after the message itself does. */
+static void keep_schedule(struct umts_reception *reception, const struct bmc_schedule *message)
+{
+    if (!reception->schedule)
+        reception->schedule = NEW(struct ctch_schedule);
+    reception->schedule->message = *message;
+    frame_t frame = reception->ctch->frames[0];
+    for (int slot = -message->offset; slot < message->length; slot++) {
         if (slot >= 0)
-            r->schedule->frames[slot] = frame;
-        do
-            frame++;
-        while (!is_occasion(&r->sib5s[r->sib5_on_air], frame));
+            reception->schedule->frames[slot] = frame;
+        frame = next_ctch_occasion(&reception->sib5s[reception->sib5_on_air], frame);
     }
 }
 
 /* Only a Schedule message that a phone has read shows it that DRX level 2 is in use. */
-static void take_schedule(struct sim_cell *cell, const struct bmc_schedule *schedule)
+static void take_schedule(struct sim_cell *cell, const struct bmc_schedule *message)
 {
-    struct umts_reception *r = cell->umts_reception;
-    if (!r->sib5s[r->sib5_on_air].ctch_indicator)
+    struct umts_reception *reception = umts_reception_of(cell);
+    if (!reception->sib5s[reception->sib5_on_air].ctch_indicator)
         return;
-    note_block_sets(r, schedule);
-    for (struct group *group = cell->groups; group; group = group->next) {
-        for (uint32_t i = 0; can_read_cbs(group) && !group->cbs_always && i < group->count; i++) {
-            struct umts_phone *phone = &group->umts->phone[i];
-            frame_t until = phone->woken + LEVEL_2_FRAMES;
-            if (phone->cbs_until < until && reception_of(group, i) == RECEIVED)
-                phone->cbs_until = until;
+    keep_schedule(reception, message);
+    for (struct phone_group *group = cell->groups; group; group = group->next) {
+        if (!can_read_cbs(group) || group->cbs_always)
+            continue;
+        for (uint32_t phone = 0; phone < group->count; phone++) {
+            struct umts_phone *state = umts_phone_of(group, phone);
+            frame_t until = state->woken + LEVEL_2_READING_FRAMES;
+            if (state->cbs_until < until && fate_of_sdu(group, phone) == SDU_RECEIVED)
+                state->cbs_until = until;
         }
     }
 }
 
-/* DRX level 2: a phone sleeps through block sets that were described as something else. */
-static bool slept_through(const struct umts_reception *r, const struct bmc_cbs *cbs)
+/* Whether a phone that wants `cbs` would read the block set, given how it was described. */
+static bool is_worth_reading(const struct bmc_schedule *message, unsigned slot,
+                             const struct bmc_cbs *cbs)
 {
-    const struct bmc_schedule *schedule = r->schedule ? &r->schedule->schedule : NULL;
-    for (unsigned slot = 0, pdu = 0; schedule && slot < schedule->length; slot++) {
-        while (pdu < r->ctch->pdus && r->ctch->frames[pdu] < r->schedule->frames[slot])
+    struct bmc_slot described = message->slots[slot];
+    if (described.description != BMC_NEW && described.description != BMC_OLD)
+        return described.description == BMC_READING_ADVISED;
+    return described.value == cbs->message_id &&
+           (!message->has_serial || message->serial == cbs->serial);
+}
+
+/* DRX level 2: phones sleep through block sets that were described as something else. */
+static bool was_slept_through(const struct umts_reception *reception, const struct bmc_cbs *cbs)
+{
+    const struct ctch_schedule *schedule = reception->schedule;
+    const struct rlc_receiver *rlc = reception->ctch;
+    for (unsigned slot = 0, pdu = 0; schedule && slot < schedule->message.length; slot++) {
+        while (pdu < rlc->pdus && rlc->frames[pdu] < schedule->frames[slot])
             pdu++;
-        if (pdu == r->ctch->pdus || r->ctch->frames[pdu] != r->schedule->frames[slot])
-            continue;
-        struct bmc_slot s = schedule->slots[slot];
-        bool as_this = (s.description == BMC_NEW || s.description == BMC_OLD) &&
-                       s.value == cbs->message_id &&
-                       (!schedule->has_serial || schedule->serial == cbs->serial);
-        if (!as_this && s.description != BMC_READING_ADVISED)
+        bool carried_a_pdu = pdu < rlc->pdus && rlc->frames[pdu] == schedule->frames[slot];
+        if (carried_a_pdu && !is_worth_reading(&schedule->message, slot, cbs))
             return true;
     }
     return false;
@@ -112,47 +138,51 @@ static bool slept_through(const struct umts_reception *r, const struct bmc_cbs *
 
 static void take_cbs(struct sim_cell *cell, const struct bmc_cbs *cbs, frame_t frame)
 {
-    struct text text = {0};
-    for (struct group *group = cell->groups; group; group = group->next) {
+    struct received_text text = {0}; /* filled in for the first phone that needs it */
+    for (struct phone_group *group = cell->groups; group; group = group->next) {
         if (!can_read_cbs(group) || !phones_want_text(group, cbs->message_id, cbs->serial))
             continue;
-        struct sighting *s = sighting_of(group, cbs->message_id, cbs->serial, true);
-        for (uint32_t i = 0; i < group->count && s->got_count < group->count; i++) {
-            enum reception reception = set_has(s->got, i) ? NOT_READING : reception_of(group, i);
-            if (reception == AWAY_FOR_PAGING)
-                phone_refuse(group, i, s,
-                             (struct happening){.event = IUB__REPORT__EVENT__PAGING_OCCASION,
-                                                .time_us = end_of(frame)});
-            if (reception != RECEIVED)
+        struct message_memory *memory =
+            memory_find_or_add(group, cbs->message_id, cbs->serial, true);
+        for (uint32_t phone = 0; phone < group->count && memory->shown_count < group->count;
+             phone++) {
+            if (phone_set_has(memory->shown, phone))
+                continue;
+            enum sdu_fate fate = fate_of_sdu(group, phone);
+            if (fate == SDU_LOST_TO_PAGING)
+                phone_refuse(group, phone, memory, IUB__REPORT__EVENT__PAGING_OCCASION,
+                             frame_end_us(frame));
+            if (fate != SDU_RECEIVED)
                 continue;
             if (!text.digest)
-                text = text_decoded(cbs->dcs, (struct octets){cbs->data, cbs->size},
-                                    (struct octets){0});
-            phone_take_text(group, i, s, &text, end_of(frame));
-            cbs_stop_if_ignoring(group, i, frame);
+                text = received_text_of(cbs->dcs, (struct octets){cbs->data, cbs->size},
+                                        (struct octets){0});
+            phone_take_text(group, phone, memory, &text, frame_end_us(frame));
+            umts_phone_stop_cbs_if_ignoring_pages(group, phone, frame);
         }
     }
 }
 
-void cbs_hear_ctch(struct sim_cell *cell, const struct block *block)
+void umts_phones_hear_ctch(struct sim_cell *cell, const struct block *block)
 {
-    struct umts_reception *r = cell->umts_reception;
+    struct umts_reception *reception = umts_reception_of(cell);
     if (block->data.size != FACH_BLOCK_OCTETS || block->data.data[0] != TCTF_CTCH)
         return;
-    struct octets sdu =
-        rlc_receive(receiver_at(&r->ctch), (struct octets){block->data.data + 1, FACH_PDU_OCTETS},
-                    block->frame);
-    r->ctch_lanes = r->ctch->pdus == 1 ? block->lanes : r->ctch_lanes & block->lanes;
-    struct bmc_cbs cbs;
-    struct bmc_schedule schedule;
+    struct rlc_receiver *rlc = ensure_receiver(&reception->ctch);
+    struct octets pdu = {block->data.data + 1, FACH_PDU_OCTETS};
+    struct octets sdu = rlc_receive(rlc, pdu, block->frame);
+    bool starts_sdu = rlc->pdus == 1;
+    reception->ctch_sccpchs = starts_sdu ? block->lanes : reception->ctch_sccpchs & block->lanes;
     if (!sdu.size)
         return;
-    if (!bmc_decode_cbs(sdu, &cbs)) {
-        if (bmc_decode_schedule(sdu, &schedule))
-            take_schedule(cell, &schedule);
-    } else if (slept_through(r, &cbs)) {
-        cell->node->simulator->untrue_schedules++;
-    } else {
-        take_cbs(cell, &cbs, block->frame);
+    struct bmc_cbs cbs;
+    struct bmc_schedule schedule;
+    if (bmc_decode_cbs(sdu, &cbs)) {
+        if (was_slept_through(reception, &cbs))
+            cell->node->simulator->counters.untrue_schedules++;
+        else
+            take_cbs(cell, &cbs, block->frame);
+    } else if (bmc_decode_schedule(sdu, &schedule)) {
+        take_schedule(cell, &schedule);
     }
 }

@@ -1,134 +1,162 @@
-/* UMTS model phones: which channel each one's receiver is on in a frame. */
-#include "tools/nodeb/umts/umts.h"
+#include "tools/nodeb/umts/listening.h"
 
-static uint32_t lane_count(uint32_t lanes)
+#include "tools/nodeb/umts/rrc_states.h"
+#include "tools/nodeb/umts/system_information.h"
+
+/* There is mostly just one, so this loop is quicker than the compiler's routine. */
+static uint32_t count_sccpchs(uint32_t sccpchs)
 {
     uint32_t count = 0;
-    for (; lanes; lanes &= lanes - 1) /* mostly one, so quicker than the compiler's routine */
+    for (; sccpchs; sccpchs &= sccpchs - 1)
         count++;
     return count;
 }
 
-/* The place of S-CCPCH `lane` among those in `lanes`. */
-static uint32_t lane_rank(uint32_t lanes, unsigned lane)
+static bool mask_has(uint32_t mask, unsigned index)
 {
-    return lane_count(lanes & ((1U << lane) - 1));
+    return mask >> index & 1;
 }
 
-/* Whether `lane` is the one of `lanes` that an identity picks. */
-static bool picks(uint32_t identity, uint32_t lanes, unsigned lane)
+/* How many of `sccpchs` come before `sccpch`. */
+static uint32_t rank_among(uint32_t sccpchs, unsigned sccpch)
 {
-    return lanes >> lane & 1 && identity % lane_count(lanes) == lane_rank(lanes, lane);
+    return count_sccpchs(sccpchs & ((1U << sccpch) - 1));
 }
 
-static bool is_paged_on_sccpch(enum phone_state state)
+/* Whether a phone with this identity, choosing among `sccpchs`, selects `sccpch`. */
+static bool selects(uint32_t identity, uint32_t sccpchs, unsigned sccpch)
 {
-    return state <= PHONE_CELL_PCH;
+    return mask_has(sccpchs, sccpch) &&
+           identity % count_sccpchs(sccpchs) == rank_among(sccpchs, sccpch);
 }
 
-static bool is_paged_on_hs(enum phone_state state)
+static uint32_t drx_cycle_frames(const struct sim_cell *cell, enum phone_state state)
 {
-    return state >= PHONE_URA_PCH_HS && state <= PHONE_CELL_PCH_H_RNTI;
+    return state == PHONE_IDLE ? cell->paging_frames : umts_setup_of(cell)->utran_paging_frames;
 }
 
-static uint32_t cycle_frames(const struct sim_cell *cell, enum phone_state state)
+uint32_t umts_phones_count_phases(const struct sim_cell *cell, enum phone_state state)
 {
-    return state == PHONE_IDLE ? cell->paging_frames : cell->umts.utran_paging_frames;
-}
-
-uint32_t umts_count_phases(const struct sim_cell *cell, enum phone_state state)
-{
-    const Iub__Umts *u = &cell->umts;
+    const Iub__Umts *setup = umts_setup_of(cell);
+    uint32_t measurement_cycle_frames = 1U << setup->fach_measurement_k;
     if (is_paged_on_sccpch(state))
-        return MAX(lane_count(u->pch_lanes), 1) * cycle_frames(cell, state);
-    if (is_paged_on_hs(state))
-        return u->hs_paging ? cycle_frames(cell, state) : 0;
-    if (state == PHONE_CELL_FACH)
-        return MAX(lane_count(u->fach_lanes), 1) << u->fach_measurement_k;
-    if (state == PHONE_CELL_FACH_HS)
-        return u->common_h_rntis << u->fach_measurement_k;
-    return state == PHONE_CELL_FACH_DRX ? u->hs_drx_cycle : state == PHONE_CELL_DCH;
+        return MAX(count_sccpchs(setup->pch_lanes), 1) * drx_cycle_frames(cell, state);
+    if (is_paged_on_hs_dsch(state))
+        return setup->hs_paging ? drx_cycle_frames(cell, state) : 0;
+    switch (state) {
+    case PHONE_CELL_FACH:
+        return MAX(count_sccpchs(setup->fach_lanes), 1) * measurement_cycle_frames;
+    case PHONE_CELL_FACH_HS:
+        return setup->common_h_rntis * measurement_cycle_frames;
+    case PHONE_CELL_FACH_DRX:
+        return setup->hs_drx_cycle;
+    case PHONE_CELL_DCH:
+        return 1;
+    default:
+        return 0;
+    }
 }
 
-/* TS 25.304 8.3: whether the phone's paging indicator was set in the frame before. */
-static bool was_indicated(const struct group *group, uint32_t i, const struct rrc_sib5 *sib5,
-                          unsigned lane, frame_t frame)
+/* TS 25.304 8.3: whether the phone's paging indicator was set in the frame before this one. */
+static bool was_indicated(const struct phone_group *group, uint32_t phone,
+                          const struct rrc_sib5 *sib5, unsigned sccpch, frame_t frame)
 {
-    const struct indicators *pich = &group->cell->umts_reception->pich[lane][(frame - 1) & 1];
-    /* IMSI div 8192. In a full group it counts up, so that every indicator is in use. */
-    uint32_t pi = (group->count == 1 ? group->first_id / 8192 : i) % sib5->np;
-    return pich->frame == frame - 1 && pich->bitmap[pi / 8] >> (7 - pi % 8) & 1;
+    const struct paging_indicators *pich =
+        &umts_reception_of(group->cell)->pich[sccpch][(frame - 1) & 1];
+    /* The DRX index is IMSI div 8192. In a group with a phone for every phase it counts up instead,
+     * so that every indicator is in use. */
+    uint32_t drx_index = group->count == 1 ? group->first_identity / 8192 : phone;
+    uint32_t indicator = drx_index % sib5->np;
+    return pich->frame == frame - 1 && mask_has(pich->bitmap[indicator / 8], 7 - indicator % 8);
 }
 
-/* TS 25.304 8.1 and 8.3: the IMSI modulo K picks the S-CCPCH, and IMSI div K the occasion. */
-static void page(struct group *group, const struct rrc_sib5 *sib5, unsigned lane,
+/* Pages those of the group's phones that go by `sib5`. TS 25.304 8.1 and 8.3: with K S-CCPCHs that
+ * have a PCH, the IMSI modulo K selects one of them, and IMSI div K the paging occasion. */
+static void page(struct phone_group *group, const struct rrc_sib5 *sib5, unsigned sccpch,
                  const struct block *block, const struct rrc_notice *notice, notice_taker *take)
 {
-    uint32_t lanes = lane == HS ? (uint32_t)sib5->hs_paging << HS : sib5->sccpch.pch;
-    if (!(lanes >> lane & 1))
+    uint32_t with_pch = sccpch == HS_DSCH ? (uint32_t)sib5->hs_paging << HS_DSCH : sib5->sccpch.pch;
+    if (!mask_has(with_pch, sccpch))
         return;
-    uint32_t k = lane_count(lanes), cycle = cycle_frames(group->cell, group->state);
-    uint32_t occasion = (uint32_t)(block->frame - 1) & (cycle - 1);
-    uint32_t residue = occasion * k + lane_rank(lanes, lane);
-    for (uint32_t i = first_with(group, residue, k * cycle); i < group->count; i += k * cycle)
-        if (si_known(group, i, block->frame) == sib5 &&
-            was_indicated(group, i, sib5, lane, block->frame) &&
-            !phone_loses(group, i, block->channel, block->frame))
-            take(group, i, notice, block->frame);
+    uint32_t k = count_sccpchs(with_pch);
+    uint32_t cycle_frames = drx_cycle_frames(group->cell, group->state);
+    uint32_t occasion = (uint32_t)(block->frame - 1) & (cycle_frames - 1);
+    uint32_t phase = occasion * k + rank_among(with_pch, sccpch), phases = k * cycle_frames;
+    for (uint32_t phone = first_phone_with(group, phase, phases); phone < group->count;
+         phone += phases)
+        if (umts_phone_sib5(group, phone, block->frame) == sib5 &&
+            was_indicated(group, phone, sib5, sccpch, block->frame) &&
+            !phone_loses(group, phone, block->channel, block->frame))
+            take(group, phone, notice, block->frame);
+}
+
+/* Whether the phone with this occasion gets its paging message in the frame. The message comes one
+ * frame after the occasion, which has the indicator. */
+static bool is_paging_frame(const struct phone_group *group, uint32_t occasion, frame_t frame)
+{
+    return ((uint32_t)frame - 1 - occasion) % drx_cycle_frames(group->cell, group->state) == 0;
 }
 
 /* TS 25.304 6.2: a phone with basic capabilities receives one S-CCPCH at a time. */
-bool is_away_for_paging(const struct group *group, uint32_t i, const struct rrc_sib5 *sib5,
-                        frame_t frame)
+bool umts_phone_is_away_for_paging(const struct phone_group *group, uint32_t phone,
+                                   const struct rrc_sib5 *sib5, frame_t frame)
 {
-    uint32_t imsi = group->first_id + i, lanes = sib5->sccpch.pch;
-    if (!is_paged_on_sccpch(group->state) || !lanes ||
-        picks(imsi, lanes, (unsigned)__builtin_ctz(sib5->sccpch.ctch)))
+    uint32_t imsi = group->first_identity + phone, with_pch = sib5->sccpch.pch;
+    if (!is_paged_on_sccpch(group->state) || !with_pch)
         return false;
-    uint32_t occasion = imsi / lane_count(lanes);
-    return ((uint32_t)frame - 1 - occasion) % cycle_frames(group->cell, group->state) == 0;
+    unsigned sccpch_of_ctch = (unsigned)__builtin_ctz(sib5->sccpch.ctch);
+    return !selects(imsi, with_pch, sccpch_of_ctch) &&
+           is_paging_frame(group, imsi / count_sccpchs(with_pch), frame);
 }
 
-/* TS 25.331 8.5.11, by its C-RNTI or, on HS-DSCH, its H-RNTI. It could leave the measurements out
- * while it waits for the security information (8.1.17.3.5), and does not. */
-static bool is_measuring(const struct group *group, uint32_t i, frame_t frame)
+/* TS 25.331 8.5.11: its measurement occasions follow from its C-RNTI or, on HS-DSCH, its H-RNTI. It
+ * could leave them out while it waits for the security information (8.1.17.3.5), and does not. */
+static bool is_measuring(const struct phone_group *group, uint32_t phone, frame_t frame)
 {
-    uint32_t k = group->cell->umts.fach_measurement_k;
-    return k && ((uint32_t)frame - (group->first_id + i)) % (1U << k) == 0;
+    uint32_t k = umts_setup_of(group->cell)->fach_measurement_k;
+    return k && ((uint32_t)frame - (group->first_identity + phone)) % (1U << k) == 0;
 }
 
-/* A CELL_FACH phone's U-RNTI. In a full group, each choice of channel meets each measurement
- * occasion. */
-static uint32_t u_rnti(const struct group *group, uint32_t i)
+/* The U-RNTI, by which a phone in CELL_FACH selects its channel. It leaves out the bits that decide
+ * the measurement occasion, so that a group has every pair of channel and occasion. */
+static uint32_t u_rnti(const struct phone_group *group, uint32_t phone)
 {
-    uint32_t id = group->first_id + i;
+    uint32_t identity = group->first_identity + phone;
     bool measures = group->state == PHONE_CELL_FACH || group->state == PHONE_CELL_FACH_HS;
-    return measures ? id >> group->cell->umts.fach_measurement_k : id;
+    return measures ? identity >> umts_setup_of(group->cell)->fach_measurement_k : identity;
 }
 
-/* TS 25.331 8.5.19: it chooses among all S-CCPCHs that have a FACH, be that only the CTCH's. */
-static bool listens_to_fach(const struct group *group, uint32_t i, unsigned lane, frame_t frame)
+/* TS 25.331 8.5.19: it selects among all S-CCPCHs with a FACH, even if that has only the CTCH. */
+static bool listens_to_fach(const struct phone_group *group, uint32_t phone, unsigned sccpch,
+                            frame_t frame)
 {
-    const struct rrc_sib5 *sib5 = si_known(group, i, frame);
-    return sib5 && picks(u_rnti(group, i), sib5->sccpch.fach | sib5->sccpch.ctch, lane) &&
-           !is_measuring(group, i, frame);
+    const struct rrc_sib5 *sib5 = umts_phone_sib5(group, phone, frame);
+    return sib5 && selects(u_rnti(group, phone), sib5->sccpch.fach | sib5->sccpch.ctch, sccpch) &&
+           !is_measuring(group, phone, frame);
 }
 
-bool listens_to_hs(const struct group *group, uint32_t i, frame_t frame)
+static bool waits_for_security(const struct phone_group *group, uint32_t phone)
 {
-    const struct rrc_sib5 *sib5 = si_known(group, i, frame);
-    uint32_t id = group->first_id + i;
-    if (!sib5 || !sib5->common_h_rntis || (is_paged_on_hs(group->state) && !sib5->hs_paging))
+    const struct umts_phones *umts = umts_phones_of(group);
+    return umts->waiting_count && umts->waits[phone].is_waiting;
+}
+
+bool umts_phone_listens_to_hs_dsch(const struct phone_group *group, uint32_t phone, frame_t frame)
+{
+    const struct rrc_sib5 *sib5 = umts_phone_sib5(group, phone, frame);
+    uint32_t identity = group->first_identity + phone;
+    bool is_paged = is_paged_on_hs_dsch(group->state);
+    if (!sib5 || !sib5->common_h_rntis || (is_paged && !sib5->hs_paging))
         return false;
-    bool in_drx = group->state == PHONE_CELL_FACH_DRX && sib5->hs_drx_cycle;
-    if (!is_paged_on_hs(group->state) && !in_drx)
-        return !is_measuring(group, i, frame);
-    if (group->umts->in_progress_count && group->umts->progress[i].is_set) /* 8.1.17.3.3, .6 */
+    bool is_in_drx = group->state == PHONE_CELL_FACH_DRX && sib5->hs_drx_cycle;
+    if (!is_paged && !is_in_drx)
+        return !is_measuring(group, phone, frame);
+    if (waits_for_security(group, phone)) /* TS 25.331 8.1.17.3.3 and 8.1.17.3.6 */
         return true;
-    if (in_drx) /* 8.5.49 */
-        return ((uint32_t)frame - id) % sib5->hs_drx_cycle < sib5->hs_drx_burst;
-    return ((uint32_t)frame - 1 - id) % group->cell->umts.utran_paging_frames == 0 &&
-           was_indicated(group, i, sib5, HS, frame);
+    if (is_in_drx) /* 8.5.49 */
+        return ((uint32_t)frame - identity) % sib5->hs_drx_cycle < sib5->hs_drx_burst;
+    return is_paging_frame(group, identity, frame) &&
+           was_indicated(group, phone, sib5, HS_DSCH, frame);
 }
 
 /* TS 25.331 8.1.17.2 as corrected: the change indication never reaches URA_PCH. */
@@ -136,40 +164,48 @@ static bool is_paged_by(enum phone_state state, Iub__Channel channel)
 {
     if (state == PHONE_CELL_PCH_H_RNTI)
         return channel == IUB__CHANNEL__HS_BCCH;
-    if (is_paged_on_hs(state))
+    if (is_paged_on_hs_dsch(state))
         return channel == IUB__CHANNEL__HS_PCCH;
     return is_paged_on_sccpch(state) && channel == IUB__CHANNEL__PCH;
 }
 
-void for_each_listener(struct group *group, unsigned lane, const struct block *block,
-                       const struct rrc_notice *notice, notice_taker *take)
+void umts_phones_for_each_receiver(struct phone_group *group, unsigned sccpch,
+                                   const struct block *block, const struct rrc_notice *notice,
+                                   notice_taker *take)
 {
-    const struct umts_reception *r = group->cell->umts_reception;
-    for (size_t i = 0; is_paged_by(group->state, block->channel) && i < r->sib5_count; i++)
-        page(group, &r->sib5s[i], lane, block, notice, take);
-
+    const struct umts_reception *reception = umts_reception_of(group->cell);
+    if (is_paged_by(group->state, block->channel)) {
+        for (size_t i = 0; i < reception->sib5_count; i++)
+            page(group, &reception->sib5s[i], sccpch, block, notice, take);
+        return;
+    }
     bool on_fach = block->channel == IUB__CHANNEL__FACH && group->state == PHONE_CELL_FACH;
-    bool on_hs = block->channel == IUB__CHANNEL__HS_BCCH &&
-                 (group->state == PHONE_CELL_FACH_HS || group->state == PHONE_CELL_FACH_DRX);
-    for (uint32_t i = 0; (on_fach || on_hs) && i < group->count; i++) {
-        bool listens = on_fach ? listens_to_fach(group, i, lane, block->frame)
-                               : listens_to_hs(group, i, block->frame);
-        if (listens && !phone_loses(group, i, block->channel, block->frame))
-            take(group, i, notice, block->frame);
+    bool on_hs_dsch =
+        block->channel == IUB__CHANNEL__HS_BCCH && is_cell_fach_on_hs_dsch(group->state);
+    if (!on_fach && !on_hs_dsch)
+        return;
+    for (uint32_t phone = 0; phone < group->count; phone++) {
+        bool listens = on_fach ? listens_to_fach(group, phone, sccpch, block->frame)
+                               : umts_phone_listens_to_hs_dsch(group, phone, block->frame);
+        if (listens && !phone_loses(group, phone, block->channel, block->frame))
+            take(group, phone, notice, block->frame);
     }
 }
 
 /* TS 25.331 8.1.17.3.2 to 8.1.17.3.6 */
-bool listens_to_ccch(const struct group *group, uint32_t i, unsigned lane,
-                     const struct block *block, frame_t frame)
+bool umts_phone_receives_ccch(const struct phone_group *group, uint32_t phone, unsigned sccpch,
+                              const struct block *block, frame_t frame)
 {
-    const struct rrc_sib5 *sib5 = si_known(group, i, frame);
-    if (!sib5 || phone_loses(group, i, block->channel, frame))
+    const struct rrc_sib5 *sib5 = umts_phone_sib5(group, phone, frame);
+    if (!sib5 || phone_loses(group, phone, block->channel, frame))
         return false;
     if (is_paged_on_sccpch(group->state))
-        return sib5->sccpch.fach >> lane & 1 && picks(group->first_id + i, sib5->sccpch.pch, lane);
+        return mask_has(sib5->sccpch.fach, sccpch) &&
+               selects(group->first_identity + phone, sib5->sccpch.pch, sccpch);
     if (group->state == PHONE_CELL_FACH)
-        return listens_to_fach(group, i, lane, frame);
-    return lane == HS && listens_to_hs(group, i, frame) &&
-           block->lanes >> u_rnti(group, i) % sib5->common_h_rntis & 1; /* 8.5.38 */
+        return listens_to_fach(group, phone, sccpch, frame);
+    if (sccpch != HS_DSCH || !umts_phone_listens_to_hs_dsch(group, phone, frame))
+        return false;
+    uint32_t common_h_rnti = u_rnti(group, phone) % sib5->common_h_rntis; /* 8.5.38 */
+    return mask_has(block->lanes, common_h_rnti);
 }
