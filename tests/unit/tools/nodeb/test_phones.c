@@ -34,53 +34,6 @@ TEST(a_missing_occasion_is_noticed)
     }
 }
 
-static bool odd_ccch(const struct aired *block)
-{
-    return block->channel == IUB__CHANNEL__FACH && block->first_octet == TCTF_CCCH &&
-           block->frame % 2;
-}
-
-TEST(a_missing_ccch_copy_is_noticed)
-{
-    for (int dropped = 0; dropped < 2; dropped++) {
-        start_rig(VALID_SIGNATURE "[phones fach]\nstate = cell_fach\nsecurity = yes\n", UMTS_CELL);
-        rig->drop = dropped ? odd_ccch : NULL;
-        write_all(with_security(primary(4352, 1)));
-        rig_run(rig, 9000);
-        /* The other copy takes two even frames, and two of eight phones are measuring in those. */
-        assert_int_equal(phones("fach", ALERTED, primary(4352, 1)).count, dropped ? 6 : 8);
-        assert_int_equal(phones("fach", EVENT(T325_EXPIRED), primary(4352, 1)).count,
-                         dropped ? 2 : 0);
-    }
-}
-
-static bool whole_channel(const struct aired *block)
-{
-    return block->channel == lost_channel;
-}
-
-TEST(ura_pch_never_hears_the_change_indication)
-{
-    start_rig(HSPA, UMTS_CELL);
-    lost_channel = IUB__CHANNEL__HS_PCCH;
-    rig->drop = whole_channel;
-    write_all(primary(4352, 1));
-    rig_run(rig, 7000);
-    assert_int_equal(phones("ura_pch_hs", ALERTED, primary(4352, 1)).count, 0);
-    assert_int_equal(phones("cell_pch_hs", ALERTED, primary(4352, 1)).count, 0);
-    assert_int_equal(phones("cell_pch_h_rnti", ALERTED, primary(4352, 1)).count, 128);
-}
-
-TEST(without_sib1_an_lte_phone_stays_silent)
-{
-    start_rig("", LTE_CELL);
-    lost_channel = IUB__CHANNEL__LTE_SIB1;
-    rig->drop = whole_channel;
-    write_all(with_text(primary(4352, 1), 1, 1, 0));
-    rig_run(rig, 7000);
-    assert_int_equal(rig->event_count, 0);
-}
-
 TEST(the_ue_rules)
 {
     enum { PLAIN, SIGNED, FORGED, STALE, TEST_TYPE };
@@ -118,22 +71,6 @@ TEST(the_ue_rules)
         for (int event = ALERTED; event <= EVENT(BAD_SIGNATURE); event++)
             assert_int_equal(phones("one", event, m).count, event == cases[i].event);
     }
-}
-
-TEST(only_woken_phones_read_text)
-{
-    start_rig("", UMTS_CELL);
-    write_all(text(50, 1, 1, 5, 1));
-    rig_run(rig, 2000);
-    assert_int_equal(phones(NULL, GOT_TEXT, text(50, 1, 1, 5, 1)).count, 1);
-    write_all(primary(4352, 1));
-    rig_run(rig, 100000);
-    write_all(text(51, 1, 1, 5, 1));
-    rig_run(rig, 40000);
-    write_all(text(52, 1, 1, 5, 1));
-    rig_run(rig, 2000);
-    assert_int_equal(phones("idle", GOT_TEXT, text(51, 1, 1, 5, 1)).count, 128);
-    assert_int_equal(phones("idle", GOT_TEXT, text(52, 1, 1, 5, 1)).count, 0);
 }
 
 TEST(block_loss_is_seeded_and_repeats_overcome_it)
@@ -264,12 +201,10 @@ TEST(duplicates_are_remembered_across_a_reload_until_they_expire)
     }
 }
 
-RUN_TESTS(T(security_decides_on_the_text_and_on_later_pages),
+RUN_TESTS(T(a_missing_occasion_is_noticed), T(the_ue_rules),
+          T(block_loss_is_seeded_and_repeats_overcome_it),
+          T(security_decides_on_the_text_and_on_later_pages),
           T(a_test_warning_is_for_the_test_phone_alone),
           T(a_primary_after_its_own_text_is_discarded), T(content_that_cannot_be_shown_is_not_had),
           T(a_geofencing_trigger_is_never_shown),
-          T(duplicates_are_remembered_across_a_reload_until_they_expire),
-          T(a_missing_occasion_is_noticed), T(a_missing_ccch_copy_is_noticed),
-          T(ura_pch_never_hears_the_change_indication), T(without_sib1_an_lte_phone_stays_silent),
-          T(the_ue_rules), T(only_woken_phones_read_text),
-          T(block_loss_is_seeded_and_repeats_overcome_it))
+          T(duplicates_are_remembered_across_a_reload_until_they_expire))

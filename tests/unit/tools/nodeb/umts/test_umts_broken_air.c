@@ -1,55 +1,10 @@
-/* Each test breaks one rule on the air, between the node and its phones, and the phones notice.
- * Each also runs with the air intact, so that it is the break which they notice. */
-#include "tests/support/support.h"
+/* The UMTS model phones notice each rule that is broken on the air. */
+#include "tests/unit/tools/nodeb/broken_air.h"
 
-#include "proto/lte/rrc.h"
-#include "proto/umts/rrc_si.h"
-
-#define CHANNEL(name) IUB__CHANNEL__##name
 #define HS_COMMON PROFILE "hs_common = yes\ndcch_to_h_rnti = no\n"
 #define HSPA HS_COMMON "hs_paging = yes\nhs_drx_cycle = 8\nhs_drx_burst = 2\n"
 
-struct breakage {
-    const char *settings, *cells;
-    bool (*drop)(const struct aired *block);
-    void (*alter)(struct block *block);
-    const char *reload; /* the settings that the cell changes to before the write, or NULL */
-};
-
-/* Returns how many phones of the kind are left without the half, once the air is broken. */
-static size_t left_out(struct breakage b, struct message m, const char *kind,
-                       Iub__Report__Event part)
-{
-    size_t got[2];
-    for (int broken = 0; broken < 2; broken++) {
-        start_rig(b.settings, b.cells);
-        rig->drop = broken ? b.drop : NULL;
-        rig->alter = broken ? b.alter : NULL;
-        if (b.reload) {
-            rig_reload(rig, b.reload, b.cells);
-            rig_run(rig, 8000);
-        }
-        const struct warning *w = write_all(m).warning;
-        rig_run(rig, 20000);
-        assert_int_equal(judged(w), broken ? VERDICT_MISSED : VERDICT_PASS);
-        got[broken] = phones(kind, part, m).count;
-    }
-    return got[0] - got[1];
-}
-
-static struct message once(void)
-{
-    return with_text(primary(4352, 1), 2, 0, 1);
-}
-
-static uint8_t altered[SIB5_MAX_OCTETS];
-
-static struct per rewrite(void)
-{
-    return per_writer(altered, sizeof altered, PER_UNALIGNED);
-}
-
-/* ---- UMTS: where phones listen ---- */
+/* ---- Where phones listen ---- */
 
 static bool only_odd_frames(const struct aired *block)
 {
@@ -136,12 +91,12 @@ TEST(a_paging_occasion_on_another_sccpch)
     assert_missed(w, "idle", "paging occasion");
 }
 
-/* ---- UMTS: system information ---- */
+/* ---- System information ---- */
 
 static void edit_sib5(struct block *block, void (*edit)(struct rrc_sib5 *sib5))
 {
     struct rrc_sib5 sib5 = {0};
-    struct per in = per_reader(block->data, PER_UNALIGNED), out = rewrite();
+    struct per in = per_reader(block->data, PER_UNALIGNED), out = altered_writer();
     if (block->channel != CHANNEL(SIB5))
         return;
     rrc_sib5(&in, &sib5);
@@ -170,19 +125,19 @@ TEST(phones_listen_only_where_sib5_says)
 {
     struct breakage b = {HSPA, UMTS_CELL, .reload = HSPA "ctch_n = 4\n"};
     b.alter = no_hs_common;
-    assert_int_equal(left_out(b, once(), "cell_fach_drx", ALERTED), 8);
+    assert_int_equal(left_out(b, warning_sent_once(), "cell_fach_drx", ALERTED), 8);
     b.alter = no_hs_paging;
-    assert_int_equal(left_out(b, once(), "ura_pch_hs", ALERTED), 128);
+    assert_int_equal(left_out(b, warning_sent_once(), "ura_pch_hs", ALERTED), 128);
     b.alter = no_ctch;
-    assert_int_equal(left_out(b, once(), "idle", GOT_TEXT), 128);
+    assert_int_equal(left_out(b, warning_sent_once(), "idle", GOT_TEXT), 128);
     b.alter = other_ctch_offset;
-    assert_int_equal(left_out(b, once(), "idle", GOT_TEXT), 128);
+    assert_int_equal(left_out(b, warning_sent_once(), "idle", GOT_TEXT), 128);
 }
 
 static void edit_mib(struct block *block, bool old_mib_tag)
 {
     struct rrc_mib mib = {0};
-    struct per in = per_reader(block->data, PER_UNALIGNED), out = rewrite();
+    struct per in = per_reader(block->data, PER_UNALIGNED), out = altered_writer();
     if (block->channel != CHANNEL(MIB))
         return;
     rrc_mib(&in, &mib);
@@ -206,9 +161,9 @@ TEST(value_tags)
 {
     struct breakage b = {"", UMTS_CELL, .reload = PROFILE "ctch_n = 8\nctch_k = 3\n"};
     b.alter = old_mib_tag;
-    assert_int_equal(left_out(b, once(), "idle", GOT_TEXT), 128);
+    assert_int_equal(left_out(b, warning_sent_once(), "idle", GOT_TEXT), 128);
     b.alter = old_sib5_tag;
-    assert_int_equal(left_out(b, once(), "idle", GOT_TEXT), 128);
+    assert_int_equal(left_out(b, warning_sent_once(), "idle", GOT_TEXT), 128);
 }
 
 static bool no_pch(const struct aired *block)
@@ -223,7 +178,7 @@ TEST(an_unannounced_change_is_not_read)
                      1);
 }
 
-/* ---- UMTS: the CTCH ---- */
+/* ---- The CTCH ---- */
 
 static bool one_ctch_block(const struct aired *block)
 {
@@ -233,15 +188,17 @@ static bool one_ctch_block(const struct aired *block)
 /* TS 25.322 11.2.3 */
 TEST(a_text_needs_every_block)
 {
-    assert_int_equal(
-        left_out((struct breakage){"", UMTS_CELL, one_ctch_block}, once(), "idle", GOT_TEXT), 128);
+    assert_int_equal(left_out((struct breakage){"", UMTS_CELL, one_ctch_block}, warning_sent_once(),
+                              "idle", GOT_TEXT),
+                     128);
 }
 
 /* TS 25.331 8.1.17.3: without the page, nothing starts the reading of CBS. */
 TEST(a_phone_that_is_not_woken_reads_no_text)
 {
-    assert_int_equal(left_out((struct breakage){"", UMTS_CELL, no_pch}, once(), "idle", GOT_TEXT),
-                     128);
+    assert_int_equal(
+        left_out((struct breakage){"", UMTS_CELL, no_pch}, warning_sent_once(), "idle", GOT_TEXT),
+        128);
 }
 
 #define ODD_ID 0x5A5A /* the same in either order of bits */
@@ -269,112 +226,8 @@ TEST(drx_level_2)
     }
 }
 
-/* ---- LTE ---- */
-
-static void cmas_flag_only(struct block *block)
-{
-    struct per out = rewrite();
-    if (block->channel != CHANNEL(LTE_PCCH))
-        return;
-    lte_paging(&out, &(struct lte_paging){.cmas = true});
-    block->data = (struct octets){altered, per_size(&out)};
-}
-
-/* TS 36.331 5.3.2.3 */
-TEST(each_paging_flag_is_for_its_own_sibs)
-{
-    assert_int_equal(
-        left_out((struct breakage){"", LTE_CELL, NULL, cmas_flag_only}, once(), "idle", ALERTED),
-        128);
-}
-
-static void paging_a_subframe_early(struct block *block)
-{
-    block->subframe -= block->channel == CHANNEL(LTE_PCCH);
-}
-
-static void si_a_window_late(struct block *block)
-{
-    if (block->channel == CHANNEL(LTE_SI))
-        block->frame += howmany(rig->network.cells[0]->radio->profile.si_window_ms, 10);
-}
-
-/* TS 36.304 7.2 and TS 36.331 5.2.3 */
-TEST(paging_occasions_and_si_windows)
-{
-    struct breakage b = {"", LTE_CELL, NULL, paging_a_subframe_early};
-    assert_int_equal(left_out(b, once(), "idle", ALERTED), 128);
-    b.alter = si_a_window_late;
-    assert_int_equal(left_out(b, text(4371, 1, 1, 0, 1), "idle", GOT_TEXT), 128);
-}
-
-static void edit_segment(struct block *block, void (*edit)(struct lte_segment *segment))
-{
-    static struct lte_si si;
-    struct per in = per_reader(block->data, PER_UNALIGNED), out = rewrite();
-    if (block->channel != CHANNEL(LTE_SI))
-        return;
-    lte_si(&in, &si);
-    edit(&si.segment);
-    lte_si(&out, &si);
-    block->data = (struct octets){altered, per_size(&out)};
-}
-
-#define SEGMENT_WITH(name, change)                                                                 \
-    static void name##_edit(struct lte_segment *segment)                                           \
-    {                                                                                              \
-        change;                                                                                    \
-    }                                                                                              \
-    static void name(struct block *block)                                                          \
-    {                                                                                              \
-        edit_segment(block, name##_edit);                                                          \
-    }
-
-SEGMENT_WITH(no_last_segment, segment->last = false)
-SEGMENT_WITH(no_coding_scheme, segment->has_dcs = false)
-SEGMENT_WITH(second_of_another_serial, segment->serial += segment->number == 1)
-SEGMENT_WITH(no_pages, segment->data[0] = segment->number ? segment->data[0] : 0)
-SEGMENT_WITH(fewer_coordinates, segment->coordinates_size /= 2)
-
-/* TS 36.331 5.2.2.18 and 5.2.2.19; TS 23.041 9.4.2.2.5 */
-TEST(a_text_needs_every_segment_and_pages_to_show)
-{
-    void (*const ways[])(struct block *) = {no_last_segment, no_coding_scheme,
-                                            second_of_another_serial, no_pages};
-    for (size_t i = 0; i < COUNT(ways); i++)
-        for (uint16_t id = 4352; id < 4400; id += 24) /* SIB11, then SIB12 */
-            assert_int_equal(left_out((struct breakage){"", LTE_CELL, NULL, ways[i]},
-                                      text(id, 1, 8, 0, 1), "idle", GOT_TEXT),
-                             128);
-}
-
-TEST(coordinates_are_part_of_the_text)
-{
-    struct message m = text(4371, 1, 1, 0, 1);
-    m.coordinates = from_hex("3028b2beb38d91600140");
-    left_out((struct breakage){"", LTE_CELL, NULL, fewer_coordinates}, m, "idle", GOT_TEXT);
-    assert_missed(rig->network.warnings, "idle", "other coordinates");
-}
-
-static bool sib10_only_after_the_text(const struct aired *block)
-{
-    return block->channel == CHANNEL(LTE_SI) && block->sib == SIB10 && !rig->texts.count;
-}
-
-/* TS 23.041 9.1.3.4.4 */
-TEST(a_primary_that_comes_after_its_text)
-{
-    assert_int_equal(left_out((struct breakage){"", LTE_CELL, sib10_only_after_the_text}, once(),
-                              "idle", ALERTED),
-                     128);
-    assert_missed(rig->network.warnings, "idle", "text first");
-}
-
 RUN_TESTS(T(measurement_occasions), T(drx_in_cell_fach), T(the_choice_of_sccpch),
           T(paging_indicators), T(cell_dch_has_only_its_dcch),
           T(a_paging_occasion_on_another_sccpch), T(phones_listen_only_where_sib5_says),
           T(value_tags), T(an_unannounced_change_is_not_read), T(a_text_needs_every_block),
-          T(a_phone_that_is_not_woken_reads_no_text), T(drx_level_2),
-          T(each_paging_flag_is_for_its_own_sibs), T(paging_occasions_and_si_windows),
-          T(a_text_needs_every_segment_and_pages_to_show), T(coordinates_are_part_of_the_text),
-          T(a_primary_that_comes_after_its_text))
+          T(a_phone_that_is_not_woken_reads_no_text), T(drx_level_2))
