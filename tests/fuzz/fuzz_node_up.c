@@ -6,7 +6,7 @@
 static struct octets made_timely(struct wire *wire, struct octets message)
 {
     struct simulator *s = &wire->rig->simulator;
-    Iub__Up *up = node_link_unpack(&s->in, &iub__up__descriptor, message);
+    Iub__Up *up = node_link_unpack(&s->incoming, &iub__up__descriptor, message);
     if (!up)
         return message;
     up->time_us = node_clock_us(wire->node, wire->rig->now_us);
@@ -15,7 +15,7 @@ static struct octets made_timely(struct wire *wire, struct octets message)
         up->late[i]->first_frame = up->time_us / FRAME_US - up->late[i]->first_frame % 1000;
         up->late[i]->last_frame = up->time_us / FRAME_US - up->late[i]->last_frame % 1000;
     }
-    return node_link_pack(&s->out, &up->base);
+    return node_link_pack(&s->outgoing, &up->base);
 }
 
 FUZZ(input)
