@@ -1,133 +1,135 @@
-/* Opening and closing, and the way from a cell's change into the news of each interface. */
 #include "cbc_if/cbc_if.h"
 
-#define GONE_AREAS_MAX 65535
+#include "cbc_if/indications/owed.h"
+#include "cbc_if/protocols.h"
+#include "cbc_if/sabp/server.h"
+
+/* The most identities that have left the cell list, and whose failure is kept for the CBCs. */
+#define DEPARTED_AREAS_MAX 65535
 /* After a start, nodes have this long to return before their cells are reported as failed. */
 #define NODES_RETURN_US (5 * SECOND_US)
 
-static void publish(struct cbc_if *cbc, struct cell *cell)
+/* NULL if the configuration allows no CBC to hear of changes on this interface. */
+static struct news *changes_for_cbcs(struct cbc_if *cbc, enum interface interface)
 {
-    bool is_umts = cell->config.rat == RAT_UMTS;
-    bool has_cbcs = is_umts ? cbc->cbc.count > 0 : cbc->sbcap != NULL;
-    if (has_cbcs && cell->indications_owed & OWED_TO_CBCS)
-        news_add(is_umts ? &cbc->sabp_news : &cbc->sbcap_news, cell);
+    if (interface == INTERFACE_SABP)
+        return cbc->cbc.count ? &cbc->sabp_client.changes : NULL;
+    return cbc->sbcap_server.listener.listener ? &cbc->sbcap_server.changes : NULL;
+}
+
+static void wake_links_to_cbcs(struct cbc_if *cbc, enum interface interface)
+{
+    if (interface == INTERFACE_SABP)
+        sabp_client_wake(&cbc->sabp_client);
     else
-        indications_paid(cell, INTERFACE_SBCAP);
-    if (!is_umts && cbc->mmes.count && cell->indications_owed & OWED_TO_MMES)
-        enb_tell(cell);
+        sbcap_server_wake(&cbc->sbcap_server);
+}
+
+static void queue_for_cbcs(struct cbc_if *cbc, struct cell *cell)
+{
+    enum interface interface = interface_to_cbcs(cell);
+    struct news *changes = changes_for_cbcs(cbc, interface);
+    if (changes && (cell->indications_owed & OWED_TO_CBCS))
+        news_add(changes, cell);
     else
-        indications_paid(cell, INTERFACE_S1AP);
+        indications_clear_owed(cell, interface);
+}
+
+static void queue_for_mmes(struct cbc_if *cbc, struct cell *cell)
+{
+    bool has_mmes = reports_to_mmes(cell->config.rat) && cbc->mmes.count > 0;
+    if (has_mmes && (cell->indications_owed & OWED_TO_MMES))
+        enb_indicate_change(cell);
+    else
+        indications_clear_owed(cell, INTERFACE_S1AP);
+}
+
+/* Where there is nobody to send an indication to, it is no longer owed. */
+static void queue_owed_indications(struct cbc_if *cbc, struct cell *cell)
+{
+    queue_for_cbcs(cbc, cell);
+    queue_for_mmes(cbc, cell);
 }
 
 void cbc_if_cells_changed(struct cbc_if *cbc, struct cell *const *cells, size_t count)
 {
-    /* The cells go down with the daemon, and UNTOLD_IF_DOWN tells the next run so. */
+    /* The cells go down when the daemon stops. OWED_IF_DOWN leaves that to its next run. */
     if (!cbc->is_open)
         return;
     indications_owe(cells, count);
     for (size_t i = 0; i < count; i++)
-        publish(cbc, cells[i]);
-    (cells[0]->config.rat == RAT_UMTS ? sabp_tell : sbcap_tell)(cbc);
+        queue_owed_indications(cbc, cells[i]);
+    wake_links_to_cbcs(cbc, interface_to_cbcs(cells[0]));
 }
 
-/* A cell that has changed in this run is in the news already, and that pays any older debt. */
-static void pay_restored_debts(void *user)
+/* The indication of a change in this run also stands for any that the last run owed. */
+static bool has_changed_in_this_run(const struct cell *cell)
+{
+    return cell->on_air || cell->toward_cbcs.change || cell->toward_mmes.change;
+}
+
+/* Queues the failures of the cells that have not come back, some in each turn of the loop. */
+static void on_restore_timer(void *user)
 {
     struct cbc_if *cbc = user;
     const struct network *network = cbc->core.network;
     size_t end = MIN(cbc->restored_cells + INDICATION_CELLS_MAX, network->cell_count);
     for (; cbc->restored_cells < end; cbc->restored_cells++) {
         struct cell *cell = network->cells[cbc->restored_cells];
-        if (!cell->indications_owed || cell->on_air || cell->toward_cbcs.change ||
-            cell->toward_mmes.change)
+        if (!cell->indications_owed || has_changed_in_this_run(cell))
             continue;
         if (cell->indications_owed & OWED_IF_DOWN)
             indications_owe(&cell, 1);
-        publish(cbc, cell);
+        queue_owed_indications(cbc, cell);
     }
-    sabp_tell(cbc);
-    sbcap_tell(cbc);
+    sabp_client_wake(&cbc->sabp_client);
+    sbcap_server_wake(&cbc->sbcap_server);
     if (end < network->cell_count)
         timer_in(&cbc->restore_timer, 0);
 }
 
-static bool settle_some(struct cbc_if *cbc)
+void cbc_if_node_leaving(struct cbc_if *cbc, struct node *node)
 {
-    int64_t now_us = monotonic_us();
-    return news_settle(&cbc->sabp_news, cbc->cbc_peer.telling.debt.arrived_number, now_us) &&
-           news_settle(&cbc->sbcap_news, hosts_arrived_number(&cbc->hosts), now_us);
-}
-
-static void on_settle_timer(void *user)
-{
-    if (!settle_some(user))
-        settle_soon(user);
-}
-
-void settle_soon(struct cbc_if *cbc)
-{
-    if (!timer_pending(&cbc->settle_timer))
-        timer_in(&cbc->settle_timer, 0);
-}
-
-static void on_reload_timer(void *user)
-{
-    struct cbc_if *cbc = user;
-    int64_t next_us = reloads_check(&cbc->reloads, &cbc->core, monotonic_us());
-    if (next_us != NEVER)
-        timer_at(&cbc->reload_timer, next_us);
-}
-
-void watch_reloads(struct cbc_if *cbc)
-{
-    if (!STAILQ_EMPTY(&cbc->reloads) && !timer_pending(&cbc->reload_timer))
-        timer_in(&cbc->reload_timer, 0);
+    enb_close(node);
 }
 
 void cbc_if_nodes_changed(struct cbc_if *cbc)
 {
-    enbs_configure(cbc);
-    news_prune(&cbc->sabp_news, GONE_AREAS_MAX);
-    news_prune(&cbc->sbcap_news, GONE_AREAS_MAX);
-    cbc->restored_cells = 0;                /* the cells have new places */
-    cbc->core.network->owed_changed = true; /* one that no longer fits a text has lost data */
+    enbs_configure(&cbc->context, &cbc->mmes);
+    change_list_prune(&cbc->sabp_client.changes, DEPARTED_AREAS_MAX);
+    change_list_prune(&cbc->sbcap_server.changes, DEPARTED_AREAS_MAX);
+    cbc->restored_cells = 0; /* the cells are in a new order */
+    /* A cell whose new profile has no room for one of its texts has lost data. */
+    cbc->core.network->owed_changed = true;
 }
 
-bool cbc_if_open(struct cbc_if *cbc, const struct config *config, enum transport transport,
+bool cbc_if_open(struct cbc_if *cbc, const struct config *config, enum transport sctp_transport,
                  struct problem *problem)
 {
+    struct peer_context *context = &cbc->context;
     cbc->is_open = true;
-    cbc->transport = transport;
+    cbc->cbc = config->cbc;
     cbc->mmes = config->mmes;
-    cbc->sabp_news = (struct news){.network = cbc->core.network, .interface = INTERFACE_SABP};
-    cbc->sbcap_news = (struct news){.network = cbc->core.network, .interface = INTERFACE_SBCAP};
-    STAILQ_INIT(&cbc->reloads);
-    cbc->reload_timer = (struct timer){.fire = on_reload_timer, .user = cbc};
-    cbc->settle_timer = (struct timer){.fire = on_settle_timer, .user = cbc};
-    cbc->restore_timer = (struct timer){.fire = pay_restored_debts, .user = cbc};
+    peer_context_open(context, &cbc->core, sctp_transport);
+    cbc->restore_timer = (struct timer){.fire = on_restore_timer, .user = cbc};
     timer_in(&cbc->restore_timer, NODES_RETURN_US);
-    sabp_tell_open(cbc, &config->cbc);
-    enbs_configure(cbc);
-    return listeners_open(cbc, config, problem);
+    sabp_client_open(&cbc->sabp_client, context, &cbc->cbc_peer, &cbc->cbc);
+    enbs_configure(context, &cbc->mmes);
+    return sabp_server_open(&cbc->sabp_server, context, &cbc->cbcs, &config->sabp, problem) &&
+           sbcap_server_open(&cbc->sbcap_server, context, &cbc->cbcs, &config->sbcap, problem);
 }
 
 void cbc_if_close(struct cbc_if *cbc)
 {
     if (!cbc->is_open)
         return;
+    const struct network *network = cbc->core.network;
     cbc->is_open = false;
-    listener_close(cbc->sabp);
-    listener_close(cbc->sbcap);
-    sabp_tell_close(cbc);
-    for (size_t i = 0; i < cbc->core.network->node_count; i++)
-        cbc_if_node_leaving(cbc, cbc->core.network->nodes[i]);
-    while (!settle_some(cbc))
-        continue;
-    timer_stop(&cbc->settle_timer);
+    cbc_listener_close(&cbc->sabp_server);
+    sbcap_server_close(&cbc->sbcap_server);
+    sabp_client_close(&cbc->sabp_client);
+    for (size_t i = 0; i < network->node_count; i++)
+        enb_close(network->nodes[i]);
     timer_stop(&cbc->restore_timer);
-    timer_stop(&cbc->reload_timer);
-    reloads_free(&cbc->reloads);
-    hosts_free(&cbc->hosts);
-    news_free(&cbc->sabp_news);
-    news_free(&cbc->sbcap_news);
+    peer_context_close(&cbc->context);
 }

@@ -1,20 +1,21 @@
-/* cbc_if/ on the loop, with the test in the place of the store: the debts that it has put back into
- * the cells, and indications that wait for it. */
+/* cbc_if/ on the loop, with the test in the place of the store: the owed indications that it has
+ * put back into the cells, and indications that wait for it. */
 #include <unistd.h>
 
 #include "cbc_if/cbc_if.h"
+#include "cbc_if/indications/owed.h"
 #include "tests/support/support.h"
 
 #define CELLS UMTS_CELL "u2,umts,nb,001-01,1,2,,,,\nu3,umts,nb,001-01,1,3,,,,\n" LTE_CELL
 
 static struct cbc_if cbc;
-static char told[SUMMARY_SIZE];
+static char last_sabp_summary[SUMMARY_SIZE];
 static int peer_fd;
 
-static uint64_t record(void *user, const struct exchange *x)
+static uint64_t add_to_history(void *user, const struct exchange *exchange)
 {
-    if (x->interface == INTERFACE_SABP) {
-        memcpy(told, x->summary, sizeof told);
+    if (exchange->interface == INTERFACE_SABP) {
+        memcpy(last_sabp_summary, exchange->summary, sizeof last_sabp_summary);
         loop_quit();
     }
     return 1;
@@ -49,7 +50,7 @@ static void prepare(size_t mme_count)
     for (config->mmes.count = 0; config->mmes.count < mme_count;)
         config->mmes.list[config->mmes.count++] = peer;
     cbc = (struct cbc_if){.core = rig->core};
-    cbc.core.record = record;
+    cbc.core.record = add_to_history;
     cbc.core.when_stored = at_once;
     loop_init();
 }
@@ -81,7 +82,7 @@ TEST(cells_that_stay_down_are_reported_unless_the_cbc_knows)
     open_cbc_if();
     end_the_wait_for_nodes();
     loop_run();
-    assert_string_equal(told, "FAILURE for 2 areas");
+    assert_string_equal(last_sabp_summary, "FAILURE for 2 areas");
     close_cbc_if(); /* with that in flight */
     assert_int_equal(cell("u1")->indications_owed, OWED_TO_CBCS);
     assert_int_equal(cell("u2")->indications_owed, OWED_TO_CBCS);
@@ -97,17 +98,17 @@ TEST(a_cell_that_returns_in_time_is_reported_only_as_restarted)
     wire_connect(rig_wire(rig, "nb"));
     rig_run(rig, 200);
     cbc_if_cells_changed(&cbc, &u1, 1);
-    uint64_t restart_number = cbc.sabp_news.last_number;
+    uint64_t restart_number = cbc.sabp_client.changes.last_number;
     cell("u2")->indications_owed = cell("u3")->indications_owed = 0;
     end_the_wait_for_nodes();
-    assert_int_equal(cbc.sabp_news.last_number, restart_number);
+    assert_int_equal(cbc.sabp_client.changes.last_number, restart_number);
     loop_run();
-    assert_string_equal(told, "RESTART, data lost, for 1 areas");
+    assert_string_equal(last_sabp_summary, "RESTART, data lost, for 1 areas");
     close_cbc_if();
     assert_false(u1->data_kept);
 }
 
-TEST(a_debt_to_an_mme_goes_to_whichever_are_configured_now)
+TEST(what_is_owed_to_an_mme_goes_to_whichever_are_configured_now)
 {
     for (size_t mme_count = 0; mme_count <= 3; mme_count += 3) {
         prepare(mme_count);
@@ -118,7 +119,7 @@ TEST(a_debt_to_an_mme_goes_to_whichever_are_configured_now)
         assert_int_equal(cell("l1")->indications_owed, mme_count ? OWED_TO_MMES : 0);
         assert_int_equal(rig->network.owed_changed, !mme_count);
         for (size_t i = 0; i < mme_count; i++)
-            assert_true(enb_peer(cell("l1")->node, i)->telling.debt.arrived_number <
+            assert_true(enb_peer(cell("l1")->node, i)->sender.progress.arrived_number <
                         cell("l1")->toward_mmes.change);
         close_cbc_if();
     }
@@ -151,11 +152,11 @@ TEST(a_cell_that_fails_while_its_restart_waits_for_the_store_is_reported_as_fail
     after_commit(after_commit_argument);
     loop_run();
     assert_int_equal(cbc.cbc_peer.sent, 1);
-    assert_string_equal(told, "FAILURE for 1 areas");
+    assert_string_equal(last_sabp_summary, "FAILURE for 1 areas");
     close_cbc_if();
 }
 
 RUN_TESTS(T(a_cell_that_fails_while_its_restart_waits_for_the_store_is_reported_as_failed),
           T(cells_that_stay_down_are_reported_unless_the_cbc_knows),
           T(a_cell_that_returns_in_time_is_reported_only_as_restarted),
-          T(a_debt_to_an_mme_goes_to_whichever_are_configured_now))
+          T(what_is_owed_to_an_mme_goes_to_whichever_are_configured_now))

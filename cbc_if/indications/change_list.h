@@ -1,0 +1,46 @@
+/* The last restart or failure of each cell, numbered in the order in which they happened. How far a
+ * peer has been sent the list, and how far it has arrived there, are then two numbers. So a change
+ * costs the same however many peers there are.
+ *
+ * A change holds only the cell's identity. The cell's state is looked up when the indication is
+ * sent, so that the indication is true at that time. */
+#pragma once
+
+#include "cbc_if/indications/indication.h"
+
+struct cell_change {
+    uint64_t number; /* from 1, and rising along the list, with gaps */
+    area_t area;     /* the cell's identity; 0 once a later change has replaced this one */
+};
+
+/* The owner sets the first two members, and zeroes the rest. */
+struct news {
+    struct network *network;     /* borrowed */
+    enum interface interface;    /* on which its peers are */
+    struct cell_change *changes; /* owned */
+    size_t count, capacity;
+    size_t replaced_count;   /* of those counted, how many have been replaced */
+    uint64_t last_number;    /* of the newest change, or 0 */
+    uint64_t arrived_number; /* every peer has the changes up to here, and their cells note that */
+};
+
+/* In the order in which they are sent. The last two are restarts. */
+enum indication_kind { NEWS_FAILED, INDICATION_DATA_AVAILABLE, NEWS_DATA_LOST, INDICATION_KINDS };
+
+/* The indications that some neighbouring changes come to. Any of them may be empty. */
+struct bulletin {
+    struct indication indications[INDICATION_KINDS];
+};
+
+/* For a cell that owes an indication: after indications_owe(), or since the last run. */
+void news_add(struct news *list, struct cell *cell);
+/* Fills `set` from the changes after one number and up to another, but from no more than one PDU
+ * can name. Returns the number that it has come to. */
+uint64_t news_take(const struct news *list, uint64_t after, uint64_t up_to, struct bulletin *set);
+/* Every peer has the changes up to this number, so their cells no longer owe them. Returns false if
+ * it has stopped after the work of one turn of the loop, and is to be called again. */
+bool news_settle(struct news *list, uint64_t arrived_number, int64_t now_us);
+/* For when the cell list has changed. Forgets the changes of identities that have left it, except
+ * for the latest `departed_max` of those that have yet to arrive. */
+void change_list_prune(struct news *list, size_t departed_max);
+void news_free(struct news *list);

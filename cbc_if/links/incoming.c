@@ -1,0 +1,126 @@
+#include "cbc_if/links/incoming.h"
+
+#include "cbc_if/links/peer_address.h"
+
+/* Beyond CBC_LINKS_MAX, for links that are being closed and for a newcomer to be looked at. */
+#define SPARE_LINKS 8
+
+bool cbc_listener_open(struct cbc_listener *listener, struct link_spec spec,
+                       const struct service *service, struct problem *problem)
+{
+    if (!service->enabled)
+        return true;
+    spec.endpoint = service->listen;
+    spec.allowed = &service->allow;
+    spec.message_max = AP_PDU_MAX;
+    spec.queue_max = CBC_QUEUE_OCTETS;
+    spec.links_max = CBC_LINKS_MAX + SPARE_LINKS;
+    listener->listener = listener_open(&spec, problem);
+    return listener->listener != NULL;
+}
+
+void cbc_listener_close(struct cbc_listener *listener)
+{
+    listener_close(listener->listener);
+    listener->listener = NULL;
+}
+
+static bool holds_place(const struct peer *peer, const struct cbc_listener *listener)
+{
+    const struct incoming_cbc *cbc = (const struct incoming_cbc *)peer;
+    return peer->interface == listener->interface && !cbc->is_evicted;
+}
+
+/* The places that are held from the IP address of this peer's name, or with NULL from any. */
+static size_t count_places(const struct cbc_listener *listener, const char *name)
+{
+    size_t count = 0;
+    const struct peer *peer;
+    LIST_FOREACH (peer, listener->connected, siblings)
+        if (holds_place(peer, listener) && (!name || is_same_ip_address(peer->name, name)))
+            count++;
+    return count;
+}
+
+/* Of the address that holds the most places, the CBC that has been quiet for longest. NULL if that
+ * address would then hold fewer places than the newcomer's. */
+static struct incoming_cbc *choose_to_evict(const struct cbc_listener *listener,
+                                            const char *newcomer)
+{
+    size_t newcomers_places = count_places(listener, newcomer);
+    /* No other address can hold more than half, so a flood of connections is spared the search. */
+    if (newcomers_places >= CBC_LINKS_MAX / 2)
+        return NULL;
+    struct incoming_cbc *chosen = NULL;
+    size_t most_places = newcomers_places + 2;
+    struct peer *peer;
+    LIST_FOREACH (peer, listener->connected, siblings) {
+        if (!holds_place(peer, listener))
+            continue;
+        struct incoming_cbc *cbc = (struct incoming_cbc *)peer;
+        size_t places = count_places(listener, peer->name);
+        bool is_quieter = !chosen || cbc->heard_us < chosen->heard_us;
+        if (places > most_places || (places == most_places && is_quieter)) {
+            chosen = cbc;
+            most_places = places;
+        }
+    }
+    return chosen;
+}
+
+/* The log gets one such line a second at most, from all listeners together. */
+static void close_for_crowding(struct link *link, enum interface interface, const char *outcome)
+{
+    static int64_t logged_us;
+    link_close(link, "too many connections");
+    if (monotonic_us() < logged_us + SECOND_US)
+        return;
+    logged_us = monotonic_us();
+    log_about(LOG_WARNING, (struct subject){.peer = link_peer(link)}, "%s %s: too many connections",
+              interface_names[interface], outcome);
+}
+
+/* One address may use every place, but only until another needs one. */
+bool incoming_find_place(const struct cbc_listener *listener, struct link *link)
+{
+    if (count_places(listener, NULL) < CBC_LINKS_MAX)
+        return true;
+    struct incoming_cbc *evicted = choose_to_evict(listener, link_peer(link));
+    if (!evicted) {
+        close_for_crowding(link, listener->interface, "refused");
+        return false;
+    }
+    evicted->is_evicted = true;
+    close_for_crowding(evicted->peer.link, listener->interface,
+                       "closed to make room for another host");
+    return true;
+}
+
+void incoming_up(struct incoming_cbc *cbc, const struct cbc_listener *listener, struct link *link)
+{
+    *cbc = (struct incoming_cbc){
+        .peer = {.context = listener->context, .interface = listener->interface, .ready = true},
+        .heard_us = monotonic_us()};
+    struct peer *peer = &cbc->peer;
+    snprintf(peer->name, sizeof peer->name, "%s", link_peer(link));
+    LIST_INSERT_HEAD(listener->connected, peer, siblings);
+    peer_up(peer, link);
+    log_about(LOG_DEBUG, (struct subject){.peer = peer->name}, "%s connected",
+              interface_names[peer->interface]);
+}
+
+struct exchange incoming_begin_exchange(struct incoming_cbc *cbc, struct octets request)
+{
+    struct exchange exchange = peer_begin_exchange(&cbc->peer, request);
+    cbc->heard_us = exchange.arrival_us;
+    return exchange;
+}
+
+void incoming_down(struct incoming_cbc *cbc, const char *why)
+{
+    struct peer *peer = &cbc->peer;
+    log_about(LOG_DEBUG, (struct subject){.peer = peer->name}, "%s disconnected: %s",
+              interface_names[peer->interface], why);
+    LIST_REMOVE(peer, siblings);
+    peer_down(peer);
+}

@@ -1,0 +1,17 @@
+/* The handling of faulty PDUs that the protocols share, and the start of each answer. The clauses
+ * are numbered as in TS 25.419 and TS 36.413; TS 29.168 has the same rules in 4.5. */
+#pragma once
+
+#include "cbc_if/exchange.h"
+
+/* Decodes the exchange's request, and adds the findings about how it is built. Returns NULL if
+ * there is no procedure to run, and has then answered as clause 10 asks. A PDU with rejected IEs is
+ * returned, for its procedure to refuse. The caller frees the result. */
+struct decoded *decode_request(struct exchange *exchange);
+
+/* Starts an answer with the identifier and serial number of `in`, and any IEs to report. */
+void answer_start(struct ap_pdu *out, const struct decoded *in, enum ap_kind kind);
+/* Answers `in` with an ERROR INDICATION. */
+void answer_with_error(struct exchange *exchange, const struct decoded *in, uint32_t cause);
+/* For a message that is known, but came from the wrong side or at the wrong time. */
+void handle_unexpected(struct exchange *exchange, const struct decoded *in, uint32_t cause);

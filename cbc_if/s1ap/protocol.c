@@ -1,0 +1,34 @@
+#include "cbc_if/s1ap/protocol.h"
+
+#include "cbc_if/lte/findings.h"
+#include "cbc_if/lte/indications.h"
+#include "cbc_if/s1ap/findings.h"
+#include "proto/core/s1ap.h"
+
+/* S1AP's other messages cannot be checked, as pwsd's tables leave out those of their IEs that a
+ * warning system has no use for. */
+static bool is_warning_procedure(uint8_t procedure)
+{
+    return procedure == S1AP_WRITE_REPLACE || procedure == S1AP_KILL;
+}
+
+static void encode_indication(struct exchange *exchange, const struct indication *indication,
+                              struct ap_item *areas)
+{
+    uint8_t procedure = indication->restart ? S1AP_RESTART : S1AP_FAILURE;
+    lte_encode_indication(exchange, &s1ap, procedure, indication, areas);
+}
+
+const struct cbc_protocol s1ap_protocol = {
+    .wire = &s1ap,
+    .peers_are_mmes = true,
+    .write_procedure = S1AP_WRITE_REPLACE,
+    .is_warning_procedure = is_warning_procedure,
+    .syntax = &s1ap_syntax_rules,
+    .check_area_lists = lte_check_plmns, /* each eNB finds the repeats among its own areas */
+    .check_write = lte_check_write,
+    .indication_cells_max = NODE_CELLS_MAX,
+    .node_of_cell = enb_of_ecgi,
+    .can_say_data_available = false,
+    .encode_indication = encode_indication,
+};

@@ -1,0 +1,136 @@
+#include "cbc_if/sabp/client.h"
+
+#include "proto/core/sabp.h"
+
+#define GATHER_US (100 * MS_US) /* nodes tend to come and go together */
+#define TCP_PATIENCE_US (30 * SECOND_US)
+
+/* Returns false if there is more to note than one turn of the loop allows. */
+static bool note_some_arrivals(struct sabp_client *client)
+{
+    uint64_t arrived_number = client->peer->sender.progress.arrived_number;
+    return news_settle(&client->changes, arrived_number, monotonic_us());
+}
+
+static void note_arrivals_soon(struct sabp_client *client)
+{
+    if (!timer_pending(&client->arrival_timer))
+        timer_in(&client->arrival_timer, 0);
+}
+
+static void on_arrival_timer(void *client)
+{
+    if (!note_some_arrivals(client))
+        note_arrivals_soon(client);
+}
+
+static void on_sender_ran(struct peer *peer)
+{
+    note_arrivals_soon(peer->owner);
+    if (!sender_is_done(&peer->sender))
+        return;
+    peer_stop_indicating(peer, true);
+    link_finish(peer->link);
+}
+
+static const struct peer_indicating indicating = {.patience_us = TCP_PATIENCE_US,
+                                                  .sender_ran = on_sender_ran};
+
+static void on_up(struct link *link)
+{
+    struct sabp_client *client = link_owner(link);
+    peer_up(client->peer, link);
+    peer_start_indicating(client->peer, &client->changes, &indicating);
+}
+
+/* RESTART and FAILURE have no answer, and the CBC's requests come on connections of its own. */
+static void ignore_message(struct link *link, struct octets message, uint32_t ppid)
+{
+}
+
+static void on_down(struct link *link, const char *why)
+{
+    struct sabp_client *client = link_owner(link);
+    struct peer *peer = client->peer;
+    peer_down(peer);
+    note_arrivals_soon(client);
+    bool has_lost_any = peer->sender.sent_number > peer->sender.progress.arrived_number;
+    bool is_first_loss = has_lost_any && !peer->refusal;
+    if (is_first_loss && !client->is_closing)
+        log_about(LOG_WARNING, (struct subject){.peer = peer->name},
+                  "sabp: the CBC may not have read what it was told, and will be told again: %s",
+                  why);
+    peer->refusal = has_lost_any ? why : NULL;
+    client->is_dialer_spent = true;
+    timer_in(&client->send_timer, 0); /* a dialer cannot be closed from its own handler */
+}
+
+static void dial(struct sabp_client *client)
+{
+    client->peer->dialer = dialer_open(&(struct link_spec){.name = sabp.name,
+                                                           .transport = TRANSPORT_TCP,
+                                                           .endpoint = *client->endpoint,
+                                                           .message_max = AP_PDU_MAX,
+                                                           .queue_max = CBC_QUEUE_OCTETS,
+                                                           .owner = client,
+                                                           .up = on_up,
+                                                           .message = ignore_message,
+                                                           .down = on_down,
+                                                           .frame = ap_frame});
+}
+
+/* Left to itself, it would dial again sooner than the sender's back-off allows. */
+static void close_spent_dialer(struct sabp_client *client)
+{
+    struct peer *peer = client->peer;
+    dialer_close(peer->dialer);
+    peer->dialer = NULL;
+    client->is_dialer_spent = false;
+    timer_at(&client->send_timer, MAX(peer->sender.progress.retry_us, monotonic_us() + GATHER_US));
+}
+
+static bool cbc_lacks_changes(const struct sabp_client *client)
+{
+    return client->peer->sender.progress.arrived_number < client->changes.last_number;
+}
+
+static void on_send_timer(void *user)
+{
+    struct sabp_client *client = user;
+    if (client->is_dialer_spent)
+        close_spent_dialer(client);
+    else if (client->peer->dialer)
+        peer_wake_sender(client->peer);
+    else if (cbc_lacks_changes(client))
+        dial(client);
+}
+
+void sabp_client_open(struct sabp_client *client, struct peer_context *context, struct peer *peer,
+                      const struct endpoint *endpoint)
+{
+    *client = (struct sabp_client){
+        .peer = peer,
+        .endpoint = endpoint,
+        .changes = {.network = context->services->network, .interface = INTERFACE_SABP},
+        .send_timer = {.fire = on_send_timer, .user = client},
+        .arrival_timer = {.fire = on_arrival_timer, .user = client}};
+    *peer = (struct peer){.context = context, .owner = client, .interface = INTERFACE_SABP};
+    address_format(endpoint->addresses, peer->name);
+}
+
+void sabp_client_wake(struct sabp_client *client)
+{
+    if (cbc_lacks_changes(client) && !timer_pending(&client->send_timer))
+        timer_in(&client->send_timer, GATHER_US);
+}
+
+void sabp_client_close(struct sabp_client *client)
+{
+    client->is_closing = true;
+    dialer_close(client->peer->dialer);
+    timer_stop(&client->send_timer);
+    while (!note_some_arrivals(client))
+        continue;
+    timer_stop(&client->arrival_timer);
+    news_free(&client->changes);
+}

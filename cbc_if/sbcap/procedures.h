@@ -1,0 +1,8 @@
+/* The MME's side of SBc-AP's requests, TS 29.168 4.3.3. It knows nothing of sockets. */
+#pragma once
+
+#include "cbc_if/daemon_services.h"
+
+/* Carries out the exchange's request. Adds the response, and after it any Write-Replace or Stop
+ * Warning Indications that the request asks for. */
+void sbcap_handle(const struct core *services, struct exchange *exchange);
