@@ -35,7 +35,7 @@ static struct subject subject_of(const struct exchange *x)
 
 uint64_t daemon_record(struct daemon *d, const struct exchange *exchange)
 {
-    struct history_entry *entry = record_new(exchange);
+    struct history_entry *entry = history_entry_new(exchange);
     struct exchange *x = &entry->exchange;
     printable(x->summary);
     history_add(&d->history, entry);
@@ -63,7 +63,7 @@ static void amend(void *daemon, uint64_t number, const struct findings *findings
                          &findings->items[i]);
     if (!entry)
         return;
-    store_rewrite(&d->store, entry);
+    store_rewrite_entry(&d->store, entry);
     events_add(&d->events, "finding", report_record(entry));
 }
 
@@ -84,7 +84,7 @@ static uint64_t entry(void *daemon, const struct exchange *exchange)
 
 static void when_stored(void *daemon, void (*done)(void *argument), void *argument)
 {
-    store_when_done(&((struct daemon *)daemon)->store, done, argument);
+    store_when_stored(&((struct daemon *)daemon)->store, done, argument);
 }
 
 static void on_cells_changed(void *daemon, struct cell *const *cells, size_t count)
@@ -143,7 +143,7 @@ static void keep_house(void *daemon)
             announce(d, w);
     for (struct warning *w; (w = warnings_take_surplus(&d->network)); warning_free(w))
         if (!w->superseded)
-            store_forget(&d->store, w->id);
+            store_delete_warning(&d->store, w->id);
 }
 
 void config_advise(const struct config *config, void (*say)(const char *text))

@@ -11,20 +11,23 @@ static struct octets unpack(struct per *p)
     return per_view(p, (struct octets){NULL, per_bits(p, 0, 32)});
 }
 
-static void record_free(struct history_entry *entry)
+static void entry_free(struct history_entry *entry)
 {
     free(entry->exchange.answers);
     findings_free(&entry->exchange.findings);
-    free((void *)entry->packed.data);
+    free((void *)entry->packed_pdus.data);
     free(entry);
 }
 
-static struct history_entry *adopt(const struct exchange *exchange, struct octets packed)
+/* Takes over `packed_pdus`. NULL if they are broken. */
+static struct history_entry *entry_around(const struct exchange *exchange,
+                                          struct octets packed_pdus)
 {
     struct history_entry *entry = NEW(struct history_entry);
-    *entry = (struct history_entry){.references = 1, .exchange = *exchange, .packed = packed};
+    *entry =
+        (struct history_entry){.references = 1, .exchange = *exchange, .packed_pdus = packed_pdus};
     struct exchange *x = &entry->exchange;
-    struct per p = per_reader(packed, PER_ALIGNED);
+    struct per p = per_reader(packed_pdus, PER_ALIGNED);
     x->findings = (struct findings){0};
     findings_merge(&x->findings, &exchange->findings);
     x->request = unpack(&p);
@@ -35,11 +38,11 @@ static struct history_entry *adopt(const struct exchange *exchange, struct octet
     }
     if (!p.failed)
         return entry;
-    record_free(entry);
+    entry_free(entry);
     return NULL;
 }
 
-struct history_entry *record_new(const struct exchange *x)
+struct history_entry *history_entry_new(const struct exchange *x)
 {
     size_t size = 4 + x->request.size;
     for (size_t i = 0; i < x->answer_count; i++)
@@ -48,53 +51,59 @@ struct history_entry *record_new(const struct exchange *x)
     pack(&p, x->request);
     for (size_t i = 0; i < x->answer_count; i++)
         pack(&p, x->answers[i]);
-    return must(adopt(x, (struct octets){p.out, size}));
+    return must(entry_around(x, (struct octets){p.out, size}));
 }
 
-struct history_entry *record_unpack(const struct exchange *exchange, struct octets packed)
+struct history_entry *history_entry_unpack(const struct exchange *exchange,
+                                           struct octets packed_pdus)
 {
-    return adopt(exchange, octets_copy(packed));
+    return entry_around(exchange, octets_copy(packed_pdus));
 }
 
-struct history_entry *record_ref(struct history_entry *entry)
+struct history_entry *history_entry_ref(struct history_entry *entry)
 {
     entry->references++;
     return entry;
 }
 
-void record_unref(struct history_entry *entry)
+void history_entry_unref(struct history_entry *entry)
 {
     if (--entry->references == 0)
-        record_free(entry);
+        entry_free(entry);
 }
 
 static void drop_oldest(struct history *history)
 {
-    struct history_entry *oldest = history->ring[history->first++ % HISTORY_RECORDS];
-    history->octets -= oldest->packed.size;
-    record_unref(oldest);
+    struct history_entry *oldest = history->ring[history->first_number++ % HISTORY_ENTRIES_MAX];
+    history->pdu_octets -= oldest->packed_pdus.size;
+    history_entry_unref(oldest);
+}
+
+static bool has_room_for(const struct history *history, const struct history_entry *entry)
+{
+    return history->next_number - history->first_number < HISTORY_ENTRIES_MAX &&
+           history->pdu_octets + entry->packed_pdus.size <= HISTORY_MAX_OCTETS;
 }
 
 void history_add(struct history *history, struct history_entry *entry)
 {
     if (!entry->number)
-        entry->number = MAX(history->next, 1);
-    if (entry->number != history->next) { /* the first, or after a gap in the store */
+        entry->number = MAX(history->next_number, 1);
+    if (entry->number !=
+        history->next_number) { /* the first entry, or one after a gap in the store */
         history_free(history);
-        history->first = history->next = entry->number;
+        history->first_number = history->next_number = entry->number;
     }
-    while (history->first < history->next &&
-           (history->next - history->first == HISTORY_RECORDS ||
-            history->octets + entry->packed.size > HISTORY_OCTETS))
+    while (history->first_number < history->next_number && !has_room_for(history, entry))
         drop_oldest(history);
-    history->ring[history->next++ % HISTORY_RECORDS] = entry;
-    history->octets += entry->packed.size;
+    history->ring[history->next_number++ % HISTORY_ENTRIES_MAX] = entry;
+    history->pdu_octets += entry->packed_pdus.size;
 }
 
 struct history_entry *history_get(const struct history *history, uint64_t number)
 {
-    bool kept = number >= history->first && number < history->next;
-    return kept ? history->ring[number % HISTORY_RECORDS] : NULL;
+    bool kept = number >= history->first_number && number < history->next_number;
+    return kept ? history->ring[number % HISTORY_ENTRIES_MAX] : NULL;
 }
 
 struct history_entry *history_amend(struct history *history, uint64_t number,
@@ -103,15 +112,15 @@ struct history_entry *history_amend(struct history *history, uint64_t number,
     struct history_entry *old = history_get(history, number);
     if (!old)
         return NULL;
-    struct history_entry *entry = must(record_unpack(&old->exchange, old->packed));
+    struct history_entry *entry = must(history_entry_unpack(&old->exchange, old->packed_pdus));
     entry->number = number;
     findings_merge(&entry->exchange.findings, findings);
-    record_unref(old);
-    return history->ring[number % HISTORY_RECORDS] = entry;
+    history_entry_unref(old);
+    return history->ring[number % HISTORY_ENTRIES_MAX] = entry;
 }
 
 void history_free(struct history *history)
 {
-    while (history->first < history->next)
+    while (history->first_number < history->next_number)
         drop_oldest(history);
 }

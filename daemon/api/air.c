@@ -13,7 +13,7 @@ struct view {
     uint32_t seconds, warning_id;
     struct air_excerpt excerpts[CAPTURE_CELLS_MAX];
     size_t count, filled;
-    struct history_entry *entries[HISTORY_RECORDS];
+    struct history_entry *entries[HISTORY_ENTRIES_MAX];
     size_t record_count;
 };
 
@@ -62,12 +62,12 @@ static void choose_records(struct call *call)
 {
     struct view *v = call->state;
     const struct history *history = &call->daemon->history;
-    for (uint64_t n = history->first; n < history->next; n++) {
+    for (uint64_t n = history->first_number; n < history->next_number; n++) {
         struct history_entry *entry = history_get(history, n);
         const struct exchange *x = &entry->exchange;
         if (x->interface != INTERFACE_REST &&
             (v->warning_id ? x->warning_id == v->warning_id : x->arrival_us >= v->from_us))
-            v->entries[v->record_count++] = record_ref(entry);
+            v->entries[v->record_count++] = history_entry_ref(entry);
     }
 }
 
@@ -113,7 +113,7 @@ static void with_view(struct call *call, enum work work, uint32_t seconds, handl
     while (v->count > 0)
         air_excerpt_free(&v->excerpts[--v->count]);
     while (v->record_count > 0)
-        record_unref(v->entries[--v->record_count]);
+        history_entry_unref(v->entries[--v->record_count]);
     free(v);
 }
 

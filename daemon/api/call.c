@@ -95,7 +95,7 @@ static void run_job(void *user)
     if (call_has_failed(call) || find_warning(call))
         call->job(call);
     if (call->stored)
-        store_when_done(&call->daemon->store, wake, call);
+        store_when_stored(&call->daemon->store, wake, call);
     else
         wake(call);
 }

@@ -41,7 +41,7 @@ static enum visit visit_record(struct call *call, size_t index, json_t **row)
 {
     struct search *s = call->state;
     const struct history *history = &call->daemon->history;
-    s->newest = index ? s->newest : history->next - 1;
+    s->newest = index ? s->newest : history->next_number - 1;
     struct history_entry *entry = history_get(history, s->newest - index);
     if (!entry)
         return VISIT_END;
@@ -49,7 +49,7 @@ static enum visit visit_record(struct call *call, size_t index, json_t **row)
         (s->warning_id && s->warning_id != entry->exchange.warning_id))
         return VISIT_SKIP;
     if (row)
-        *row = report_record(s->found[s->count++] = record_ref(entry));
+        *row = report_record(s->found[s->count++] = history_entry_ref(entry));
     return VISIT_MATCH;
 }
 
@@ -57,7 +57,7 @@ static bool may_decode(struct call *call, struct history_entry *const *entries, 
 {
     size_t octets = 0;
     for (size_t i = 0; i < count; i++)
-        octets += entries[i]->packed.size;
+        octets += entries[i]->packed_pdus.size;
     return octets <= OCTETS_WITHOUT_TURN || call_take_turn(call, WORK_LISTING);
 }
 
@@ -93,7 +93,7 @@ void get_history(struct call *call)
         may_decode(call, s->found, s->count))
         send_requests(call, s);
     for (size_t i = 0; i < s->count; i++)
-        record_unref(s->found[i]);
+        history_entry_unref(s->found[i]);
     free(s);
 }
 
@@ -104,7 +104,7 @@ static void find_record(struct call *call)
                                       ? history_get(&call->daemon->history, number)
                                       : NULL;
     if (entry)
-        call->state = record_ref(entry);
+        call->state = history_entry_ref(entry);
     else
         call_fail(call, MHD_HTTP_NOT_FOUND, "the history has no request \"%s\"", call->parameter);
 }
@@ -116,5 +116,5 @@ void get_record(struct call *call)
     struct history_entry *entry = call->state;
     if (may_decode(call, &entry, 1))
         add_pdus(call->reply = report_record(entry), &entry->exchange);
-    record_unref(entry);
+    history_entry_unref(entry);
 }

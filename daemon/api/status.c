@@ -21,7 +21,7 @@ static void describe_status(struct call *call)
                     : d->store.failing ? "failing"
                                        : "ok"));
     if (d->store.failing)
-        SET(json, "store_error", json_string(d->store.why.text));
+        SET(json, "store_error", json_string(d->store.failure.text));
 }
 
 void get_status(struct call *call)
@@ -49,7 +49,7 @@ static struct {
 static void check_store(struct call *call)
 {
     store_check.failing = call->daemon->store.failing;
-    store_check.why = call->daemon->store.why;
+    store_check.why = call->daemon->store.failure;
 }
 
 /* This needs no token, so all who are waiting share one question to the loop. */

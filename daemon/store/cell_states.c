@@ -1,6 +1,6 @@
 #include "daemon/store/cell_states.h"
 
-#define DIGEST_UNKNOWN 2 /* real digests are odd */
+#define DIGEST_UNKNOWN 2 /* it equals no real digest, as those are odd */
 #define NAMED_TAGS_OCTETS 6
 
 struct stored_cell *stored_cells_add(struct stored_cells *c)
@@ -34,12 +34,12 @@ void cell_states_take(struct stored_cells *cells, struct taken_cells *taken,
                       struct network *network)
 {
     /* A cell that is new, or has another identity or node, gets a new id. */
-    cells->whole |=
+    cells->is_whole |=
         taken->count != network->cell_count || taken->last_cell_id != network->last_cell_id;
-    if (!cells->whole && !network->owed_changed && !network->value_tags_changed)
+    if (!cells->is_whole && !network->owed_changed && !network->value_tags_changed)
         return;
     network->owed_changed = network->value_tags_changed = false;
-    if (cells->whole) {
+    if (cells->is_whole) {
         free(taken->states);
         *taken = (struct taken_cells){new_zeroed(network->cell_count, sizeof *taken->states),
                                       network->cell_count, network->last_cell_id};
@@ -48,7 +48,7 @@ void cell_states_take(struct stored_cells *cells, struct taken_cells *taken,
     for (size_t i = 0; i < network->cell_count; i++) {
         const struct cell *cell = network->cells[i];
         struct cell_state state = state_of(cell);
-        if (!cells->whole && is_same(&state, &taken->states[i]))
+        if (!cells->is_whole && is_same(&state, &taken->states[i]))
             continue;
         taken->states[i] = state;
         *stored_cells_add(cells) = (struct stored_cell){cell->config.id, name_digest(cell), state};
@@ -85,7 +85,7 @@ void cell_states_restore(const struct stored_cells *cells, struct network *netwo
 {
     for (size_t i = 0; i < network->cell_count; i++) {
         /* Format 1 lists no cells, and its daemon started every one with tag 1. */
-        network->cells[i]->data_kept = trusted && !cells->whole;
+        network->cells[i]->data_kept = trusted && !cells->is_whole;
         restore_tags(network->cells[i], (struct value_tags){DIGEST_UNKNOWN, 1, false, false});
     }
     restore_named_tags(network, cells->named_tags);

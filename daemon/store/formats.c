@@ -1,8 +1,9 @@
 #include "daemon/store/formats.h"
 
 /* Times without "unix" are on the store's own clock, which no step of the wall clock moves.
- * daemon/store/batch.h describes the blobs that have something for each of a warning's cells. */
-const char format_tables[] =
+ * daemon/store/stored_warning.h describes the blobs that have something for each of a warning's
+ * cells. */
+const char recreate_tables[] =
     "DROP TABLE IF EXISTS counters; DROP TABLE IF EXISTS value_tags;"
     "DROP TABLE IF EXISTS last_commit; DROP TABLE IF EXISTS warnings;"
     "DROP TABLE IF EXISTS progress; DROP TABLE IF EXISTS history; DROP TABLE IF EXISTS cells;"

@@ -6,16 +6,17 @@
 
 #define STORE_FORMAT 2
 
-/* Queries that give a format's contents in the columns of today's tables. NULL: it has none. */
+/* Queries that give a format's contents in the columns of today's tables. A query is NULL if
+ * the format has no such data. */
 struct format {
     const char *last_commit;
     const char *warnings; /* each with its progress, oldest first */
     const char *history;
     const char *cells;
-    const char *named_tags;
+    const char *named_tags; /* see struct stored_cells */
 };
 
 /* The draft is what development builds wrote as format 2, before its columns had types. */
 extern const struct format format_1, format_2_draft, format_2;
 /* Drops the tables of any format, and makes today's. */
-extern const char format_tables[];
+extern const char recreate_tables[];

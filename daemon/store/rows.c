@@ -4,22 +4,24 @@
 #include <sqlite3.h>
 #include <stdio.h>
 
+#include "lib/log.h"
+
 int64_t row_number(struct row *row, int64_t value)
 {
     if (!row->writing)
-        return sqlite3_column_int64(row->statement, row->at++);
-    sqlite3_bind_int64(row->statement, ++row->at, value);
+        return sqlite3_column_int64(row->statement, row->column++);
+    sqlite3_bind_int64(row->statement, ++row->column, value);
     return value;
 }
 
-/* NULL unless *present. */
+/* A column that is NULL unless *present is true. */
 static int64_t row_optional(struct row *row, bool *present, int64_t value)
 {
     if (!row->writing)
-        *present = sqlite3_column_type(row->statement, row->at) != SQLITE_NULL;
+        *present = sqlite3_column_type(row->statement, row->column) != SQLITE_NULL;
     if (*present)
         return row_number(row, value);
-    row->at++;
+    row->column++;
     return 0;
 }
 
@@ -27,22 +29,22 @@ struct octets row_octets(struct row *row, struct octets value)
 {
     if (row->writing) {
         const void *data = value.size ? value.data : (const void *)""; /* empty, not NULL */
-        sqlite3_bind_blob64(row->statement, ++row->at, data, value.size, SQLITE_STATIC);
+        sqlite3_bind_blob64(row->statement, ++row->column, data, value.size, SQLITE_STATIC);
         return value;
     }
-    value.data = sqlite3_column_blob(row->statement, row->at);
-    value.size = (size_t)sqlite3_column_bytes(row->statement, row->at++);
+    value.data = sqlite3_column_blob(row->statement, row->column);
+    value.size = (size_t)sqlite3_column_bytes(row->statement, row->column++);
     return value;
 }
 
 static void row_text(struct row *row, char *text, size_t size)
 {
     if (row->writing) {
-        sqlite3_bind_text(row->statement, ++row->at, text, -1, SQLITE_TRANSIENT);
+        sqlite3_bind_text(row->statement, ++row->column, text, -1, SQLITE_TRANSIENT);
         return;
     }
-    const unsigned char *column = sqlite3_column_text(row->statement, row->at++);
-    snprintf(text, size, "%s", column ? (const char *)column : "");
+    const unsigned char *stored = sqlite3_column_text(row->statement, row->column++);
+    snprintf(text, size, "%s", stored ? (const char *)stored : "");
     printable(text);
 }
 
@@ -77,9 +79,10 @@ static void findings_from_json(struct findings *findings, const char *text)
 static void row_findings(struct row *row, struct findings *findings)
 {
     if (row->writing)
-        sqlite3_bind_text(row->statement, ++row->at, findings_to_json(findings), -1, free);
+        sqlite3_bind_text(row->statement, ++row->column, findings_to_json(findings), -1, free);
     else
-        findings_from_json(findings, (const char *)sqlite3_column_text(row->statement, row->at++));
+        findings_from_json(findings,
+                           (const char *)sqlite3_column_text(row->statement, row->column++));
 }
 
 #define NUMBER(row, member) ((member) = (__typeof__(member))row_number(row, (int64_t)(member)))
@@ -120,7 +123,7 @@ void warning_row(struct row *row, struct stored_warning *w)
     NUMBER(row, m->broadcasts);
     m->content = row_octets(row, m->content);
     m->coordinates = row_octets(row, m->coordinates);
-    w->cells = row_octets(row, w->cells);
+    w->cell_names = row_octets(row, w->cell_names);
 }
 
 void progress_row(struct row *row, struct stored_warning *w)
@@ -133,7 +136,7 @@ void progress_row(struct row *row, struct stored_warning *w)
     w->own_requests = row_octets(row, w->own_requests);
 }
 
-void history_row(struct row *row, uint64_t *number, struct exchange *x, struct octets *packed)
+void history_row(struct row *row, uint64_t *number, struct exchange *x, struct octets *packed_pdus)
 {
     NUMBER(row, *number);
     NUMBER(row, x->arrival_us);
@@ -146,7 +149,7 @@ void history_row(struct row *row, uint64_t *number, struct exchange *x, struct o
     NUMBER(row, x->warning_id);
     row_findings(row, &x->findings);
     row_text(row, x->summary, sizeof x->summary);
-    *packed = row_octets(row, *packed);
+    *packed_pdus = row_octets(row, *packed_pdus);
 }
 
 void cell_row(struct row *row, struct stored_cell *cell)

@@ -10,11 +10,13 @@
 
 #define STORE_NAME "pwsd.db"
 #define JOURNAL_NAME STORE_NAME "-journal"
-/* It is absent while a daemon runs, so a failure has nothing to write. */
+/* The mark of a clean stop. It is absent while a daemon runs, so that nothing has to be written to
+ * a disk that has failed. */
 #define MARK_NAME "in-sync"
 #define DAMAGED_KEPT 8
 
-static const struct state_folder *lender; /* SQLite's system calls have no argument for it */
+/* The folder whose descriptors SQLite borrows. SQLite's system calls have no argument for it. */
+static const struct state_folder *lender;
 
 static bool is_open_as(int fd, const struct stat *file)
 {
@@ -84,12 +86,13 @@ bool state_folder_open(struct state_folder *f, const char *path, struct problem 
     /* Inode numbers are used again, and containers may have the same paths. */
     f->key = hash_octets(HASH_START, real, strlen(real));
     f->key = hash_octets(f->key, &folder.st_ino, sizeof folder.st_ino);
-    f->was_marked = faccessat(f->fd, MARK_NAME, F_OK, 0) == 0;
+    f->stopped_cleanly = faccessat(f->fd, MARK_NAME, F_OK, 0) == 0;
     if (!lend_to_sqlite(f))
         log_line(LOG_WARNING, "store: with this SQLite, every commit needs a free descriptor");
     return true;
 }
 
+/* Opens the file as *fd, unless *fd is that file already. */
 static bool hold(const struct state_folder *f, const char *name, int *fd)
 {
     struct stat file;
@@ -113,7 +116,7 @@ bool state_folder_prepare(struct state_folder *f, struct problem *problem)
     return f->prepared || fail(problem, "%s: %s", f->store_path, strerror(error));
 }
 
-bool state_folder_mark(struct state_folder *f)
+bool state_folder_mark_clean_stop(struct state_folder *f)
 {
     int fd = openat(f->fd, MARK_NAME, O_WRONLY | O_CREAT | O_CLOEXEC, 0644);
     return fd >= 0 && close(fd) == 0 && fsync(f->fd) == 0;

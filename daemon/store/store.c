@@ -2,187 +2,150 @@
 
 #include <unistd.h>
 
-#define TICK_US SECOND_US /* counts and history are written this often */
-#define STALL_US (3 * SECOND_US)
-/* Of deletions and amendments that wait for a hung disk. Beyond it everything is written anew. */
+#include "daemon/store/recovery.h"
+#include "daemon/store/snapshot_take.h"
+
+#define PERIODIC_COMMIT_US SECOND_US /* counts and history are written this often */
+#define HANG_US (3 * SECOND_US)
+/* So many deletions and amendments may wait for a hung disk. With more, everything is written anew.
+ */
 #define BACKLOG_MAX 1024
 
-struct waiter {
-    STAILQ_ENTRY(waiter) queue;
+struct store_waiter {
+    STAILQ_ENTRY(store_waiter) queue;
     uint64_t change;
     void (*done)(void *argument);
     void *argument;
 };
 
-static void settle(struct store *s, uint64_t change)
+static void settle_up_to(struct store *s, uint64_t change)
 {
-    s->settled = MAX(s->settled, change);
-    for (struct waiter *w; (w = STAILQ_FIRST(&s->waiters)) && w->change <= s->settled; free(w)) {
+    s->last_settled_change = MAX(s->last_settled_change, change);
+    for (;;) {
+        struct store_waiter *waiter = STAILQ_FIRST(&s->waiters);
+        if (!waiter || waiter->change > s->last_settled_change)
+            return;
         STAILQ_REMOVE_HEAD(&s->waiters, queue);
-        w->done(w->argument);
+        waiter->done(waiter->argument);
+        free(waiter);
     }
 }
 
-static bool is_behind(const struct store *s)
-{
-    return s->said.stored_commit < s->said.needed_commit;
-}
-
-/* Until the next commit succeeds, a daemon that follows us must doubt the store, and must not
+/* Until the next commit succeeds, a daemon that follows us must not trust the store, and must not
  * resume what has ended since. */
-static void fall_behind(struct store *s)
+static void note_commits_behind(struct store *s)
 {
-    struct live_spans spans = live_spans_of(s->network);
-    s->said.needed_commit = s->said.latest_commit + 1;
-    s->said.last_warning_id = s->network->last_warning_id;
-    witness_write(&s->witness, s->said, &spans);
-    free(spans.items);
+    struct active_ranges ranges = active_ranges_of(s->network);
+    s->status.needed_commit = s->status.latest_commit + 1;
+    s->status.last_warning_id = s->network->last_warning_id;
+    crash_note_write(&s->crash_note, s->status, &ranges);
+    free(ranges.items);
 }
 
 /* The only way in which a change is acknowledged without being on disk. */
 static void settle_unstored(struct store *s)
 {
-    fall_behind(s);
-    settle(s, s->changes);
+    note_commits_behind(s);
+    settle_up_to(s, s->last_change);
 }
 
-static void give_up(struct store *s, const char *why)
+static void note_failure(struct store *s, const char *why)
 {
     if (!s->failing)
         log_line(LOG_ERR, "store: %s; warnings still go out, but are NOT STORED", why);
     s->failing = true;
     s->failures++;
-    fail(&s->why, "%s", why);
+    fail(&s->failure, "%s", why);
     settle_unstored(s);
 }
 
 static void write_everything_next(struct store *s)
 {
-    batch_clear(&s->next);
-    s->next.whole = s->next.cells.whole = true;
-    s->next_record = 0;
+    snapshot_clear(&s->next);
+    s->next.is_whole = s->next.cells.is_whole = true;
+    s->next_entry_number = 0;
 }
 
-static void gather(struct store *s, struct batch *next)
+static void gather(struct store *s, struct snapshot *next)
 {
-    next->clock_offset_us = s->said.clock_offset_us;
-    next->commit = (struct commit){.number = s->said.latest_commit + 1,
+    next->clock_offset_us = s->status.clock_offset_us;
+    next->commit = (struct commit){.number = s->status.latest_commit + 1,
                                    .time_us = monotonic_us() + next->clock_offset_us,
                                    .unix_us = unix_us(),
                                    .last_sequence = s->last_sequence};
-    batch_take_warnings(next, s->network);
+    snapshot_take_warnings(next, s->network);
     s->last_sequence = next->commit.last_sequence;
     cell_states_take(&next->cells, &s->taken_cells, s->network);
-    next->first_record = s->history->first;
-    for (uint64_t n = MAX(s->next_record, s->history->first); n < s->history->next; n++)
-        batch_add_record(next, record_ref(history_get(s->history, n)));
-    s->next_record = s->history->next;
+    next->first_entry_number = s->history->first_number;
+    for (uint64_t n = MAX(s->next_entry_number, s->history->first_number);
+         n < s->history->next_number; n++)
+        snapshot_add_entry(next, history_entry_ref(history_get(s->history, n)));
+    s->next_entry_number = s->history->next_number;
 }
 
 static void start_commit(struct store *s)
 {
-    if (s->busy)
+    if (s->is_writing)
         return;
-    struct batch *next = &s->next;
+    struct snapshot *next = &s->next;
     gather(s, next);
-    if (!next->warning_count && !next->record_count && !next->forgotten_count &&
-        !next->cells.whole && !next->cells.count && !is_behind(s) && !s->closing) {
-        settle(s, s->changes);
+    if (snapshot_is_empty(next) && !commits_are_behind(&s->status) && !s->is_closing) {
+        settle_up_to(s, s->last_change);
         return;
     }
-    s->said.latest_commit = next->commit.number;
-    witness_write(&s->witness, s->said, NULL);
-    s->batch = *next;
-    *next = (struct batch){0};
-    s->in_batch = s->changes;
-    s->busy = true;
-    timer_in(&s->stall, STALL_US);
-    worker_wake(&s->worker);
+    s->status.latest_commit = next->commit.number;
+    crash_note_write(&s->crash_note, s->status, NULL);
+    s->being_written = *next;
+    *next = (struct snapshot){0};
+    s->last_change_being_written = s->last_change;
+    s->is_writing = true;
+    timer_in(&s->hang_timer, HANG_US);
+    writer_thread_wake(&s->writer);
 }
 
-static void write_batch(void *user)
+static void write_snapshot(void *user)
 {
     struct store *s = user;
-    s->written = database_write(&s->database, &s->batch, &s->error);
-    s->marked = s->written && s->closing && state_folder_mark(&s->database.folder);
+    s->write_succeeded = database_write(&s->database, &s->being_written, &s->write_error);
+    s->marked_clean_stop =
+        s->write_succeeded && s->is_closing && state_folder_mark_clean_stop(&s->database.folder);
 }
 
 static void on_committed(void *user)
 {
     struct store *s = user;
-    s->busy = false;
-    timer_stop(&s->stall);
-    batch_clear(&s->batch);
-    if (!s->written) {
+    s->is_writing = false;
+    timer_stop(&s->hang_timer);
+    snapshot_clear(&s->being_written);
+    if (!s->write_succeeded) {
         write_everything_next(s);
-        give_up(s, s->error.text);
+        note_failure(s, s->write_error.text);
         return;
     }
     s->commits++;
-    s->said.stored_commit = s->said.latest_commit;
-    s->said.needed_commit = MAX(s->said.needed_commit, s->said.stored_commit);
-    witness_write(&s->witness, s->said, NULL);
-    if (s->failing && !is_behind(s)) {
+    s->status.stored_commit = s->status.latest_commit;
+    s->status.needed_commit = MAX(s->status.needed_commit, s->status.stored_commit);
+    crash_note_write(&s->crash_note, s->status, NULL);
+    if (s->failing && !commits_are_behind(&s->status)) {
         s->failing = false;
         log_line(LOG_NOTICE, "store: working again, and up to date");
     }
-    settle(s, s->in_batch);
-    if (s->changes > s->in_batch || is_behind(s))
+    settle_up_to(s, s->last_change_being_written);
+    if (s->last_change > s->last_change_being_written || commits_are_behind(&s->status))
         start_commit(s);
 }
 
 /* A disk that hangs must not leave a CBC without its answers. */
-static void on_stall(void *user)
+static void on_hang(void *user)
 {
-    give_up(user, "the disk does not answer");
+    note_failure(user, "the disk does not answer");
 }
 
-static void on_tick(void *user)
+static void commit_periodically(void *user)
 {
     struct store *s = user;
     start_commit(s);
-    timer_in(&s->tick, TICK_US);
-}
-
-/* Takes up the store's clock. Only a witness shows that the monotonic clock is still the same. */
-static int64_t clock_offset_us(const struct commit *last, const struct testimony *said)
-{
-    if (said)
-        return said->clock_offset_us;
-    return last->time_us + MAX(unix_us() - last->unix_us, 0) - monotonic_us();
-}
-
-/* Returns whether everything that was ever acknowledged is there. */
-static bool restore(struct store *s, struct batch *loaded)
-{
-    const struct testimony *said = witness_read(&s->witness);
-    uint64_t number = loaded->commit.number;
-    /* Otherwise the file has been lost or replaced since. */
-    bool is_witnessed =
-        said && loaded->whole && number >= said->stored_commit && number <= said->latest_commit;
-    bool trusted = said ? is_witnessed && number >= said->needed_commit
-                        : loaded->whole && s->database.folder.was_marked;
-    struct live_spans spans = {0};
-    if (is_witnessed && !trusted && witness_read_spans(&s->witness, &spans))
-        batch_keep_only(loaded, &spans);
-    free(spans.items);
-    if (is_witnessed)
-        loaded->commit.last_warning_id = MAX(loaded->commit.last_warning_id, said->last_warning_id);
-
-    loaded->clock_offset_us = clock_offset_us(&loaded->commit, is_witnessed ? said : NULL);
-    s->said = (struct testimony){.stored_commit = number,
-                                 .needed_commit = number,
-                                 .latest_commit = is_witnessed ? said->latest_commit : number,
-                                 .clock_offset_us = loaded->clock_offset_us};
-    s->last_sequence = loaded->commit.last_sequence;
-    if (loaded->has_run)
-        cell_states_restore(&loaded->cells, s->network, trusted);
-    batch_restore(loaded, s->network, s->history);
-    if (loaded->warning_count)
-        log_line(trusted ? LOG_INFO : LOG_WARNING, "store: %zu warnings resume%s",
-                 s->network->active_warnings,
-                 trusted ? "" : ", but the last changes may be missing");
-    return trusted;
+    timer_in(&s->periodic_timer, PERIODIC_COMMIT_US);
 }
 
 bool store_open(struct store *s, const char *folder, struct network *network,
@@ -190,81 +153,84 @@ bool store_open(struct store *s, const char *folder, struct network *network,
 {
     *s = (struct store){.network = network,
                         .history = history,
-                        .worker = {.job = write_batch, .done = on_committed, .user = s},
-                        .tick = {.fire = on_tick, .user = s},
-                        .stall = {.fire = on_stall, .user = s}};
+                        .writer = {.write = write_snapshot, .done = on_committed, .user = s},
+                        .periodic_timer = {.fire = commit_periodically, .user = s},
+                        .hang_timer = {.fire = on_hang, .user = s}};
     STAILQ_INIT(&s->waiters);
     if (!folder) {
         log_line(LOG_WARNING,
                  "store: there is no state_dir, so warnings will not survive a restart");
         return true;
     }
-    struct batch loaded = {0};
-    s->enabled = database_open(&s->database, folder, &loaded, problem) &&
-                 (worker_start(&s->worker) || fail(problem, "cannot start the store's thread"));
+    struct snapshot loaded = {0};
+    s->enabled =
+        database_open(&s->database, folder, &loaded, problem) &&
+        (writer_thread_start(&s->writer) || fail(problem, "cannot start the store's thread"));
     if (!s->enabled) {
-        batch_clear(&loaded);
+        snapshot_clear(&loaded);
         database_close(&s->database);
         return false;
     }
-    if (!witness_open(&s->witness, s->database.folder.key, &s->error))
+    if (!crash_note_open(&s->crash_note, s->database.folder.key, &s->write_error))
         log_line(LOG_WARNING, "store: %s, so every crash will count as a loss of data",
-                 s->error.text);
-    bool trusted = restore(s, &loaded);
-    batch_clear(&loaded);
-    s->next_record = history->next;
-    if (!trusted || !s->database.is_current)
+                 s->write_error.text);
+    struct recovery recovery =
+        recover(&loaded, &s->crash_note, s->database.folder.stopped_cleanly, network, history);
+    s->status = recovery.status;
+    s->last_sequence = loaded.commit.last_sequence;
+    snapshot_clear(&loaded);
+    s->next_entry_number = history->next_number;
+    if (!recovery.is_trusted || !s->database.has_current_format)
         write_everything_next(s);
-    if (trusted)
-        witness_write(&s->witness, s->said, NULL);
+    if (recovery.is_trusted)
+        crash_note_write(&s->crash_note, s->status, NULL);
     else
-        fall_behind(s);
-    /* Before anything is acknowledged. If it fails, each commit tries again and says why. */
-    state_folder_prepare(&s->database.folder, &s->error);
-    on_tick(s);
+        note_commits_behind(s);
+    /* This must come before anything is acknowledged. If it fails, each commit tries again and
+     * says why. */
+    state_folder_prepare(&s->database.folder, &s->write_error);
+    commit_periodically(s);
     return true;
 }
 
 void store_note_change(struct store *s)
 {
-    s->changes += s->enabled;
+    if (s->enabled)
+        s->last_change++;
 }
 
-void store_when_done(struct store *s, void (*done)(void *argument), void *argument)
+void store_when_stored(struct store *s, void (*done)(void *argument), void *argument)
 {
-    struct waiter *waiter = NEW(struct waiter);
-    *waiter = (struct waiter){.change = s->changes, .done = done, .argument = argument};
+    struct store_waiter *waiter = NEW(struct store_waiter);
+    *waiter = (struct store_waiter){.change = s->last_change, .done = done, .argument = argument};
     STAILQ_INSERT_TAIL(&s->waiters, waiter, queue);
-    bool hanging = s->busy && !timer_pending(&s->stall);
-    if (s->changes == s->settled)
-        settle(s, s->settled);
+    bool hanging = s->is_writing && !timer_pending(&s->hang_timer);
+    if (s->last_change == s->last_settled_change)
+        settle_up_to(s, s->last_settled_change);
     else if (hanging)
         settle_unstored(s);
     else
         start_commit(s);
 }
 
+/* False if there is no store, or the next snapshot is whole and so needs no word of the change. */
 static bool backlog_has_room(struct store *s)
 {
-    if (s->busy && s->next.forgotten_count + s->next.record_count >= BACKLOG_MAX)
+    if (s->is_writing && s->next.deleted_count + s->next.entry_count >= BACKLOG_MAX)
         write_everything_next(s);
-    return s->enabled && !s->next.whole;
+    return s->enabled && !s->next.is_whole;
 }
 
-void store_forget(struct store *s, uint64_t warning_id)
+void store_delete_warning(struct store *s, uint64_t warning_id)
 {
-    struct batch *b = &s->next;
-    if (!backlog_has_room(s))
-        return;
-    b->forgotten =
-        grow(b->forgotten, &b->forgotten_capacity, b->forgotten_count + 1, sizeof warning_id);
-    b->forgotten[b->forgotten_count++] = warning_id;
+    if (backlog_has_room(s))
+        snapshot_add_deletion(&s->next, warning_id);
 }
 
-void store_rewrite(struct store *s, struct history_entry *entry)
+void store_rewrite_entry(struct store *s, struct history_entry *entry)
 {
-    if (backlog_has_room(s) && entry->number < s->next_record)
-        batch_add_record(&s->next, record_ref(entry));
+    if (backlog_has_room(s) && entry->number < s->next_entry_number)
+        snapshot_add_entry(&s->next, history_entry_ref(entry));
 }
 
 void store_drain(struct store *s)
@@ -273,27 +239,28 @@ void store_drain(struct store *s)
         return;
     store_note_change(s);
     start_commit(s);
-    for (int64_t until_us = monotonic_us() + 2 * STALL_US; s->busy && monotonic_us() < until_us;) {
+    for (int64_t until_us = monotonic_us() + 2 * HANG_US;
+         s->is_writing && monotonic_us() < until_us;) {
         usleep(1000);
         loop_drain();
     }
-    if (s->busy)
-        on_stall(s);
+    if (s->is_writing)
+        on_hang(s);
 }
 
 void store_close(struct store *s)
 {
-    if (!s->busy) {
-        s->closing = true;
+    if (!s->is_writing) {
+        s->is_closing = true;
         store_drain(s);
     }
-    timer_stop(&s->tick);
-    timer_stop(&s->stall);
-    if (!s->enabled || s->busy) /* a thread that hangs on the disk ends with the process */
+    timer_stop(&s->periodic_timer);
+    timer_stop(&s->hang_timer);
+    if (!s->enabled || s->is_writing) /* a thread that hangs on the disk ends with the process */
         return;
-    worker_stop(&s->worker);
-    witness_close(&s->witness, s->marked);
-    batch_clear(&s->next);
+    writer_thread_stop(&s->writer);
+    crash_note_close(&s->crash_note, s->marked_clean_stop);
+    snapshot_clear(&s->next);
     free(s->taken_cells.states);
     database_close(&s->database);
 }

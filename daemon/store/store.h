@@ -1,52 +1,66 @@
-/* Keeps the warnings and the history on disk. A thread does the writing, one batch at a time, so
- * requests that arrive during a commit share the next one and no commit delays a frame. */
+/* Keeps the warnings and the history on disk. A thread writes one snapshot at a time, so requests
+ * that arrive during a commit share the next one, and no commit delays a frame. */
 #pragma once
 
 #include <sys/queue.h>
 
+#include "daemon/store/crash_note.h"
 #include "daemon/store/database.h"
-#include "daemon/store/worker.h"
+#include "daemon/store/writer_thread.h"
 #include "lib/loop.h"
 
+/* It belongs to the loop's thread, unless a member says otherwise. */
 struct store {
+    /* For others to read. */
+    bool enabled;           /* there is a state folder */
+    bool failing;           /* something that was acknowledged may not be on disk */
+    struct problem failure; /* why, while it is failing */
+    uint64_t commits;       /* that have succeeded since the start */
+    uint64_t failures;      /* commits that have failed or hung */
+
+    /* What is stored, and how much of it the snapshots so far have taken. */
     struct network *network;
     struct history *history;
-    bool enabled;
-    bool failing; /* something that was acknowledged may not be on disk */
-    struct problem why;
-    uint64_t commits, failures;
-
-    struct database database;
-    struct worker worker;
-    bool busy, closing;
-    struct batch batch, next; /* the worker's while it is busy; the one being gathered */
-    bool written, marked;
-    struct problem error;
-
-    struct witness witness;
-    struct testimony said;
     struct taken_cells taken_cells;
-    uint64_t last_sequence;
+    uint64_t last_sequence;     /* the highest that a warning has been given */
+    uint64_t next_entry_number; /* the first history entry that has not been taken */
+    struct snapshot next;       /* what has been gathered for the next commit */
 
-    /* Changes are numbered, and a waiter goes on once its own is settled. */
-    uint64_t changes, in_batch, settled;
-    uint64_t next_record;
-    STAILQ_HEAD(, waiter) waiters;
-    struct timer tick, stall;
+    struct writer_thread writer;
+    bool is_writing; /* the writer has been woken, and has not reported back */
+    bool is_closing; /* the next commit is the last */
+    /* These belong to the writer while it is writing. */
+    struct database database;
+    struct snapshot being_written;
+    bool write_succeeded;
+    bool marked_clean_stop;
+    struct problem write_error;
+
+    struct crash_note crash_note;
+    struct commit_status status; /* as the crash note has it */
+
+    /* Changes are numbered. A change is settled once it is on disk or cannot be. */
+    uint64_t last_change;
+    uint64_t last_change_being_written;
+    uint64_t last_settled_change;
+    STAILQ_HEAD(, store_waiter) waiters; /* oldest first; each waits for a change to be settled */
+
+    struct timer periodic_timer; /* commits the changes that no answer waits for */
+    struct timer hang_timer;     /* fires if a commit takes too long */
 };
 
-/* Restores the warnings and what peers are owed. Without a folder nothing is kept, and nobody
- * waits. */
+/* Restores the warnings, and the indications that peers are owed. If `folder` is NULL, nothing is
+ * kept and nobody waits. */
 bool store_open(struct store *store, const char *folder, struct network *network,
                 struct history *history, struct problem *problem);
 /* A request has changed something that its answer will acknowledge. */
 void store_note_change(struct store *store);
-/* Calls `done`, in order, once every change so far is on disk or cannot be. */
-void store_when_done(struct store *store, void (*done)(void *argument), void *argument);
-void store_forget(struct store *store, uint64_t warning_id);
-/* The history entry has been amended. */
-void store_rewrite(struct store *store, struct history_entry *entry);
+/* Calls `done` once every change so far is on disk or cannot be. Callers are served in order. */
+void store_when_stored(struct store *store, void (*done)(void *argument), void *argument);
+void store_delete_warning(struct store *store, uint64_t warning_id);
+/* For a history entry that has been amended. */
+void store_rewrite_entry(struct store *store, struct history_entry *entry);
 /* After the loop has ended: waits for what is pending. */
 void store_drain(struct store *store);
-/* Once nothing more can be acknowledged: one last commit, and the mark of a clean stop. */
+/* Once nothing more can be acknowledged: makes a last commit, and marks the stop as clean. */
 void store_close(struct store *store);

@@ -24,11 +24,11 @@ struct disk disk;
 static char memory_folder[64];
 static int folder_fd = -1, memory_fd;
 static struct content synced[FILES];
-/* At the pause, or else at the death. */
+/* The files as the dead process leaves them: as they were at the pause, or else at the death. */
 static struct {
-    struct content cached[FILES], synced[FILES], witness;
-    char witness_name[NAME_MAX + 1];
-} then;
+    struct content cached[FILES], synced[FILES], crash_note;
+    char crash_note_name[NAME_MAX + 1];
+} at_death;
 
 static void replace(struct content *content, struct content with)
 {
@@ -88,8 +88,8 @@ static void empty(const char *folder)
 static void remember_files(void)
 {
     for (int i = 0; i < FILES; i++) {
-        replace(&then.cached[i], read_file(folder_fd, names[i]));
-        replace(&then.synced[i], copy(synced[i]));
+        replace(&at_death.cached[i], read_file(folder_fd, names[i]));
+        replace(&at_death.synced[i], copy(synced[i]));
     }
 }
 
@@ -129,8 +129,8 @@ void disk_note_death(void)
     disk.error = 0;
     DIR *listing = must(opendir(memory_folder));
     const char *name = next_name(listing);
-    snprintf(then.witness_name, sizeof then.witness_name, "%s", name ? name : "none");
-    replace(&then.witness, read_file(memory_fd, then.witness_name));
+    snprintf(at_death.crash_note_name, sizeof at_death.crash_note_name, "%s", name ? name : "none");
+    replace(&at_death.crash_note, read_file(memory_fd, at_death.crash_note_name));
     closedir(listing);
 }
 
@@ -139,10 +139,10 @@ void disk_return_to_death(void)
     empty(disk.folder);
     empty(memory_folder);
     for (int i = 0; i < FILES; i++) {
-        write_file(folder_fd, names[i], then.cached[i]);
-        replace(&synced[i], copy(then.synced[i]));
+        write_file(folder_fd, names[i], at_death.cached[i]);
+        replace(&synced[i], copy(at_death.synced[i]));
     }
-    write_file(memory_fd, then.witness_name, then.witness);
+    write_file(memory_fd, at_death.crash_note_name, at_death.crash_note);
     disk_resume();
 }
 

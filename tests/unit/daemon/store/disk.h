@@ -5,13 +5,14 @@
 #include "base/base.h"
 
 struct disk {
-    char folder[64]; /* for the store. The witness has another, which is the host's memory */
+    char folder[64]; /* for the store. The crash note has another, which stands for the host's
+                        memory */
     unsigned steps;  /* so far */
 
     /* From this step on and until `error` is cleared, calls fail. ENOSPC spares all but writes. */
     unsigned fail_from;
-    int error;
-    unsigned failed_calls;
+    int error;             /* an errno, or 0 */
+    unsigned failed_calls; /* so far */
 
     /* The files are remembered as they are before this step, as if it had not returned yet. The
      * calls themselves go on. 0: never. */

@@ -8,7 +8,7 @@
 struct state {
     /* Newest first. Two bits for each cell: it is on the air, and it has its text. */
     struct seen {
-        uint32_t name, halves;
+        uint32_t name, parts;
     } warnings[WARNINGS_MAX];
     int64_t arrivals_us[WARNINGS_MAX];
     uint32_t indications_owed[CELLS];
@@ -20,7 +20,7 @@ static struct {
     struct state *states;
     size_t count, capacity;
     size_t answered, said_stored; /* the latest states of which a peer was told so */
-    unsigned owed_lost;           /* cells */
+    unsigned owed_lost;           /* the cells for which the CBC must still be told "data lost" */
     /* Since the last start. */
     bool healthy, rebooted, crashed, damaged, unknowable;
 } past;
@@ -52,9 +52,10 @@ static struct state look(void)
         state.arrivals_us[state.count] = w->arrival_us;
         struct seen *seen = &state.warnings[state.count++];
         seen->name = (uint32_t)w->payload->message.id << 16 | w->payload->message.serial;
-        for (const struct cell_record *t = w->records; t < w->records + w->count; t++)
-            if (t->state == RECORD_ACTIVE)
-                seen->halves |= (t->has_text ? 3U : 1U) << 2 * cell_number(t->cell);
+        for (const struct cell_record *record = w->records; record < w->records + w->count;
+             record++)
+            if (record->state == RECORD_ACTIVE)
+                seen->parts |= (record->has_text ? 3U : 1U) << 2 * cell_number(record->cell);
     }
     return state;
 }
@@ -91,7 +92,7 @@ void promises_note_answer(size_t state, bool said_stored)
     fault_counts.unstored_answers += !said_stored;
 }
 
-void promises_note_told(unsigned cells)
+void promises_note_restart_indicated(unsigned cells)
 {
     past.owed_lost &= ~cells;
     promises_note_state();
@@ -106,7 +107,7 @@ void promises_note_end(enum ending ending, bool disk_failed, bool mark_is_stuck)
     past.unknowable = past.rebooted && mark_is_stuck;
 }
 
-void promises_note_short_life(void)
+void promises_note_failed_start(void)
 {
     past.healthy &= !disk.failed_calls;
 }
@@ -116,21 +117,21 @@ void promises_excuse_damage(void)
     past.damaged = true;
 }
 
-static uint32_t halves_in(const struct state *state, uint32_t name)
+static uint32_t parts_in(const struct state *state, uint32_t name)
 {
     for (size_t i = 0; i < state->count; i++)
         if (state->warnings[i].name == name)
-            return state->warnings[i].halves;
+            return state->warnings[i].parts;
     return 0;
 }
 
 /* A request that was not answered may or may not count, so any state from the last answer will do.
  * The order of the warnings is part of it. */
-static bool is_as_answered(const struct state *now, bool with_debts)
+static bool is_as_answered(const struct state *now, bool with_indications_owed)
 {
     for (const struct state *s = past.states + past.answered; s < past.states + past.count; s++)
         if (memcmp(s->warnings, now->warnings, sizeof s->warnings) == 0 &&
-            (!with_debts ||
+            (!with_indications_owed ||
              (s->with_data == now->with_data &&
               memcmp(s->indications_owed, now->indications_owed, sizeof s->indications_owed) == 0)))
             return true;
@@ -142,8 +143,8 @@ static bool has_revived(const struct state *now)
     for (const struct seen *w = now->warnings; w < now->warnings + now->count; w++) {
         uint32_t allowed = 0;
         for (size_t i = past.answered; i < past.count; i++)
-            allowed |= halves_in(&past.states[i], w->name);
-        if (w->halves & ~allowed)
+            allowed |= parts_in(&past.states[i], w->name);
+        if (w->parts & ~allowed)
             return true;
     }
     return false;
@@ -153,10 +154,10 @@ static bool has_lost_what_was_stored(const struct state *now)
 {
     const struct state *stored = &past.states[past.said_stored];
     for (const struct seen *w = stored->warnings; w < stored->warnings + stored->count; w++) {
-        uint32_t due = w->halves;
+        uint32_t due = w->parts;
         for (size_t i = past.said_stored; i < past.count; i++)
-            due &= halves_in(&past.states[i], w->name);
-        if (due & ~halves_in(now, w->name))
+            due &= parts_in(&past.states[i], w->name);
+        if (due & ~parts_in(now, w->name))
             return true;
     }
     return false;
@@ -197,7 +198,7 @@ void promises_check(void)
         HOLDS(!has_lost_what_was_stored(&now));
         HOLDS(past.rebooted || !has_revived(&now));
         HOLDS(!past.crashed || has_same_ages(&now));
-        /* No false alarm, and no debt forgotten. */
+        /* No false alarm, and no owed indication forgotten. */
         HOLDS(!past.healthy || past.rebooted || is_as_answered(&now, true));
     }
     fault_counts.really_lost += !complete;

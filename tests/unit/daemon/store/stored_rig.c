@@ -18,7 +18,7 @@ static struct alarm {
     int64_t due_us;
 } alarms[2];
 static struct {
-    struct worker *worker; /* NULL unless it has been woken */
+    struct writer_thread *writer; /* NULL unless it has been woken */
     bool has_run;
     int64_t done_us;
 } job;
@@ -33,45 +33,45 @@ static int64_t wall_us(void)
     return now_us() + host.wall_offset_us;
 }
 
-/* A job's calls all run at once. If the disk paused at one, the loop hears of it later. */
+/* The writer's calls all run at once. If the disk paused at one, the loop hears of it later. */
 static void serve_job(void)
 {
-    struct worker *worker = job.worker;
-    if (worker && !job.has_run) {
-        worker->job(worker->user);
+    struct writer_thread *writer = job.writer;
+    if (writer && !job.has_run) {
+        writer->write(writer->user);
         job.has_run = true;
         job.done_us = now_us() + (disk.paused ? host.pause_us : 0);
     }
-    if (!worker || (now_us() < job.done_us && !dead))
+    if (!writer || (now_us() < job.done_us && !dead))
         return;
     if (disk.paused && !dead)
         disk_resume();
-    job.worker = NULL;
-    worker->done(worker->user);
+    job.writer = NULL;
+    writer->done(writer->user);
 }
 
 /* ---- In place of the thread, and by the linker's --wrap, of the loop and the clocks ---- */
 
-bool worker_start(struct worker *worker)
+bool writer_thread_start(struct writer_thread *writer)
 {
     return true;
 }
 
-void worker_wake(struct worker *worker)
+void writer_thread_wake(struct writer_thread *writer)
 {
-    REQUIRE(!job.worker);
-    job.worker = worker;
+    REQUIRE(!job.writer);
+    job.writer = writer;
     job.has_run = false;
 }
 
-void worker_stop(struct worker *worker)
+void writer_thread_stop(struct writer_thread *writer)
 {
-    REQUIRE(!job.worker);
+    REQUIRE(!job.writer);
 }
 
 static struct alarm *alarm_of(const struct timer *timer)
 {
-    return &alarms[timer == &host.store.stall];
+    return &alarms[timer == &host.store.hang_timer];
 }
 
 // NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp)
@@ -139,7 +139,7 @@ static void exit_daemon(void)
 {
     disk_note_death();
     dead = true;
-    while (job.worker)
+    while (job.writer)
         serve_job();
     if (host.store.enabled)
         store_close(&host.store);
@@ -174,7 +174,7 @@ bool host_start(void)
         REQUIRE(disk.paused || disk.failed_calls);
         fault_counts.in_start += disk.paused;
         fault_counts.failed_starts += !disk.paused;
-        promises_note_short_life();
+        promises_note_failed_start();
         exit_daemon();
         return false;
     }
@@ -195,7 +195,7 @@ static void keep_house(void)
     }
     for (struct warning *w; (w = warnings_take_surplus(&rig->network)); warning_free(w))
         if (!w->superseded)
-            store_forget(&host.store, w->id);
+            store_delete_warning(&host.store, w->id);
 }
 
 void host_run(int64_t ms)
@@ -226,7 +226,7 @@ void host_end(enum ending ending)
         store_drain(&host.store);
         REQUIRE(!host.unanswered);
         store_close(&host.store);
-        host.store.enabled = host.store.busy; /* else there is nothing left to free */
+        host.store.enabled = host.store.is_writing; /* else there is nothing left to free */
     }
     fault_counts.endings[ending]++;
     fault_counts.in_commit += ending != ENDING_STOP && disk.paused;
@@ -288,14 +288,14 @@ static struct warning *ask(enum operation operation, struct message message, uns
     }
     iub_submit(&rig->iub, &r);
     struct warning *warning = r.warning;
-    history_add(&host.history, record_new(&(struct exchange){.arrival_us = r.arrival_us,
-                                                             .arrival_unix_us = wall_us()}));
+    history_add(&host.history, history_entry_new(&(struct exchange){.arrival_us = r.arrival_us,
+                                                                    .arrival_unix_us = wall_us()}));
     request_free(&r);
 
     size_t state = promises_note_state();
     host.unanswered++;
     store_note_change(&host.store);
-    store_when_done(&host.store, on_answered, new_copy(&state, sizeof state));
+    store_when_stored(&host.store, on_answered, new_copy(&state, sizeof state));
     return warning;
 }
 
@@ -309,7 +309,7 @@ void host_kill(const struct warning *warning, unsigned cells)
     ask(OPERATION_KILL, warning->payload->message, cells, NULL);
 }
 
-void host_tell(unsigned cells, uint16_t indications_owed)
+void host_indicate_restart(unsigned cells, uint16_t indications_owed)
 {
     for (size_t i = 0; i < rig->network.cell_count; i++) {
         if (cells >> i & 1) {
@@ -318,7 +318,7 @@ void host_tell(unsigned cells, uint16_t indications_owed)
         }
     }
     rig->network.owed_changed = true;
-    promises_note_told(cells);
+    promises_note_restart_indicated(cells);
 }
 
 unsigned cells_with_data(void)

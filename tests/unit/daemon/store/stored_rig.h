@@ -14,18 +14,23 @@ enum ending { ENDING_STOP, ENDING_SIGKILL, ENDING_POWER_CUT };
 struct host {
     struct store store;
     struct history history;
-    const char *cells;
-    uint64_t seed;
+    const char *cells;      /* the cell list for the next start */
+    uint64_t seed;          /* the state of the random numbers */
     int64_t wall_offset_us; /* change it to step the wall clock */
     int64_t pause_us;       /* how long the disk's next pause lasts */
-    unsigned unanswered;
+    unsigned unanswered;    /* requests that wait for the store */
 };
 extern struct host host;
 
 /* Over all hosts so far. */
 extern struct fault_counts {
-    unsigned endings[3], in_commit, in_start, failed_starts;
-    unsigned answers, unstored_answers, said_available, said_lost, really_lost, unknowable;
+    unsigned endings[3];          /* by enum ending */
+    unsigned in_commit, in_start; /* crashes within a commit, and within a start */
+    unsigned failed_starts;
+    unsigned answers, unstored_answers;
+    unsigned said_available, said_lost; /* starts after which some cell had its data, or none had */
+    unsigned really_lost;               /* starts that lacked something that was acknowledged */
+    unsigned unknowable;                /* of those, the ones that had no way to know it */
 } fault_counts;
 
 /* With an empty disk, and no daemon running. */
@@ -44,8 +49,7 @@ void host_reload(const char *cells);
 /* Each is answered when the store says so. `previous` is what a REST write replaces, or NULL. */
 struct warning *host_write(struct message message, unsigned cells, struct warning *previous);
 void host_kill(const struct warning *warning, unsigned cells);
-/* The CBC has had RESTART for these cells, and `untold` is what the other peers have yet to hear.
- */
-void host_tell(unsigned cells, uint16_t indications_owed);
+/* The CBC has had RESTART for these cells, and the other peers are still owed these indications. */
+void host_indicate_restart(unsigned cells, uint16_t indications_owed);
 /* The cells for which a RESTART would say "data available". */
 unsigned cells_with_data(void);

@@ -36,7 +36,7 @@ static void start_afresh(uint64_t seed)
 {
     host_new(seed);
     start();
-    host_tell(ALL_CELLS, 0);
+    host_indicate_restart(ALL_CELLS, 0);
     host_run(1100);
 }
 
@@ -203,7 +203,7 @@ TEST(what_each_peer_is_owed_survives)
 {
     host_new(1);
     start();
-    host_tell(0x6, 0x8001);
+    host_indicate_restart(0x6, 0x8001);
     host_run(1100);
     for (enum ending ending = ENDING_STOP; ending <= ENDING_POWER_CUT; ending++) {
         restart(ending);
@@ -231,7 +231,7 @@ TEST(a_cell_that_goes_leaves_nothing_and_comes_back_without_data)
     host_end(ENDING_POWER_CUT);
     assert_int_equal(ask_store("SELECT count(*) FROM cells"), 3);
     start();
-    host_tell(ALL_CELLS, 0);
+    host_indicate_restart(ALL_CELLS, 0);
     host_run(1100);
     host_end(ENDING_STOP);
     host.cells = STORED_CELLS;
@@ -243,12 +243,12 @@ TEST(only_cells_that_have_changed_are_written)
 {
     start_afresh(1);
     pause_disk(1, 2 * SECOND_US);
-    host_tell(0x2, 1);
+    host_indicate_restart(0x2, 1);
     host_run(1100);
-    assert_true(host.store.busy && host.store.batch.cells.count == 1);
+    assert_true(host.store.is_writing && host.store.being_written.cells.count == 1);
     host_run(3000);
     uint64_t commits = host.store.commits;
-    host_tell(0x2, 1);
+    host_indicate_restart(0x2, 1);
     host_run(3000);
     assert_int_equal(host.store.commits, commits);
 }
@@ -306,10 +306,10 @@ TEST(nothing_piles_up_behind_a_hung_disk)
     host_write(endless(51, 0x10), ALL_CELLS, NULL);
     host_run(4000);
     for (uint64_t id = 1000; id < 100000; id++) {
-        store_forget(&host.store, id);
-        store_rewrite(&host.store, history_get(&host.history, 1));
+        store_delete_warning(&host.store, id);
+        store_rewrite_entry(&host.store, history_get(&host.history, 1));
     }
-    assert_true(host.store.next.forgotten_count + host.store.next.record_count < 2000);
+    assert_true(host.store.next.deleted_count + host.store.next.entry_count < 2000);
     host_run(7000);
     restart(ENDING_SIGKILL);
     assert_true(cells_with_data() == ALL_CELLS && rig->network.active_warnings == 2);
@@ -365,13 +365,14 @@ static void live(uint16_t *writes, bool with_faults)
 {
     host_run(below(4) ? 300 : 0);
     if (below(2))
-        host_tell(ALL_CELLS, 0);
+        host_indicate_restart(ALL_CELLS, 0);
     for (unsigned left = below(14); left > 0; left--) {
         uint32_t choice = below(16);
         if (choice < 8)
             make_request(writes);
         else if (choice < 10)
-            host_tell(below(2) ? ALL_CELLS : below(ALL_CELLS), (uint16_t)below(UINT16_MAX));
+            host_indicate_restart(below(2) ? ALL_CELLS : below(ALL_CELLS),
+                                  (uint16_t)below(UINT16_MAX));
         else if (choice < 11)
             step_wall_clock();
         else if (choice < 12)
@@ -387,7 +388,7 @@ static void live(uint16_t *writes, bool with_faults)
     }
 }
 
-static void tell_story(uint64_t seed)
+static void run_story(uint64_t seed)
 {
     uint16_t writes = 0;
     host_new(seed);
@@ -418,7 +419,7 @@ TEST(seeded_crashes)
     const struct fault_counts *c = &fault_counts;
     fault_counts = (struct fault_counts){0};
     for (uint64_t seed = 1; c->endings[ENDING_SIGKILL] + c->endings[ENDING_POWER_CUT] < crashes;)
-        tell_story(seed++);
+        run_story(seed++);
     print_message("%u SIGKILLs and %u power cuts, %u of them within a commit; %u more crashes "
                   "within a start, %u failed starts, %u stops\n"
                   "%u answers, %u of them unstored; %u starts said \"data available\" and %u "
