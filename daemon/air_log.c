@@ -7,17 +7,18 @@
 #define LOSS_DISORDER_US (10 * SECOND_US)
 
 struct note {
-    uint64_t node_key;
-    int64_t time_us, epoch_us; /* when it was noted, and the node's frame 0 */
-    uint32_t size;
-    bool is_loss; /* the data is a struct loss, and not a packed Down */
+    uint64_t node_digest;
+    int64_t time_us;  /* when it was noted */
+    int64_t epoch_us; /* when the node's frame 0 was, by the estimate at that time */
+    uint32_t size;    /* of the data, in octets */
+    bool is_loss;     /* the data is a struct loss, and not a packed Down */
     alignas(int64_t) uint8_t data[];
 };
 
 struct loss {
-    frame_t first, last;
+    frame_t first, last; /* `last` is NEVER if the link went down */
     uint32_t cell_id;
-    bool text;
+    bool text; /* it concerns the channels for which channel_is_text() holds, not the others */
 };
 
 static size_t note_size(size_t data_size)
@@ -43,18 +44,18 @@ static void append(struct air_chunk *chunk, const struct note *head, const void 
     chunk->size += size;
 }
 
-static uint64_t key_of(const char *node)
+static uint64_t digest_of(const char *node)
 {
     return hash_octets(HASH_START, node, strlen(node));
 }
 
-static void add(struct air_log *log, const struct node *node, bool is_loss, const void *data,
-                size_t size, int64_t now_us)
+static void add_note(struct air_log *log, const struct node *node, bool is_loss, const void *data,
+                     size_t size, int64_t now_us)
 {
-    if (log->chunks[log->current % log->chunk_count].size + note_size(size) > CHUNK_OCTETS)
-        log->chunks[++log->current % log->chunk_count].size = 0;
-    append(&log->chunks[log->current % log->chunk_count],
-           &(struct note){key_of(node->name), now_us, node->epoch_us, (uint32_t)size, is_loss},
+    if (log->chunks[log->current_chunk % log->chunk_count].size + note_size(size) > CHUNK_OCTETS)
+        log->chunks[++log->current_chunk % log->chunk_count].size = 0;
+    append(&log->chunks[log->current_chunk % log->chunk_count],
+           &(struct note){digest_of(node->name), now_us, node->epoch_us, (uint32_t)size, is_loss},
            data);
 }
 
@@ -77,45 +78,51 @@ void air_log_free(struct air_log *log)
 
 void air_log_sent(struct air_log *log, const struct node *node, struct octets batch, int64_t now_us)
 {
-    add(log, node, false, batch.data, batch.size, now_us);
+    add_note(log, node, false, batch.data, batch.size, now_us);
 }
 
 void air_log_lost(struct air_log *log, const struct node *node, const Iub__Late *late,
                   int64_t now_us)
 {
     struct loss loss = {late->first_frame, late->last_frame, late->cell, late->text};
-    add(log, node, true, &loss, sizeof loss, now_us);
+    add_note(log, node, true, &loss, sizeof loss, now_us);
 }
 
 struct air_excerpt air_excerpt_of(const struct cell *cell)
 {
     const struct profile *p = &cell->radio->profile;
-    struct air_excerpt excerpt = {
-        .cell_id = cell->id, .np = p->np, .tdd = p->tdd, .node_key = key_of(cell->config.node)};
+    struct air_excerpt excerpt = {.cell_id = cell->id,
+                                  .np = p->np,
+                                  .tdd = p->tdd,
+                                  .node_digest = digest_of(cell->config.node)};
     memcpy(excerpt.name, cell->config.name, NAME_SIZE);
     return excerpt;
 }
 
 bool air_excerpt_fill(struct air_excerpt *excerpt, const struct air_log *log)
 {
-    uint64_t oldest = log->current - MIN(log->current, log->chunk_count - 1);
+    uint64_t oldest = log->current_chunk - MIN(log->current_chunk, log->chunk_count - 1);
     excerpt->next_chunk = MAX(excerpt->next_chunk, oldest);
     const struct air_chunk *chunk = &log->chunks[excerpt->next_chunk % log->chunk_count];
     for (const struct note *note = note_at(chunk, 0); note; note = note_after(chunk, note))
-        if (note->node_key == excerpt->node_key)
+        if (note->node_digest == excerpt->node_digest)
             append(&excerpt->notes, note, note->data);
-    return excerpt->next_chunk++ == log->current || ++excerpt->chunks_read >= 2 * log->chunk_count;
+    bool has_caught_up = excerpt->next_chunk++ == log->current_chunk;
+    return has_caught_up || ++excerpt->chunks_read >= 2 * log->chunk_count;
 }
 
 struct replay {
     const struct note **losses; /* this cell's, in order */
-    size_t loss_count, loss_capacity, first_loss;
-    int64_t epoch_us, from_us, last_us;
+    size_t loss_count, loss_capacity;
+    size_t first_loss; /* the losses before it are too old for any block still to come */
+    int64_t epoch_us;  /* that of the latest note */
+    int64_t from_us;   /* earlier blocks are left out */
+    int64_t last_us;   /* the time of the latest block */
     void (*take)(void *user, const struct block *block, int64_t time_us);
     void *user;
 };
 
-/* A loss speaks only of frames before it was noted, but under load it can be noted long after. */
+/* A loss concerns only frames before it was noted. Under load, those can be long before. */
 static bool is_lost(struct replay *r, const struct block *block, int64_t time_us)
 {
     while (r->first_loss < r->loss_count && r->losses[r->first_loss]->time_us < time_us - FRAME_US)

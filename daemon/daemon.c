@@ -1,20 +1,27 @@
 #include "daemon/daemon.h"
 
+#include "daemon/config/advice.h"
 #include "daemon/report.h"
-#include "sched/reach.h"
 
 #define HOUSEKEEPING_US (100 * MS_US)
 #define RESERVED_OCTETS_PER_CELL 3500 /* a third of an association, and a few warnings */
 
+static bool changes_state(const struct request *request)
+{
+    bool is_query = request->operation == OPERATION_STATUS || request->operation == OPERATION_LOAD;
+    return !is_query && !request->dry_run;
+}
+
 void daemon_submit(struct daemon *d, struct request *request)
 {
     iub_server_submit(&d->nodes, request);
-    /* S1AP's copies, one for each eNB, are all part of the handover. A reload is not. */
+    /* Over S1AP each eNB gets its own copy of a warning, and the handover lasts until the last
+     * copy. A reload is no part of it. */
     bool is_copy = request->interface == INTERFACE_S1AP && !request->is_reload &&
                    request->results[RESULT_DONE];
     if (request->warning && (!request->joined || is_copy))
         request->warning->handover_us = monotonic_us() - request->warning->arrival_us;
-    if (request->operation <= OPERATION_RESET && !request->dry_run)
+    if (changes_state(request))
         store_note_change(&d->store);
 }
 
@@ -22,7 +29,7 @@ static void announce_finding(struct daemon *d, struct subject subject, const str
 {
     static const int levels[SEVERITIES] = {LOG_NOTICE, LOG_WARNING, LOG_WARNING};
     const struct finding_kind *kind = &finding_kinds[f->code];
-    d->findings[f->code]++;
+    d->finding_counts[f->code]++;
     log_about(levels[kind->severity], subject, "finding %s (%s, %s): %s", kind->name,
               severity_names[kind->severity], f->clause, f->detail);
 }
@@ -33,28 +40,27 @@ static struct subject subject_of(const struct exchange *x)
                             .serial = x->serial};
 }
 
-uint64_t daemon_record(struct daemon *d, const struct exchange *exchange)
+uint64_t daemon_note_exchange(struct daemon *d, const struct exchange *exchange)
 {
     struct history_entry *entry = history_entry_new(exchange);
     struct exchange *x = &entry->exchange;
     printable(x->summary);
     history_add(&d->history, entry);
-    events_add(&d->events, "request", report_record(entry));
-    bool asked = x->request.size || x->interface == INTERFACE_REST;
-    d->requests[x->interface][x->trouble] += asked;
+    events_add(&d->events, "request", describe_history_entry(entry));
+    bool is_request = x->request.size || x->interface == INTERFACE_REST;
+    d->request_counts[x->interface][x->trouble] += is_request;
 
     struct subject subject = subject_of(x);
-    log_about(x->trouble ? LOG_WARNING
-              : asked    ? LOG_NOTICE
-                         : LOG_INFO,
-              subject, "%s %s", interface_names[x->interface], x->summary);
+    int level = is_request ? LOG_NOTICE : LOG_INFO;
+    log_about(x->trouble ? LOG_WARNING : level, subject, "%s %s", interface_names[x->interface],
+              x->summary);
     for (size_t i = 0; i < x->findings.count; i++)
         announce_finding(d, subject, &x->findings.items[i]);
     return entry->number;
 }
 
 /* The entry may have left the history, but the log and the metrics still get the findings. */
-static void amend(void *daemon, uint64_t number, const struct findings *findings)
+static void amend_entry(void *daemon, uint64_t number, const struct findings *findings)
 {
     struct daemon *d = daemon;
     struct history_entry *entry = history_amend(&d->history, number, findings);
@@ -64,7 +70,7 @@ static void amend(void *daemon, uint64_t number, const struct findings *findings
     if (!entry)
         return;
     store_rewrite_entry(&d->store, entry);
-    events_add(&d->events, "finding", report_record(entry));
+    events_add(&d->events, "finding", describe_history_entry(entry));
 }
 
 bool daemon_is_scheduling(const struct daemon *d)
@@ -72,14 +78,22 @@ bool daemon_is_scheduling(const struct daemon *d)
     return monotonic_us() < d->nodes.supplied_us + 2 * SECOND_US;
 }
 
+size_t daemon_cells_up(const struct daemon *d)
+{
+    size_t count = 0;
+    for (size_t rat = 0; rat < COUNT(d->cells_up); rat++)
+        count += d->cells_up[rat];
+    return count;
+}
+
 static void submit(void *daemon, struct request *request)
 {
     daemon_submit(daemon, request);
 }
 
-static uint64_t entry(void *daemon, const struct exchange *exchange)
+static uint64_t note_exchange(void *daemon, const struct exchange *exchange)
 {
-    return daemon_record(daemon, exchange);
+    return daemon_note_exchange(daemon, exchange);
 }
 
 static void when_stored(void *daemon, void (*done)(void *argument), void *argument)
@@ -93,7 +107,10 @@ static void on_cells_changed(void *daemon, struct cell *const *cells, size_t cou
     json_t *names = json_array();
     for (size_t i = 0; i < count; i++)
         json_array_append_new(names, json_string(cells[i]->config.name));
-    d->cells_up[cells[0]->config.rat] += cells[0]->on_air ? count : -count;
+    if (cells[0]->on_air)
+        d->cells_up[cells[0]->config.rat] += count;
+    else
+        d->cells_up[cells[0]->config.rat] -= count;
     events_add(&d->events, "cells",
                json_pack("{ss sb so}", "node", cells[0]->config.node, "up", cells[0]->on_air,
                          "cells", names));
@@ -115,7 +132,7 @@ static void on_node_leaving(void *daemon, struct node *node)
     cbc_if_node_leaving(&((struct daemon *)daemon)->cbc, node);
 }
 
-static void announce(struct daemon *d, struct warning *w)
+static void announce_warning(struct daemon *d, struct warning *w)
 {
     const struct message *m = &w->payload->message;
     const char *state = record_state_names[warning_state(w)];
@@ -131,6 +148,13 @@ static void announce(struct daemon *d, struct warning *w)
                          m->serial, "state", state));
 }
 
+static bool has_unannounced_state(const struct warning *w)
+{
+    if (w->active)
+        return !w->announced_active;
+    return !w->ended_us;
+}
+
 static void keep_house(void *daemon)
 {
     struct daemon *d = daemon;
@@ -139,33 +163,11 @@ static void keep_house(void *daemon)
         return;
     d->network.changed = false;
     for (struct warning *w = d->network.warnings; w; w = w->next)
-        if (w->active ? !w->announced_active : !w->ended_us)
-            announce(d, w);
+        if (has_unannounced_state(w))
+            announce_warning(d, w);
     for (struct warning *w; (w = warnings_take_surplus(&d->network)); warning_free(w))
         if (!w->superseded)
             store_delete_warning(&d->store, w->id);
-}
-
-void config_advise(const struct config *config, void (*say)(const char *text))
-{
-    bool(*used)[2] = new_zeroed(config->profile_count, sizeof *used);
-    for (size_t i = 0; i < config->notes.count; i++)
-        say(config->notes.list[i]);
-    for (const struct cell_config *cell = config->cells; cell < config->cells + config->cell_count;
-         cell++) {
-        const struct profile *profile = &config->profiles[cell->profile];
-        const char *warnings[REACH_WARNINGS_MAX];
-        size_t count =
-            used[cell->profile][cell->rat] ? 0 : reach_warnings(profile, cell->rat, warnings);
-        used[cell->profile][cell->rat] = true;
-        for (size_t i = 0; i < count; i++) {
-            struct problem line;
-            fail(&line, "profile \"%s\" in %s cells such as \"%s\": %s", profile->name,
-                 rat_names[cell->rat], cell->name, warnings[i]);
-            say(line.text);
-        }
-    }
-    free(used);
 }
 
 static void log_advice(const char *text)
@@ -194,7 +196,7 @@ bool daemon_open(struct daemon *d, struct config *config, struct problem *proble
     d->config = config;
     d->transport = config->transport;
     d->started_unix_us = unix_us();
-    d->cbc.core = (struct core){&d->network, d, submit, when_stored, entry, amend, 0};
+    d->cbc.core = (struct core){&d->network, d, submit, when_stored, note_exchange, amend_entry, 0};
     d->housekeeping = (struct timer){.fire = keep_house, .user = d};
     report_init();
     events_init(&d->events);
@@ -220,7 +222,7 @@ bool daemon_open(struct daemon *d, struct config *config, struct problem *proble
 
 const char *daemon_reload(struct daemon *d, struct config *config)
 {
-    const char *differs = config_needs_restart(d->config, config);
+    const char *needs_restart = config_needs_restart(d->config, config);
     d->config->sabp.allow = config->sabp.allow;
     d->config->sbcap.allow = config->sbcap.allow;
     d->config->iub.allow = config->iub.allow;
@@ -230,11 +232,12 @@ const char *daemon_reload(struct daemon *d, struct config *config)
     config_free(config);
     log_line(LOG_NOTICE, "reloaded: %zu cells on %zu nodes", d->network.cell_count,
              d->network.node_count);
-    if (differs)
-        log_line(LOG_WARNING, "the new value of \"%s\" takes effect only after a restart", differs);
+    if (needs_restart)
+        log_line(LOG_WARNING, "the new value of \"%s\" takes effect only after a restart",
+                 needs_restart);
     events_add(&d->events, "reload",
                json_pack("{sI}", "cells_total", (json_int_t)d->network.cell_count));
-    return differs;
+    return needs_restart;
 }
 
 void daemon_close(struct daemon *d)

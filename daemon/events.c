@@ -12,22 +12,22 @@ void events_add(struct events *events, const char *type, json_t *data)
 {
     char *json = must(json_dumps(data, JSON_COMPACT)), *text;
     json_decref(data);
-    if (asprintf(&text, "id: %ju\nevent: %s\ndata: %s\n\n", (uintmax_t)events->last + 1, type,
-                 json) < 0)
+    if (asprintf(&text, "id: %ju\nevent: %s\ndata: %s\n\n", (uintmax_t)events->last_number + 1,
+                 type, json) < 0)
         abort_for_memory();
     free(json);
     pthread_mutex_lock(&events->lock);
-    char **place = &events->ring[++events->last % EVENTS_KEPT];
+    char **place = &events->ring[++events->last_number % EVENTS_KEPT];
     free(*place);
     *place = text;
     pthread_cond_broadcast(&events->added);
     pthread_mutex_unlock(&events->lock);
 }
 
-uint64_t events_last(struct events *events)
+uint64_t events_last_number(struct events *events)
 {
     pthread_mutex_lock(&events->lock);
-    uint64_t last = events->last;
+    uint64_t last = events->last_number;
     pthread_mutex_unlock(&events->lock);
     return last;
 }
@@ -38,13 +38,14 @@ char *events_next(struct events *events, uint64_t *number)
     clock_gettime(CLOCK_MONOTONIC, &limit);
     limit.tv_sec++;
     pthread_mutex_lock(&events->lock);
-    if (*number == events->last && !events->closed)
+    if (*number == events->last_number && !events->closed)
         pthread_cond_clockwait(&events->added, &events->lock, CLOCK_MONOTONIC, &limit);
     const char *text = ":\n\n";
-    if (events->last - *number > EVENTS_KEPT) { /* also a number from before a restart */
+    /* A number from before a restart may be too high, which wraps round and counts as lost too. */
+    if (events->last_number - *number > EVENTS_KEPT) {
         text = "event: lost\ndata: {}\n\n";
-        *number = events->last;
-    } else if (*number < events->last) {
+        *number = events->last_number;
+    } else if (*number < events->last_number) {
         text = events->ring[++*number % EVENTS_KEPT];
     }
     char *copy = events->closed ? NULL : must(strdup(text));

@@ -4,9 +4,10 @@
 #include <systemd/sd-daemon.h>
 
 #include "daemon/api/api.h"
-#include "daemon/api/reading.h"
+#include "daemon/config/advice.h"
+#include "daemon/config/reader.h"
 
-#define STATUS_US SECOND_US
+#define STATUS_PERIOD_US SECOND_US
 
 static const char usage[] =
     "Usage: pwsd -c FILE [--check | --check-reload]\n"
@@ -19,33 +20,34 @@ static const char usage[] =
 
 struct program {
     struct daemon daemon;
-    struct api *api;
+    struct api *api; /* NULL if it is off, or has closed */
     atomic_bool stopping;
 
     struct timer status_timer;
-    int64_t status_us;
-    char status[160];
+    int64_t status_period_us;
+    char status[160]; /* what systemd was last told */
 
     /* A long cell list takes a while to read, so a thread does it. */
     pthread_t reloader;
-    bool reloading, reload_again;
-    struct config *reloaded;
+    bool reloading;
+    bool reload_again;         /* another SIGHUP came during the reload */
+    struct config *new_config; /* NULL if it could not be read */
     struct problem reload_problem;
 };
 
-static void tell_systemd(void *user)
+static void notify_systemd(void *user)
 {
     struct program *p = user;
     const struct daemon *d = &p->daemon;
     char status[sizeof p->status];
     snprintf(status, sizeof status, "STATUS=%zu of %zu cells up, %zu warnings on the air%s",
-             d->cells_up[RAT_UMTS] + d->cells_up[RAT_LTE], d->network.cell_count,
-             d->network.active_warnings, d->store.failing ? "; NOT STORED" : "");
+             daemon_cells_up(d), d->network.cell_count, d->network.active_warnings,
+             d->store.failing ? "; NOT STORED" : "");
     if (strcmp(status, p->status) != 0)
         sd_notify(false, memcpy(p->status, status, sizeof status));
     if (daemon_is_scheduling(d))
         sd_notify(false, "WATCHDOG=1");
-    timer_in(&p->status_timer, p->status_us);
+    timer_in(&p->status_timer, p->status_period_us);
 }
 
 static void on_reload(void *user);
@@ -55,8 +57,8 @@ static void on_loaded(void *user)
     struct program *p = user;
     pthread_join(p->reloader, NULL);
     p->reloading = false;
-    if (p->reloaded)
-        daemon_reload(&p->daemon, p->reloaded);
+    if (p->new_config)
+        daemon_reload(&p->daemon, p->new_config);
     else
         log_line(LOG_ERR, "not reloaded: %s", p->reload_problem.text);
     sd_notify(false, "READY=1");
@@ -69,7 +71,7 @@ static void on_loaded(void *user)
 static void *load(void *user)
 {
     struct program *p = user;
-    p->reloaded = config_load_in_time(p->daemon.config->path, &p->stopping, &p->reload_problem);
+    p->new_config = config_load_in_time(p->daemon.config->path, &p->stopping, &p->reload_problem);
     loop_post(on_loaded, p);
     return NULL;
 }
@@ -107,26 +109,27 @@ static void on_stop(void *user)
     api_close(p->api, on_api_closed, p);
 }
 
-/* Returns the exit status. systemd tries again unless that says that the configuration is bad. */
+/* Returns the exit status. systemd tries again, unless the status means a bad configuration. */
 static int serve(struct config *config, struct problem *problem)
 {
-    static struct program p = {.status_timer = {.fire = tell_systemd, .user = &p},
-                               .status_us = STATUS_US};
+    static struct program p = {.status_timer = {.fire = notify_systemd, .user = &p},
+                               .status_period_us = STATUS_PERIOD_US};
     loop_init();
     log_start();
     int status = EXIT_SUCCESS;
     if (!daemon_open(&p.daemon, config, problem)) {
         status = EX_TEMPFAIL;
     } else if (!api_open(&p.api, &p.daemon, problem)) {
-        status = api_check(config, &(struct problem){0}) ? EX_TEMPFAIL : EXIT_FAILURE;
+        bool config_is_valid = api_check(config, &(struct problem){0});
+        status = config_is_valid ? EX_TEMPFAIL : EXIT_FAILURE;
     } else {
         uint64_t watchdog_us;
         if (sd_watchdog_enabled(false, &watchdog_us) > 0)
-            p.status_us = MIN(STATUS_US, (int64_t)watchdog_us / 4);
+            p.status_period_us = MIN(STATUS_PERIOD_US, (int64_t)watchdog_us / 4);
         loop_on_signal(SIGTERM, on_stop, &p);
         loop_on_signal(SIGINT, on_stop, &p);
         loop_on_signal(SIGHUP, on_reload, &p);
-        tell_systemd(&p);
+        notify_systemd(&p);
         sd_notify(false, "READY=1");
         log_line(LOG_INFO, "ready");
         loop_run();

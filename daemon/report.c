@@ -12,7 +12,7 @@ void report_init(void)
     json_set_alloc_funcs(allocate, free);
 }
 
-json_t *report_findings(const struct findings *findings)
+json_t *describe_findings(const struct findings *findings)
 {
     json_t *list = json_array();
     for (size_t i = 0; i < findings->count; i++) {
@@ -25,13 +25,13 @@ json_t *report_findings(const struct findings *findings)
     return list;
 }
 
-json_t *report_record(const struct history_entry *entry)
+json_t *describe_history_entry(const struct history_entry *entry)
 {
     const struct exchange *x = &entry->exchange;
     json_t *json = json_pack("{sI so ss ss ss sb so}", "number", (json_int_t)entry->number, "time",
                              describe_time(x->arrival_unix_us), "interface",
                              interface_names[x->interface], "peer", x->peer, "summary", x->summary,
-                             "trouble", x->trouble, "findings", report_findings(&x->findings));
+                             "trouble", x->trouble, "findings", describe_findings(&x->findings));
     if (x->has_message) {
         SET_NUMBER(json, "message_id", x->message_id);
         SET_NUMBER(json, "serial", x->serial);
@@ -41,7 +41,7 @@ json_t *report_record(const struct history_entry *entry)
     return json;
 }
 
-json_t *report_warning(const struct warning *w)
+json_t *describe_warning(const struct warning *w)
 {
     json_t *json = json_pack("{sI ss}", "id", (json_int_t)w->id, "state",
                              record_state_names[warning_state(w)]);
@@ -56,7 +56,7 @@ json_t *report_warning(const struct warning *w)
     SET(json, "restored", json_boolean(w->restored));
     SET_NUMBER(json, "cells_total", w->count);
     SET_NUMBER(json, "cells_active", w->active);
-    SET(json, "findings", report_findings(&w->findings));
+    SET(json, "findings", describe_findings(&w->findings));
     return json;
 }
 
@@ -65,16 +65,17 @@ static json_t *ms_after(int64_t time_us, int64_t arrival_us)
     return time_us ? json_integer(howmany(time_us - arrival_us, MS_US)) : json_null();
 }
 
-json_t *report_cell_record(const struct cell_record *t)
+json_t *describe_cell_record(const struct cell_record *record)
 {
-    bool waiting = t->state == RECORD_ACTIVE && !t->cell->on_air;
-    json_t *json = json_pack(
-        "{ss ss ss sI so so}", "name", t->cell->config.name, "rat", rat_names[t->cell->config.rat],
-        "state", waiting ? "suspended" : record_state_names[t->state], "broadcasts",
-        (json_int_t)t->sent, "first_page_ms", ms_after(t->first_page_us, t->arrival_us),
-        "first_text_ms", ms_after(t->first_text_us, t->arrival_us));
-    if (waiting || t->result) {
-        enum cell_result result = waiting ? RESULT_CELL_DOWN : t->result;
+    bool is_suspended = record->state == RECORD_ACTIVE && !record->cell->on_air;
+    json_t *json = json_pack("{ss ss ss sI so so}", "name", record->cell->config.name, "rat",
+                             rat_names[record->cell->config.rat], "state",
+                             is_suspended ? "suspended" : record_state_names[record->state],
+                             "broadcasts", (json_int_t)record->sent, "first_page_ms",
+                             ms_after(record->first_page_us, record->arrival_us), "first_text_ms",
+                             ms_after(record->first_text_us, record->arrival_us));
+    if (is_suspended || record->result) {
+        enum cell_result result = is_suspended ? RESULT_CELL_DOWN : record->result;
         SET(json, "reason", json_string(result_names[result]));
         SET(json, "detail", json_string(result_texts[result]));
     }
@@ -83,10 +84,12 @@ json_t *report_cell_record(const struct cell_record *t)
 
 const char *cell_state_name(const struct cell *cell)
 {
-    return cell->locked ? "locked" : cell->on_air ? "up" : "down";
+    if (cell->locked)
+        return "locked";
+    return cell->on_air ? "up" : "down";
 }
 
-json_t *report_cell(const struct cell *cell)
+json_t *describe_cell(const struct cell *cell)
 {
     const struct cell_config *c = &cell->config;
     json_t *areas = json_array(), *warnings = json_array();
@@ -104,22 +107,22 @@ json_t *report_cell(const struct cell *cell)
                      warnings);
 }
 
-json_t *report_node(const struct node *node)
+json_t *describe_node(const struct node *node)
 {
-    const struct session *s = node->session;
+    const struct session *session = node->session;
     double load = 0;
-    int up = 0;
+    int cells_up = 0;
     for (size_t i = 0; i < node->cell_count; i++) {
         double own = cell_load(node->cells[i]);
         load = MAX(load, own);
-        up += node->cells[i]->on_air;
+        cells_up += node->cells[i]->on_air;
     }
     json_t *json = json_pack("{ss ss ss si si sf}", "name", node->name, "rat", rat_names[node->rat],
-                             "state", s ? "up" : "down", "cells_total", (int)node->cell_count,
-                             "cells_up", up, "load", load);
-    if (s) {
-        SET(json, "peer", json_string(s->peer));
-        SET_NUMBER(json, "lead_ms", howmany(s->lead_us, MS_US));
+                             "state", session ? "up" : "down", "cells_total", (int)node->cell_count,
+                             "cells_up", cells_up, "load", load);
+    if (session) {
+        SET(json, "peer", json_string(session->peer));
+        SET_NUMBER(json, "lead_ms", howmany(session->lead_us, MS_US));
     }
     return json;
 }

@@ -5,16 +5,17 @@
 #include "daemon/history.h"
 #include "lib/json/describe.h"
 
-/* Makes JSON abort for want of memory, as all else does. It would leave fields out in silence. */
+/* Makes Jansson abort when memory runs out, as all else does. Otherwise it would silently leave
+ * fields out. */
 void report_init(void);
 
-json_t *report_findings(const struct findings *findings);
+json_t *describe_findings(const struct findings *findings);
 /* Without its PDUs. */
-json_t *report_record(const struct history_entry *entry);
+json_t *describe_history_entry(const struct history_entry *entry);
 /* Without its cells. */
-json_t *report_warning(const struct warning *warning);
-json_t *report_cell_record(const struct cell_record *record);
-json_t *report_cell(const struct cell *cell);
-json_t *report_node(const struct node *node);
+json_t *describe_warning(const struct warning *warning);
+json_t *describe_cell_record(const struct cell_record *record);
+json_t *describe_cell(const struct cell *cell);
+json_t *describe_node(const struct node *node);
 /* "up", "locked" or "down". */
 const char *cell_state_name(const struct cell *cell);

@@ -11,25 +11,27 @@
 #define OWN_DESCRIPTORS 32 /* the loop, listeners, the store, the log and a reload's files */
 #define CBC_DESCRIPTORS ((size_t)2 * CBC_LINKS_MAX) /* SABP and SBc-AP */
 #define CLIENTS_MIN 8        /* an operator must be able to look, and to warn */
-#define RECOUNT_US SECOND_US /* a reload or prlimit(1) can change the share */
+#define RECOUNT_US SECOND_US /* a reload or prlimit(1) can change how many descriptors are spare   \
+                              */
 
 struct acceptor {
-    int fd, stop_fd;
+    int fd;      /* the listening socket */
+    int stop_fd; /* an eventfd that ends the thread */
     struct MHD_Daemon *http;
     struct clients *clients;
     const struct daemon *daemon;
     pthread_t thread;
-    struct timer recount;
+    struct timer recount_timer;
 };
 
 /* Over UDP all nodes share their listener's socket. Any node may be an eNB that dials each MME. */
 static size_t descriptors_for_links(const struct daemon *d)
 {
-    return CBC_DESCRIPTORS +
-           d->network.node_count * ((d->transport == TRANSPORT_KERNEL) + d->cbc.mmes.count);
+    size_t for_each_node = (d->transport == TRANSPORT_KERNEL ? 1 : 0) + d->cbc.mmes.count;
+    return CBC_DESCRIPTORS + d->network.node_count * for_each_node;
 }
 
-static void recount(void *user)
+static void recount_descriptors(void *user)
 {
     struct acceptor *a = user;
     struct rlimit limit = {RLIM_INFINITY, RLIM_INFINITY};
@@ -43,7 +45,7 @@ static void recount(void *user)
                  "%ju, and nodes, CBCs and the store may need %zu",
                  share, (uintmax_t)limit.rlim_cur, needed);
     a->clients->limit = share;
-    timer_in(&a->recount, RECOUNT_US);
+    timer_in(&a->recount_timer, RECOUNT_US);
 }
 
 /* False if the connection has to wait for descriptors or memory. */
@@ -77,14 +79,14 @@ struct acceptor *acceptor_start(int fd, struct MHD_Daemon *http, struct clients 
     struct acceptor *a = NEW(struct acceptor);
     *a = (struct acceptor){fd,     eventfd(0, EFD_CLOEXEC),
                            http,   clients,
-                           daemon, .recount = {.fire = recount, .user = a}};
+                           daemon, .recount_timer = {.fire = recount_descriptors, .user = a}};
     fcntl(fd, F_SETFL, O_NONBLOCK);
-    recount(a);
+    recount_descriptors(a);
     if (a->stop_fd >= 0 && pthread_create(&a->thread, NULL, accept_all, a) == 0)
         return a;
     if (a->stop_fd >= 0)
         close(a->stop_fd);
-    timer_stop(&a->recount);
+    timer_stop(&a->recount_timer);
     free(a);
     return NULL;
 }
@@ -93,7 +95,7 @@ void acceptor_stop(struct acceptor *a)
 {
     eventfd_write(a->stop_fd, 1);
     pthread_join(a->thread, NULL);
-    timer_stop(&a->recount);
+    timer_stop(&a->recount_timer);
     close(a->stop_fd);
     close(a->fd);
     free(a);

@@ -8,7 +8,7 @@ struct api;
 
 /* Whether the tokens and TLS files are as the listening address needs them. */
 bool api_check(const struct config *config, struct problem *problem);
-/* Sets *api to NULL if the interface is off. */
+/* Leaves *api as it is if the interface is off. */
 bool api_open(struct api **api, struct daemon *daemon, struct problem *problem);
-/* Calls `closed` on the loop, which must run until then. */
+/* Calls `closed` on the loop, which must run until then. `api` may be NULL. */
 void api_close(struct api *api, void (*closed)(void *user), void *user);

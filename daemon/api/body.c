@@ -4,10 +4,8 @@
 
 #define UPLOAD_US (30 * SECOND_US)
 #define BODY_MAX_OCTETS ((size_t)2 << 20)
-#define NESTING_MAX 8
-#define STRUCTURES_MAX 1000 /* a warning has under 40 */
-#define VALUES_MAX (SELECTORS_MAX + STRUCTURES_MAX)
-/* A body within both never waits. The longest content, in hex, is within them. */
+#define DISCARDED_MAX_OCTETS (8 * BODY_MAX_OCTETS) /* a client that sends more is cut off */
+/* A body within both of these limits never waits. The longest content, in hex, is within them. */
 #define SMALL_OCTETS ((size_t)32 << 10)
 #define SMALL_VALUES 2000
 
@@ -17,10 +15,10 @@ static bool fail_too_large(struct call *call)
                      BODY_MAX_OCTETS >> 20);
 }
 
-static bool find_room(struct body *body, struct call *call, size_t octets)
+static bool reserve_memory(struct body *body, struct call *call, size_t octets)
 {
-    body->has_room = client_hold(call->client, HOLDING_BODY, octets);
-    return body->has_room || call_fail_busy(call, work_name(WORK_BODY));
+    body->is_reserved = client_reserve(call->client, BUDGET_BODIES, octets);
+    return body->is_reserved || call_fail_busy(call, work_name(WORK_BODY));
 }
 
 bool body_expect(struct body *body, struct call *call)
@@ -30,73 +28,44 @@ bool body_expect(struct body *body, struct call *call)
     body->started_us = monotonic_us();
     if (octets > BODY_MAX_OCTETS)
         return fail_too_large(call);
-    bool chunked = call_header(call, MHD_HTTP_HEADER_TRANSFER_ENCODING); /* whatever the length */
+    /* A chunked body may have any size, whatever Content-Length says. body_add() reserves for it.
+     */
+    bool chunked = call_header(call, MHD_HTTP_HEADER_TRANSFER_ENCODING);
     if (!call->route->takes_body || chunked || octets <= SMALL_OCTETS)
         return true;
-    if (!find_room(body, call, octets))
+    if (!reserve_memory(body, call, octets))
         return false;
     body->data = grow(NULL, &body->capacity, octets, 1);
     return true;
 }
 
-/* No reply can be sent in the middle of a body, so one that has failed is read and let go. */
-bool body_add(struct body *body, struct call *call, struct octets part)
+/* No reply can be sent in the middle of a body, so that of a failed call is read and discarded. */
+bool body_add(struct body *body, struct call *call, struct octets piece)
 {
-    size_t size = body->size + part.size;
+    size_t size = body->size + piece.size;
     if (size > BODY_MAX_OCTETS && !call_has_failed(call))
         fail_too_large(call);
-    if (call->route->takes_body && !call_has_failed(call) &&
-        (size <= SMALL_OCTETS || body->has_room || find_room(body, call, BODY_MAX_OCTETS))) {
+    bool is_wanted = call->route->takes_body && !call_has_failed(call);
+    bool needs_memory = size > SMALL_OCTETS && !body->is_reserved;
+    if (is_wanted && (!needs_memory || reserve_memory(body, call, BODY_MAX_OCTETS))) {
         body->data = grow(body->data, &body->capacity, size, 1);
-        memcpy(body->data + body->size, part.data, part.size);
+        memcpy(body->data + body->size, piece.data, piece.size);
     }
     body->size = size;
-    return size <= 8 * BODY_MAX_OCTETS && monotonic_us() < body->started_us + UPLOAD_US;
+    return size <= DISCARDED_MAX_OCTETS && monotonic_us() < body->started_us + UPLOAD_US;
 }
 
-struct json_census json_take_census(struct octets text)
-{
-    struct json_census census = {.values = 1};
-    bool in_string = false;
-    for (size_t i = 0, depth = 0; i < text.size; i++) {
-        uint8_t c = text.data[i];
-        in_string ^= c == '"';
-        if (in_string) {
-            i += c == '\\';
-            continue;
-        }
-        bool opens = c == '[' || c == '{';
-        depth += opens;
-        depth -= depth > 0 && (c == ']' || c == '}');
-        census.depth = MAX(census.depth, depth);
-        census.values += opens || c == ',';
-        census.structures += opens || c == ':';
-    }
-    return census;
-}
-
-bool json_is_modest(struct json_census census, struct problem *problem)
-{
-    if (census.depth > NESTING_MAX)
-        return fail(problem, "is nested more than %d deep", NESTING_MAX);
-    if (census.structures > STRUCTURES_MAX)
-        return fail(problem, "has more than %d lists, objects and fields", STRUCTURES_MAX);
-    return census.values <= VALUES_MAX ||
-           fail(problem, "has more than %d values; an area takes %d entries", VALUES_MAX,
-                SELECTORS_MAX);
-}
-
-static void build(struct call *call, const char *text)
+static void parse_json(struct call *call, const char *text)
 {
     struct problem problem;
     json_error_t error;
-    struct json_census census =
+    struct json_shape shape =
         json_take_census((struct octets){(const uint8_t *)text, strlen(text)});
-    if (!json_is_modest(census, &problem)) {
+    if (!json_shape_is_allowed(shape, &problem)) {
         call_fail(call, MHD_HTTP_BAD_REQUEST, "the body %s", problem.text);
         return;
     }
-    if (census.values > SMALL_VALUES && !call_take_turn(call, WORK_BODY))
+    if (shape.values > SMALL_VALUES && !call_acquire_permit(call, WORK_BODY))
         return;
     call->body = json_loads(text, JSON_REJECT_DUPLICATES | JSON_DECODE_ANY, &error);
     if (!call->body)
@@ -107,17 +76,17 @@ static void build(struct call *call, const char *text)
 bool body_parse(struct body *body, struct call *call)
 {
     struct problem problem;
-    bool guessed;
+    bool encoding_was_guessed;
     if (!body->data || !body->size)
         return true;
-    if (body->size > SMALL_OCTETS && !call_take_turn(call, WORK_BODY))
+    if (body->size > SMALL_OCTETS && !call_acquire_permit(call, WORK_BODY))
         return false;
     /* Windows tools write byte-order marks and UTF-16. A code page could garble an alarm. */
-    char *text = text_decode((struct octets){(uint8_t *)body->data, body->size}, "UTF-8", &guessed,
-                             &problem);
+    char *text = text_decode((struct octets){(uint8_t *)body->data, body->size}, "UTF-8",
+                             &encoding_was_guessed, &problem);
     if (!text)
         return call_fail(call, MHD_HTTP_BAD_REQUEST, "the body: %s", problem.text);
-    build(call, text);
+    parse_json(call, text);
     free(text);
     return call->body;
 }

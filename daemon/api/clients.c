@@ -1,6 +1,7 @@
 #include "daemon/api/clients.h"
 
-#include "daemon/api/turns.h"
+#include "daemon/api/throttle.h"
+#include "daemon/timed_wait.h"
 #include "lib/loop.h"
 
 /* How long a client may keep the daemon waiting before it can be dropped for another. */
@@ -9,17 +10,19 @@
 #define LOG_QUIET_US (10 * SECOND_US)
 #define RECHECK_US (20 * MS_US)
 
-static const size_t budget_octets[HOLDINGS] = {
-    [HOLDING_BODY] = (size_t)16 << 20, [HOLDING_REPLY] = (size_t)64 << 20};
+static const size_t budget_octets[BUDGETS] = {
+    [BUDGET_BODIES] = (size_t)16 << 20, [BUDGET_REPLIES] = (size_t)64 << 20};
 
 struct client {
     struct clients *clients;
     LIST_ENTRY(client) siblings;
     int fd;
-    uint64_t host_key;
-    bool trusted, working, dropped;
-    int64_t waited_for_since_us;
-    size_t held_octets[HOLDINGS];
+    uint64_t host_key; /* the same for all clients at one IP address */
+    bool trusted;
+    bool working;                /* the daemon is working for it */
+    bool dropped;                /* its socket is shut down, but its thread has yet to remove it */
+    int64_t waited_for_since_us; /* since when the daemon has been waiting for it */
+    size_t reserved_octets[BUDGETS];
 };
 
 void clients_init(struct clients *clients)
@@ -29,7 +32,7 @@ void clients_init(struct clients *clients)
     clients->limit = CLIENTS_MAX;
 }
 
-static void unlock_changed(struct clients *clients)
+static void wake_and_unlock(struct clients *clients)
 {
     pthread_cond_broadcast(&clients->changed);
     pthread_mutex_unlock(&clients->lock);
@@ -39,13 +42,13 @@ void clients_close(struct clients *clients)
 {
     pthread_mutex_lock(&clients->lock);
     clients->closing = true;
-    unlock_changed(clients);
+    wake_and_unlock(clients);
 }
 
 static bool can_drop(const struct client *c, int64_t now_us)
 {
-    return !c->working && !c->dropped &&
-           now_us >= c->waited_for_since_us + (c->trusted ? TRUSTED_GRACE_US : STRANGER_GRACE_US);
+    int64_t grace_us = c->trusted ? TRUSTED_GRACE_US : STRANGER_GRACE_US;
+    return !c->working && !c->dropped && now_us >= c->waited_for_since_us + grace_us;
 }
 
 /* Its own thread sees the end of the stream, and tidies up. */
@@ -54,9 +57,9 @@ static void drop(struct client *c)
     c->dropped = true;
     shutdown(c->fd, SHUT_RDWR);
     pthread_cond_broadcast(&c->clients->changed);
-    if (monotonic_us() < c->clients->quiet_until_us)
+    if (monotonic_us() < c->clients->log_quiet_until_us)
         return;
-    c->clients->quiet_until_us = monotonic_us() + LOG_QUIET_US;
+    c->clients->log_quiet_until_us = monotonic_us() + LOG_QUIET_US;
     log_line(LOG_WARNING, "admin: dropping idle or slow HTTP clients, to make room for others");
 }
 
@@ -72,7 +75,7 @@ static size_t count_from_host(const struct clients *clients, uint64_t host_key)
 /* Of the host with the most connections, the one that has kept the daemon waiting longest. Every
  * client starts as a stranger, so strangers keep a quarter of the places; beyond that they can
  * only push each other out. */
-static struct client *choose_for_place(const struct clients *clients)
+static struct client *choose_to_free_place(const struct clients *clients)
 {
     struct client *c, *chosen = NULL;
     size_t strangers = 0, staying = 0, most = 0;
@@ -82,8 +85,9 @@ static struct client *choose_for_place(const struct clients *clients)
     }
     if (staying < clients->limit)
         return NULL;
+    bool only_strangers = strangers > clients->limit / 4;
     LIST_FOREACH (c, &clients->list, siblings) {
-        if (c->working || c->dropped || (c->trusted && strangers > clients->limit / 4))
+        if (c->working || c->dropped || (c->trusted && only_strangers))
             continue;
         size_t count = count_from_host(clients, c->host_key);
         if (!chosen || count > most ||
@@ -99,7 +103,7 @@ bool clients_make_room(struct clients *clients)
 {
     pthread_mutex_lock(&clients->lock);
     while (clients->count >= clients->limit && !clients->closing) {
-        struct client *chosen = choose_for_place(clients);
+        struct client *chosen = choose_to_free_place(clients);
         if (chosen && can_drop(chosen, monotonic_us()))
             drop(chosen);
         wait_until(&clients->changed, &clients->lock, monotonic_us() + RECHECK_US);
@@ -150,7 +154,7 @@ struct client *client_add(struct clients *clients, int fd, const union address *
     LIST_INSERT_HEAD(&clients->list, c, siblings);
     clients->count++;
     clients->arrivals++;
-    unlock_changed(clients);
+    wake_and_unlock(clients);
     return c;
 }
 
@@ -159,7 +163,7 @@ void client_remove(struct client *c)
     pthread_mutex_lock(&c->clients->lock);
     LIST_REMOVE(c, siblings);
     c->clients->count--;
-    unlock_changed(c->clients);
+    wake_and_unlock(c->clients);
     free(c);
 }
 
@@ -187,57 +191,58 @@ void client_end_work(struct client *c)
     pthread_mutex_unlock(&c->clients->lock);
 }
 
-/* The slowest holder, unless those already dropped will leave enough. */
-static struct client *choose_for_memory(const struct clients *clients, enum holding holding,
-                                        size_t octets)
+/* Of the clients that hold some of this budget, the one that has kept the daemon waiting longest.
+ * NULL if those already dropped will free enough. */
+static struct client *choose_to_free_memory(const struct clients *clients, enum budget budget,
+                                            size_t octets)
 {
     struct client *c, *chosen = NULL;
     int64_t now_us = monotonic_us();
     LIST_FOREACH (c, &clients->list, siblings) {
-        octets += c->dropped ? 0 : c->held_octets[holding];
-        if (c->held_octets[holding] && can_drop(c, now_us) &&
+        octets += c->dropped ? 0 : c->reserved_octets[budget];
+        if (c->reserved_octets[budget] && can_drop(c, now_us) &&
             (!chosen || c->waited_for_since_us < chosen->waited_for_since_us))
             chosen = c;
     }
-    return octets > budget_octets[holding] ? chosen : NULL;
+    return octets > budget_octets[budget] ? chosen : NULL;
 }
 
-/* One that is larger than the whole budget goes alone. */
-static bool fits(const struct clients *clients, enum holding holding, size_t octets)
+/* A reservation that is larger than the whole budget fits if it is the only one. */
+static bool fits(const struct clients *clients, enum budget budget, size_t octets)
 {
-    size_t held = clients->held_octets[holding];
-    return !held || held + octets <= budget_octets[holding];
+    size_t reserved = clients->reserved_octets[budget];
+    return !reserved || reserved + octets <= budget_octets[budget];
 }
 
-bool client_hold(struct client *c, enum holding holding, size_t octets)
+bool client_reserve(struct client *c, enum budget budget, size_t octets)
 {
     struct clients *clients = c->clients;
     int64_t until_us = monotonic_us() + BUSY_WAIT_US;
     pthread_mutex_lock(&clients->lock);
-    while (!fits(clients, holding, octets) && !c->dropped && !clients->closing &&
+    while (!fits(clients, budget, octets) && !c->dropped && !clients->closing &&
            monotonic_us() < until_us) {
-        struct client *chosen = choose_for_memory(clients, holding, octets);
+        struct client *chosen = choose_to_free_memory(clients, budget, octets);
         if (chosen)
             drop(chosen);
         wait_until(&clients->changed, &clients->lock, monotonic_us() + RECHECK_US);
     }
-    bool held = fits(clients, holding, octets);
-    if (held) {
-        c->held_octets[holding] += octets;
-        clients->held_octets[holding] += octets;
+    bool reserved = fits(clients, budget, octets);
+    if (reserved) {
+        c->reserved_octets[budget] += octets;
+        clients->reserved_octets[budget] += octets;
         c->waited_for_since_us = monotonic_us();
     }
     pthread_mutex_unlock(&clients->lock);
-    return held;
+    return reserved;
 }
 
 void client_end_request(struct client *c)
 {
     pthread_mutex_lock(&c->clients->lock);
-    for (enum holding holding = 0; holding < HOLDINGS; holding++) {
-        c->clients->held_octets[holding] -= c->held_octets[holding];
-        c->held_octets[holding] = 0;
+    for (enum budget budget = 0; budget < BUDGETS; budget++) {
+        c->clients->reserved_octets[budget] -= c->reserved_octets[budget];
+        c->reserved_octets[budget] = 0;
     }
     c->working = false;
-    unlock_changed(c->clients);
+    wake_and_unlock(c->clients);
 }

@@ -4,9 +4,9 @@
 #include <stddef.h>
 
 struct embedded {
-    const char *name;
+    const char *name; /* without its folder */
     const unsigned char *data;
-    size_t size;
+    size_t size; /* in octets */
 };
 
 extern const struct embedded embedded_files[]; /* ends with a NULL name */

@@ -52,6 +52,23 @@ static bool check_tls(const struct guard *guard, struct problem *problem)
            fail(problem, "[admin] tls_certificate and tls_key: %s", gnutls_strerror(result));
 }
 
+static bool has_token(const struct guard *guard)
+{
+    return guard->token || guard->read_token;
+}
+
+static bool check_token_settings(const struct guard *guard, bool loopback, struct problem *problem)
+{
+    if (guard->token && guard->read_token && strcmp(guard->token, guard->read_token) == 0)
+        return fail(problem, "[admin] the read-only token is the same as the other");
+    if (!loopback && !has_token(guard))
+        return fail(
+            problem,
+            "[admin] listens beyond loopback, so it needs a token: set token_file, or pass the "
+            "systemd credential \"token\"");
+    return true;
+}
+
 bool guard_load(struct guard *guard, const struct config *config, bool loopback,
                 struct problem *problem)
 {
@@ -60,13 +77,7 @@ bool guard_load(struct guard *guard, const struct config *config, bool loopback,
            load_token(config->read_token_file, "read-token", &guard->read_token, problem) &&
            load_pem(config->tls_certificate, &guard->tls_certificate, problem) &&
            load_pem(config->tls_key, &guard->tls_key, problem) && check_tls(guard, problem) &&
-           (!guard->token || !guard->read_token || strcmp(guard->token, guard->read_token) != 0 ||
-            fail(problem, "[admin] the read-only token is the same as the other")) &&
-           (loopback || guard->token || guard->read_token ||
-            fail(
-                problem,
-                "[admin] listens beyond loopback, so it needs a token: set token_file, or pass the "
-                "systemd credential \"token\""));
+           check_token_settings(guard, loopback, problem);
 }
 
 void guard_free(struct guard *guard)
@@ -86,18 +97,28 @@ static bool is_token(const char *given, const char *token)
     return gnutls_memcmp(a, b, sizeof a) == 0 && token;
 }
 
+/* Empty if the request has none. */
+static const char *bearer_token(const struct call *call)
+{
+    static const char scheme[] = "Bearer ";
+    const char *header = call_header(call, MHD_HTTP_HEADER_AUTHORIZATION);
+    if (!header || strncasecmp(header, scheme, strlen(scheme)) != 0)
+        return "";
+    const char *token = header + strlen(scheme);
+    return token + strspn(token, " ");
+}
+
 static bool check_token(const struct guard *guard, struct call *call)
 {
-    const char *given = call_header(call, MHD_HTTP_HEADER_AUTHORIZATION);
-    given =
-        given && strncasecmp(given, "Bearer ", 7) == 0 ? given + 7 + strspn(given + 7, " ") : "";
-    bool writes = is_token(given, guard->token), reads = is_token(given, guard->read_token);
-    if (call->route->access == ACCESS_OPEN || writes ||
-        (reads && call->route->access == ACCESS_READ))
+    const char *given = bearer_token(call);
+    bool may_write = is_token(given, guard->token), may_read = is_token(given, guard->read_token);
+    if (call->route->access == ACCESS_OPEN || may_write ||
+        (may_read && call->route->access == ACCESS_READ))
         return true;
-    return reads ? call_fail(call, MHD_HTTP_FORBIDDEN, "this token is read-only")
-                 : call_fail(call, MHD_HTTP_UNAUTHORIZED,
-                             "this needs the header \"Authorization: Bearer\" with a valid token");
+    return may_read
+               ? call_fail(call, MHD_HTTP_FORBIDDEN, "this token is read-only")
+               : call_fail(call, MHD_HTTP_UNAUTHORIZED,
+                           "this needs the header \"Authorization: Bearer\" with a valid token");
 }
 
 /* Another site can point a name of its own at this address, and the browser would then take our
@@ -145,7 +166,6 @@ bool guard_admits(const struct guard *guard, struct call *call)
 {
     const char *host = call_header(call, MHD_HTTP_HEADER_HOST);
     host = host ? host : "";
-    return (guard->token || guard->read_token ? check_token(guard, call)
-                                              : check_host(guard, call, host)) &&
-           check_origin(call, host) && check_content_type(call);
+    bool is_known = has_token(guard) ? check_token(guard, call) : check_host(guard, call, host);
+    return is_known && check_origin(call, host) && check_content_type(call);
 }

@@ -1,12 +1,25 @@
-/* Every route, and the files that are built into the program. */
-#include "daemon/api/call.h"
+#include "daemon/api/routes.h"
 
-#include "daemon/api/embedded.h"
+#include "daemon/api/handlers/capture.h"
+#include "daemon/api/handlers/cells.h"
+#include "daemon/api/handlers/delivery.h"
+#include "daemon/api/handlers/event_stream.h"
+#include "daemon/api/handlers/files.h"
+#include "daemon/api/handlers/history.h"
+#include "daemon/api/handlers/kill.h"
+#include "daemon/api/handlers/metrics.h"
+#include "daemon/api/handlers/peers.h"
+#include "daemon/api/handlers/status.h"
+#include "daemon/api/handlers/timeline.h"
+#include "daemon/api/handlers/warnings.h"
+#include "daemon/api/handlers/write.h"
 
 #define V1 "/api/v1"
 #define PAGED "offset limit "
 #define BODY true
 #define NO_BODY false
+
+static void get_index(struct call *call);
 
 // clang-format off
 const struct route routes[] = {
@@ -29,7 +42,7 @@ const struct route routes[] = {
     {"GET",    V1 "/nodes",                 get_nodes,           ACCESS_READ,  NO_BODY, PAGED "search rat state "},
     {"GET",    V1 "/peers",                 get_peers,           ACCESS_READ,  NO_BODY, PAGED "interface "},
     {"GET",    V1 "/history",               get_history,         ACCESS_READ,  NO_BODY, PAGED "interface warning "},
-    {"GET",    V1 "/history/{number}",      get_record,          ACCESS_READ,  NO_BODY, NULL},
+    {"GET",    V1 "/history/{number}",      get_history_entry,   ACCESS_READ,  NO_BODY, NULL},
     {"GET",    V1 "/events",                get_events,          ACCESS_READ,  NO_BODY, NULL},
     {"POST",   V1 "/reset",                 post_reset,          ACCESS_WRITE, BODY,    NULL},
     {"POST",   V1 "/reload",                post_reload,         ACCESS_WRITE, NO_BODY, NULL},
@@ -42,32 +55,12 @@ const struct route routes[] = {
 };
 // clang-format on
 
-void get_index(struct call *call)
+static void get_index(struct call *call)
 {
     json_t *list = json_array();
     for (const struct route *route = routes; route->path; route++)
         json_array_append_new(list,
                               json_pack("{ss ss ss}", "method", route->method, "path", route->path,
-                                        "query", route->query ? route->query : ""));
+                                        "query", route->query_names ? route->query_names : ""));
     call->reply = json_pack("{so}", "routes", list);
-}
-
-void get_file(struct call *call)
-{
-    static const char *const types[][2] = {{".html", "text/html; charset=utf-8"},
-                                           {".js", "text/javascript; charset=utf-8"},
-                                           {".css", "text/css; charset=utf-8"},
-                                           {".svg", "image/svg+xml"},
-                                           {".json", "application/json"}};
-    const char *name = strrchr(call->route->path, '/') + 1;
-    name = !*name ? "index.html" : *name == '{' ? call->parameter : name;
-    for (const struct embedded *file = embedded_files; file->name; file++) {
-        for (size_t i = 0; i < COUNT(types) && strcmp(file->name, name) == 0; i++) {
-            if (strcmp(strrchr(name, '.'), types[i][0]) == 0) {
-                call_send(call, types[i][1], new_copy(file->data, file->size), file->size);
-                return;
-            }
-        }
-    }
-    call_fail(call, MHD_HTTP_NOT_FOUND, "there is no such file");
 }

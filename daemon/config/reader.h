@@ -5,6 +5,7 @@
 
 #include "lib/config/config.h"
 
-/* As config_load(), but it gives up after a while, or when `closing` becomes true. */
+/* As config_load(), but it gives up after a while, or when *closing becomes true. It blocks, so it
+ * does not belong on the loop. */
 struct config *config_load_in_time(const char *path, const atomic_bool *closing,
                                    struct problem *problem);

@@ -1,24 +1,26 @@
-#include "daemon/api/reading.h"
+#include "daemon/config/reader.h"
 
-#include "daemon/api/turns.h"
+#include "daemon/timed_wait.h"
 #include "lib/loop.h"
 
-#define READING_S 15
-#define READERS_MAX 4 /* a few may hang for good, and a mended file still be read */
+#define READ_LIMIT_S 15
+/* A few readers may hang for good, and a file that has been mended can still be read. */
+#define READERS_MAX 4
 #define RECHECK_US (100 * MS_US)
 
-struct reading {
+struct reader {
     char *path;
-    struct config *config;
+    struct config *config; /* NULL if it is not valid */
     struct problem problem;
-    bool done, abandoned;
+    bool done;
+    bool abandoned; /* nobody waits any more, so its own thread frees it */
 };
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static pthread_cond_t finished = PTHREAD_COND_INITIALIZER;
-static atomic_uint readers;
+static atomic_uint running_readers;
 
-static void reading_free(struct reading *r)
+static void reader_free(struct reader *r)
 {
     free(r->path);
     free(r);
@@ -26,9 +28,9 @@ static void reading_free(struct reading *r)
 
 static void *read_files(void *user)
 {
-    struct reading *r = user;
+    struct reader *r = user;
     r->config = config_load(r->path, &r->problem);
-    readers--;
+    running_readers--;
     pthread_mutex_lock(&lock);
     bool abandoned = r->abandoned;
     r->done = true;
@@ -37,28 +39,28 @@ static void *read_files(void *user)
     if (abandoned && r->config)
         config_free(r->config);
     if (abandoned)
-        reading_free(r);
+        reader_free(r);
     return NULL;
 }
 
-static bool start(struct reading *r, struct problem *problem)
+static bool start(struct reader *r, struct problem *problem)
 {
     pthread_t thread;
-    bool too_many = ++readers > READERS_MAX;
+    bool too_many = ++running_readers > READERS_MAX;
     int error = too_many ? 0 : pthread_create(&thread, NULL, read_files, r);
     if (!too_many && !error) {
         pthread_detach(thread);
         return true;
     }
-    readers--;
+    running_readers--;
     return too_many ? fail(problem, "%d earlier reloads still hang on their files", READERS_MAX)
                     : fail(problem, "cannot start a thread: %s", strerrordesc_np(error));
 }
 
-/* If not, the reading is its thread's to free. */
-static bool ends_in_time(struct reading *r, const atomic_bool *closing)
+/* If it does not, the reader is abandoned. */
+static bool ends_in_time(struct reader *r, const atomic_bool *closing)
 {
-    int64_t until_us = monotonic_us() + READING_S * SECOND_US;
+    int64_t until_us = monotonic_us() + READ_LIMIT_S * SECOND_US;
     pthread_mutex_lock(&lock);
     while (!r->done && !*closing && monotonic_us() < until_us)
         wait_until(&finished, &lock, monotonic_us() + RECHECK_US);
@@ -71,21 +73,22 @@ static bool ends_in_time(struct reading *r, const atomic_bool *closing)
 struct config *config_load_in_time(const char *path, const atomic_bool *closing,
                                    struct problem *problem)
 {
-    struct reading *r = NEW(struct reading);
+    struct reader *r = NEW(struct reader);
     r->path = must(strdup(path));
     if (!start(r, problem)) {
-        reading_free(r);
+        reader_free(r);
         return NULL;
     }
     if (!ends_in_time(r, closing)) {
         if (*closing) // NOLINT(clang-analyzer-unix.Malloc): the thread frees it
             fail(problem, "the daemon is stopping");
         else
-            fail(problem, "%s, or a file that it names, was not read within %d s", path, READING_S);
+            fail(problem, "%s, or a file that it names, was not read within %d s", path,
+                 READ_LIMIT_S);
         return NULL;
     }
     struct config *config = r->config;
     *problem = r->problem;
-    reading_free(r);
+    reader_free(r);
     return config;
 }

@@ -1,18 +1,27 @@
-/* The delivery report: what was sent in each cell, and what its phones said of it. */
-#include "daemon/api/call.h"
+#include "daemon/api/handlers/delivery.h"
 
+#include "daemon/api/listing.h"
+#include "daemon/api/query.h"
+#include "daemon/report.h"
 #include "sched/reach.h"
 #include "sched/verdict.h"
 
 #define ENBS_SHOWN 100
 
+/* Sums over the cells that have been visited so far. */
 struct totals {
-    const char *wanted; /* the verdict of the cells to list */
-    int64_t now_us;
-    uint64_t expected[2], got[2], broadcasts;
-    int32_t worst_ms[2];
-    size_t cells[VERDICTS], cells_sent, cells_lenient;
-    enum verdict of_cells;
+    const char *listed_verdict; /* only cells with this verdict are listed; NULL for all */
+    int64_t now_us;             /* all cells are judged as at this time */
+
+    /* By enum part. */
+    uint64_t expected[2], got[2]; /* phones that should have the part, and that have it */
+    int32_t worst_ms[2];          /* from arrival to the last phone that has it; -1 if none has */
+
+    uint64_t broadcasts;
+    size_t cells[VERDICTS];       /* how many have each verdict */
+    size_t cells_sent;            /* that have paged or broadcast */
+    size_t cells_with_old_phones; /* whose simulator does not say that its phones are strict */
+    enum verdict of_cells;        /* the verdict that stands for them all */
 };
 
 static json_t *ms_or_null(int32_t ms)
@@ -20,14 +29,15 @@ static json_t *ms_or_null(int32_t ms)
     return ms < 0 ? json_null() : json_integer(ms);
 }
 
-/* "Alerted" is by the primary notification, or by the text of a warning that has none. */
+/* A phone counts as alerted when it has the primary notification, or the text if the warning has
+ * no primary notification. */
 static void describe_counts(json_t *json, bool has_primary, const uint64_t expected[2],
                             const uint64_t got[2], const int32_t median_ms[2],
                             const int32_t worst_ms[2])
 {
-    enum part first = has_primary ? PART_PRIMARY : PART_TEXT;
-    SET_NUMBER(json, "phones_total", expected[first]);
-    SET_NUMBER(json, "phones_alerted", got[first]);
+    enum part alerting = has_primary ? PART_PRIMARY : PART_TEXT;
+    SET_NUMBER(json, "phones_total", expected[alerting]);
+    SET_NUMBER(json, "phones_alerted", got[alerting]);
     SET(json, "median_primary_ms", ms_or_null(median_ms[PART_PRIMARY]));
     SET(json, "worst_primary_ms", ms_or_null(worst_ms[PART_PRIMARY]));
     SET_NUMBER(json, "text_total", expected[PART_TEXT]);
@@ -36,12 +46,12 @@ static void describe_counts(json_t *json, bool has_primary, const uint64_t expec
     SET(json, "worst_text_ms", ms_or_null(worst_ms[PART_TEXT]));
 }
 
-static json_t *describe_kind(const struct cell_record *t, const struct kind_verdict *kind)
+static json_t *describe_kind(const struct cell_record *record, const struct kind_verdict *kind)
 {
     const struct tally *tally = &kind->tally;
     json_t *json = json_pack("{ss ss ss*}", "kind", tally->kind->name, "verdict",
                              verdict_names[kind->verdict], "why", kind->why);
-    describe_counts(json, t->has_primary, (uint64_t[]){kind->expected[0], kind->expected[1]},
+    describe_counts(json, record->has_primary, (uint64_t[]){kind->expected[0], kind->expected[1]},
                     (uint64_t[]){tally->got[0].count, tally->got[1].count},
                     (int32_t[]){tally->got[0].median_ms, tally->got[1].median_ms},
                     (int32_t[]){tally->got[0].worst_ms, tally->got[1].worst_ms});
@@ -52,24 +62,25 @@ static json_t *describe_kind(const struct cell_record *t, const struct kind_verd
     return json;
 }
 
-static json_t *describe_cell(const struct cell_record *t, const struct cell_verdict *judged)
+static json_t *describe_cell_delivery(const struct cell_record *record,
+                                      const struct cell_verdict *judged)
 {
     json_t *phones = json_array();
     for (size_t i = 0; i < judged->kind_count; i++)
-        json_array_append_new(phones, describe_kind(t, &judged->kinds[i]));
-    return json_pack("{ss ss so so}", "name", t->cell->config.name, "verdict",
-                     verdict_names[judged->verdict], "sent", report_cell_record(t), "phones",
+        json_array_append_new(phones, describe_kind(record, &judged->kinds[i]));
+    return json_pack("{ss ss so so}", "name", record->cell->config.name, "verdict",
+                     verdict_names[judged->verdict], "sent", describe_cell_record(record), "phones",
                      phones);
 }
 
-static void add_cell(struct totals *totals, const struct cell_record *t,
+static void add_cell(struct totals *totals, const struct cell_record *record,
                      const struct cell_verdict *judged)
 {
     totals->cells[judged->verdict]++;
     totals->of_cells = MAX(totals->of_cells, judged->verdict);
-    totals->cells_sent += t->first_page_us || t->sent;
-    totals->cells_lenient += t->population && !t->population->is_strict;
-    totals->broadcasts += t->sent;
+    totals->cells_sent += record->first_page_us || record->sent;
+    totals->cells_with_old_phones += record->population && !record->population->is_strict;
+    totals->broadcasts += record->sent;
     for (const struct kind_verdict *kind = judged->kinds; kind < judged->kinds + judged->kind_count;
          kind++) {
         for (enum part part = PART_PRIMARY; part <= PART_TEXT; part++) {
@@ -99,7 +110,7 @@ static json_t *describe_refused_enbs(const struct daemon *d)
 }
 
 /* What the verdict cannot vouch for, or NULL. */
-static json_t *describe_doubt(const struct warning *w, const struct totals *totals)
+static json_t *describe_caveat(const struct warning *w, const struct totals *totals)
 {
     if (w->restored)
         return json_string("The daemon has restarted since this warning came. What phones reported "
@@ -108,10 +119,10 @@ static json_t *describe_doubt(const struct warning *w, const struct totals *tota
         return json_sprintf("The nodes have no model phones in %zu of %zu cells. There, only what "
                             "was sent is known.",
                             totals->cells[VERDICT_NO_PHONES], w->count);
-    if (totals->cells_lenient)
+    if (totals->cells_with_old_phones)
         return json_sprintf("In %zu of %zu cells the model phones are those of an older simulator, "
                             "which accept some warnings that real phones miss.",
-                            totals->cells_lenient, w->count);
+                            totals->cells_with_old_phones, w->count);
     return NULL;
 }
 
@@ -137,8 +148,8 @@ static void summarise(struct call *call, const struct totals *totals)
     const struct warning *w = call->warning;
     json_t *cells = json_object(), *curve = json_object();
     int32_t median_ms[2];
-    for (enum verdict j = 0; j < VERDICTS; j++)
-        SET_NUMBER(cells, verdict_names[j], totals->cells[j]);
+    for (enum verdict verdict = 0; verdict < VERDICTS; verdict++)
+        SET_NUMBER(cells, verdict_names[verdict], totals->cells[verdict]);
     for (enum part part = PART_PRIMARY; part <= PART_TEXT; part++) {
         SET(curve, part == PART_TEXT ? "text" : "primary",
             describe_curve(w->reception ? w->reception->curve[part] : NULL, totals->expected[part],
@@ -149,7 +160,7 @@ static void summarise(struct call *call, const struct totals *totals)
     json_t *json = call->reply = json_pack("{sI ss ss* si so*}", "id", (json_int_t)w->id, "verdict",
                                            verdict_names[judge_warning(w, totals->of_cells)], "why",
                                            shortfall ? shortfall->detail : NULL, "limit_ms",
-                                           PRIMARY_LIMIT_MS, "note", describe_doubt(w, totals));
+                                           PRIMARY_LIMIT_MS, "note", describe_caveat(w, totals));
     describe_counts(json, w->payload->message.has_primary, totals->expected, totals->got, median_ms,
                     totals->worst_ms);
     SET(json, "text_heard",
@@ -161,33 +172,33 @@ static void summarise(struct call *call, const struct totals *totals)
     SET(json, "sent",
         json_pack("{sI sI}", "cells", (json_int_t)totals->cells_sent, "broadcasts",
                   (json_int_t)totals->broadcasts));
-    SET(json, "findings", report_findings(&w->findings));
+    SET(json, "findings", describe_findings(&w->findings));
     SET(json, "cells_by_verdict", cells);
     SET(json, "curve", curve);
 }
 
 static enum visit visit_record(struct call *call, size_t index, json_t **row)
 {
-    struct totals *totals = call->state;
+    struct totals *totals = call->context;
     if (index >= call->warning->count) {
         summarise(call, totals);
         return VISIT_END;
     }
-    const struct cell_record *t = &call->warning->records[index];
+    const struct cell_record *record = &call->warning->records[index];
     struct cell_verdict judged;
-    judge_cell(call->warning, t, totals->now_us, &judged);
-    add_cell(totals, t, &judged);
-    if (totals->wanted && totals->wanted != verdict_names[judged.verdict])
+    judge_cell(call->warning, record, totals->now_us, &judged);
+    add_cell(totals, record, &judged);
+    if (totals->listed_verdict && totals->listed_verdict != verdict_names[judged.verdict])
         return VISIT_SKIP;
     if (row)
-        *row = describe_cell(t, &judged);
+        *row = describe_cell_delivery(record, &judged);
     return VISIT_MATCH;
 }
 
 void get_delivery(struct call *call)
 {
     struct totals totals = {.now_us = monotonic_us(), .worst_ms = {-1, -1}};
-    call->state = &totals;
-    if (call_choice(call, "verdict", verdict_names, VERDICTS, &totals.wanted))
-        call_list(call, "cells", PAGE_DEFAULT, visit_record);
+    call->context = &totals;
+    if (query_choice(call, "verdict", verdict_names, VERDICTS, &totals.listed_verdict))
+        listing_run(call, "cells", LISTING_DEFAULT_ROWS, visit_record);
 }

@@ -1,0 +1,129 @@
+#include "daemon/api/handlers/history.h"
+
+#include "daemon/api/json_shape.h"
+#include "daemon/api/listing.h"
+#include "daemon/api/query.h"
+#include "daemon/report.h"
+
+#define DEFAULT_ROWS 50
+#define SHOWN_OCTETS_MAX 65536 /* of a JSON body, and of one entry's answers */
+#define OCTETS_WITHOUT_PERMIT 65536
+
+struct search {
+    const char *interface;  /* NULL for any */
+    uint32_t warning_id;    /* 0 for any */
+    uint64_t newest_number; /* when the listing began, so that later entries do not shift it */
+    struct history_entry *found[LISTING_MAX_ROWS]; /* those on the page; referenced */
+    size_t count;
+};
+
+static json_t *describe_request_or_answer(enum interface interface, struct octets encoded)
+{
+    if (interface != INTERFACE_REST)
+        return describe_pdu(ap_protocol_named(interface_names[interface]), encoded);
+    struct problem unused;
+    bool shown = encoded.size <= SHOWN_OCTETS_MAX &&
+                 json_shape_is_allowed(json_take_census(encoded), &unused);
+    json_t *json = shown ? json_loadb((const char *)encoded.data, encoded.size, 0, NULL) : NULL;
+    return json_pack("{sI so*}", "octets", (json_int_t)encoded.size, "body", json);
+}
+
+static void add_pdus(json_t *json, const struct exchange *x)
+{
+    json_t *answers = json_array();
+    for (size_t i = 0, shown = 0; i < x->answer_count && shown < SHOWN_OCTETS_MAX;
+         shown += x->answers[i++].size)
+        json_array_append_new(answers, describe_request_or_answer(x->interface, x->answers[i]));
+    SET(json, "request",
+        x->request.size ? describe_request_or_answer(x->interface, x->request) : json_null());
+    SET(json, "answers", answers);
+    SET_NUMBER(json, "answer_count", x->answer_count);
+}
+
+static enum visit visit_entry(struct call *call, size_t index, json_t **row)
+{
+    struct search *search = call->context;
+    const struct history *history = &call->daemon->history;
+    if (index == 0)
+        search->newest_number = history->next_number - 1;
+    struct history_entry *entry = history_get(history, search->newest_number - index);
+    if (!entry)
+        return VISIT_END;
+    if ((search->interface && search->interface != interface_names[entry->exchange.interface]) ||
+        (search->warning_id && search->warning_id != entry->exchange.warning_id))
+        return VISIT_SKIP;
+    if (row) {
+        search->found[search->count++] = history_entry_ref(entry);
+        *row = describe_history_entry(entry);
+    }
+    return VISIT_MATCH;
+}
+
+static bool may_decode(struct call *call, struct history_entry *const *entries, size_t count)
+{
+    size_t octets = 0;
+    for (size_t i = 0; i < count; i++)
+        octets += entries[i]->packed_pdus.size;
+    return octets <= OCTETS_WITHOUT_PERMIT || call_acquire_permit(call, WORK_LISTING);
+}
+
+/* Built JSON can take thirty times the room of its text, so only one request is built at a time. */
+static void send_requests(struct call *call, const struct search *search)
+{
+    char *text;
+    size_t size;
+    FILE *out = must(open_memstream(&text, &size));
+    fprintf(out, "{\"total\":%lld,\"offset\":%lld,\"requests\":[",
+            json_integer_value(json_object_get(call->reply, "total")),
+            json_integer_value(json_object_get(call->reply, "offset")));
+    for (size_t i = 0; i < search->count; i++) {
+        json_t *row = json_array_get(json_object_get(call->reply, "requests"), i);
+        add_pdus(row, &search->found[i]->exchange);
+        char *row_text = reply_text(row);
+        json_object_clear(row);
+        fprintf(out, "%s%s", i ? "," : "", row_text);
+        free(row_text);
+    }
+    fputs("]}\n", out);
+    if (ferror(out) || fclose(out) != 0)
+        abort_for_memory();
+    call_send(call, "application/json", text, size);
+}
+
+void get_history(struct call *call)
+{
+    struct search *search = call->context = NEW(struct search);
+    if (query_choice(call, "interface", interface_names, INTERFACES, &search->interface) &&
+        query_number(call, "warning", UINT32_MAX, &search->warning_id) &&
+        listing_run(call, "requests", DEFAULT_ROWS, visit_entry) &&
+        may_decode(call, search->found, search->count))
+        send_requests(call, search);
+    for (size_t i = 0; i < search->count; i++)
+        history_entry_unref(search->found[i]);
+    free(search);
+}
+
+static void find_entry(struct call *call)
+{
+    uint32_t number;
+    struct history_entry *entry = number_parse(call->path_parameter, UINT32_MAX, &number)
+                                      ? history_get(&call->daemon->history, number)
+                                      : NULL;
+    if (entry)
+        call->context = history_entry_ref(entry);
+    else
+        call_fail(call, MHD_HTTP_NOT_FOUND, "the history has no request \"%s\"",
+                  call->path_parameter);
+}
+
+void get_history_entry(struct call *call)
+{
+    if (!call_run(call, find_entry))
+        return;
+    struct history_entry *entry = call->context;
+    if (may_decode(call, &entry, 1)) {
+        call->reply = describe_history_entry(entry);
+        add_pdus(call->reply, &entry->exchange);
+    }
+    history_entry_unref(entry);
+}

@@ -1,0 +1,6 @@
+/* The list of CBCs and MMEs. */
+#pragma once
+
+#include "daemon/api/call.h"
+
+void get_peers(struct call *call);

@@ -1,0 +1,16 @@
+/* What a JSON text would cost to parse, measured before it is parsed. Parsed JSON takes many times
+ * the memory of its text. */
+#pragma once
+
+#include "lib/log.h"
+
+/* The counts are never too low, even if the text is not JSON. */
+struct json_shape {
+    size_t values;
+    size_t structures; /* lists, objects and the keys of objects */
+    size_t depth;      /* of the deepest nesting */
+};
+
+struct json_shape json_take_census(struct octets text);
+/* Whether a request could have this shape, and if not, why. */
+bool json_shape_is_allowed(struct json_shape shape, struct problem *problem);
