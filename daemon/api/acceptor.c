@@ -10,9 +10,10 @@
 #define PAUSE_MS 100
 #define OWN_DESCRIPTORS 32 /* the loop, listeners, the store, the log and a reload's files */
 #define CBC_DESCRIPTORS ((size_t)2 * CBC_LINKS_MAX) /* SABP and SBc-AP */
-#define CLIENTS_MIN 8        /* an operator must be able to look, and to warn */
-#define RECOUNT_US SECOND_US /* a reload or prlimit(1) can change how many descriptors are spare   \
-                              */
+#define CLIENTS_MIN 8 /* an operator must be able to look, and to warn */
+#define RECOUNT_US                                                                                 \
+    SECOND_US /* a reload or prlimit(1) can change how many descriptors are spare                  \
+               */
 
 struct acceptor {
     int fd;      /* the listening socket */

@@ -7,8 +7,7 @@
 
 #define PERIODIC_COMMIT_US SECOND_US /* counts and history are written this often */
 #define HANG_US (3 * SECOND_US)
-/* So many deletions and amendments may wait for a hung disk. With more, everything is written anew.
- */
+/* If more deletions and amendments than this wait for a hung disk, everything is written anew. */
 #define BACKLOG_MAX 1024
 
 struct store_waiter {

@@ -1,14 +1,15 @@
-/* Showing findings, and what --strict makes of them. */
-#include "tools/pwsctl/pwsctl.h"
+#include "tools/pwsctl/findings.h"
+
+#include "tools/pwsctl/fields.h"
 
 void print_findings(FILE *out, const char *indent, const json_t *findings)
 {
     for (size_t i = 0; i < json_array_size(findings); i++) {
         const json_t *finding = json_array_get(findings, i);
-        fprintf(out, "%sfinding: %s", indent, shown(finding, "code"));
-        fprintf(out, " (%s", shown(finding, "severity"));
-        fprintf(out, ", %s)", shown(finding, "clause"));
-        fprintf(out, ": %s\n", shown(finding, "detail"));
+        fprintf(out, "%sfinding: %s", indent, field_text(finding, "code"));
+        fprintf(out, " (%s", field_text(finding, "severity"));
+        fprintf(out, ", %s)", field_text(finding, "clause"));
+        fprintf(out, ": %s\n", field_text(finding, "detail"));
     }
 }
 
@@ -30,16 +31,16 @@ json_t *other_findings(const json_t *findings, const json_t *known)
     return others;
 }
 
-enum exit_code weigh_findings(const struct invocation *in, const json_t *findings,
-                              enum exit_code code)
+enum exit_code apply_strict(const struct arguments *args, const json_t *findings,
+                            enum exit_code code)
 {
-    if (!in->strict || (code != EXIT_DONE && code != EXIT_UNCONFIRMED))
+    if (!args->strict || (code != EXIT_DONE && code != EXIT_UNCONFIRMED))
         return code;
     if (!json_is_array(findings)) {
         complain("--strict: the findings could not be learnt from the daemon at --url");
         return EXIT_UNCONFIRMED;
     }
-    /* So a severity that this program does not know fails too. */
+    /* Only a note passes, so a severity that this program does not know fails too. */
     for (size_t i = 0; i < json_array_size(findings); i++)
         if (!has_value(json_array_get(findings, i), "severity", "note"))
             return EXIT_FINDINGS;

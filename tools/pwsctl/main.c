@@ -1,9 +1,14 @@
-/* The command line. */
+/* pwsctl: a client of pwsd's REST interface, and a small CBC. This file has its options and its
+ * commands. */
 #include <getopt.h>
-#include <stdarg.h>
 
 #include "lib/config/text_file.h"
-#include "tools/pwsctl/pwsctl.h"
+#include "lib/json/describe.h"
+#include "tools/pwsctl/commands/capture.h"
+#include "tools/pwsctl/commands/changes.h"
+#include "tools/pwsctl/commands/views.h"
+#include "tools/pwsctl/commands/watch.h"
+#include "tools/pwsctl/delivery_report.h"
 
 #define DEFAULT_TIMEOUT_S 60
 #define TIMEOUT_MAX_S 86400
@@ -48,31 +53,33 @@ enum group {
     LIMIT = 512,
     STRICT = 1024
 };
+
+/* What an option does. */
 enum action {
-    FIELD,
-    FIELD_TRUE,
-    FIELD_FALSE,
-    FIELD_LIST,
-    FIELD_FILE,
-    AREA_ALL,
-    AREA_LIST,
-    QUERY,
-    TEXT,
-    FLAG
+    FIELD,       /* sets a field of the body to its value */
+    FIELD_TRUE,  /* sets one to true */
+    FIELD_FALSE, /* sets one to false */
+    FIELD_LIST,  /* adds its value to a list in the body */
+    FIELD_FILE,  /* sets a field to the text of the file that it names */
+    AREA_ALL,    /* makes the area every cell */
+    AREA_LIST,   /* adds its value to a list in the area */
+    QUERY,       /* sets a query parameter */
+    MEMBER_TEXT, /* sets a member of struct arguments to its value */
+    MEMBER_TRUE  /* sets one to true */
 };
 
-#define AT(member) NULL, offsetof(struct invocation, member)
-static const struct setting {
+#define MEMBER(member) NULL, offsetof(struct arguments, member)
+static const struct option_row {
     const char *name;
     unsigned groups;
     enum action action;
-    const char *key;
-    size_t offset;
-} settings[] = {
-    {"url", ANY, TEXT, AT(url)},
-    {"token-file", ANY, TEXT, AT(token_file)},
-    {"ca-file", ANY, TEXT, AT(ca_file)},
-    {"json", ANY, FLAG, AT(json)},
+    const char *key; /* of the field, list or parameter */
+    size_t offset;   /* of the member */
+} option_rows[] = {
+    {"url", ANY, MEMBER_TEXT, MEMBER(url)},
+    {"token-file", ANY, MEMBER_TEXT, MEMBER(token_file)},
+    {"ca-file", ANY, MEMBER_TEXT, MEMBER(ca_file)},
+    {"json", ANY, MEMBER_TRUE, MEMBER(json)},
     {"all", AREA, AREA_ALL, NULL, 0},
     {"cell", AREA | CAPTURE, AREA_LIST, "cells", 0},
     {"node", AREA, AREA_LIST, "nodes", 0},
@@ -98,26 +105,26 @@ static const struct setting {
     {"content", WARNING, FIELD, "content", 0},
     {"coordinates", WARNING, FIELD, "coordinates", 0},
     {"dry-run", WARNING, FIELD_TRUE, "dry_run", 0},
-    {"wait", WAIT, FLAG, AT(wait)},
-    {"timeout", WAIT, TEXT, AT(timeout)},
-    {"strict", STRICT, FLAG, AT(strict)},
-    {"via", CBC, TEXT, AT(via)},
-    {"to", CBC, TEXT, AT(to)},
-    {"transport", CBC, TEXT, AT(transport)},
-    {"old-serial", CBC, TEXT, AT(old_serial)},
+    {"wait", WAIT, MEMBER_TRUE, MEMBER(wait)},
+    {"timeout", WAIT, MEMBER_TEXT, MEMBER(timeout)},
+    {"strict", STRICT, MEMBER_TRUE, MEMBER(strict)},
+    {"via", CBC, MEMBER_TEXT, MEMBER(cbc_protocol)},
+    {"to", CBC, MEMBER_TEXT, MEMBER(cbc_address)},
+    {"transport", CBC, MEMBER_TEXT, MEMBER(transport)},
+    {"old-serial", CBC, MEMBER_TEXT, MEMBER(old_serial)},
     {"search", FILTER, QUERY, "search", 0},
     {"rat", FILTER, QUERY, "rat", 0},
     {"state", STATE, QUERY, "state", 0},
     {"limit", LIMIT, QUERY, "limit", 0},
     {"seconds", CAPTURE, QUERY, "seconds", 0},
-    {"output", CAPTURE, TEXT, AT(output)},
+    {"output", CAPTURE, MEMBER_TEXT, MEMBER(output)}, /* -o takes the last row */
 };
 
 static const struct command_row {
     const char *name;
-    command *run;
-    unsigned groups;
-    enum { NONE, OPTIONAL, REQUIRED } argument;
+    enum exit_code (*run)(struct arguments *args);
+    unsigned groups; /* of the options that it takes */
+    enum { NONE, OPTIONAL, REQUIRED } operand;
 } commands[] = {
     {"status", run_status, 0, NONE},
     {"cells", run_cells, FILTER | STATE, NONE},
@@ -137,31 +144,6 @@ static const struct command_row {
     {"reset", run_reset, AREA, NONE},
     {"reload", run_reload, 0, NONE},
 };
-
-static void say(const char *ending, const char *format, va_list arguments)
-{
-    char text[1024];
-    vsnprintf(text, sizeof text, format, arguments);
-    fflush(stdout);
-    fprintf(stderr, "pwsctl: %s%s\n", printable(text), ending);
-}
-
-void complain(const char *format, ...)
-{
-    va_list arguments;
-    va_start(arguments, format);
-    say("", format, arguments);
-    va_end(arguments);
-}
-
-void die(enum exit_code code, const char *format, ...)
-{
-    va_list arguments;
-    va_start(arguments, format);
-    say(code == EXIT_USAGE ? " (see pwsctl --help)" : "", format, arguments);
-    va_end(arguments);
-    _Exit((int)code);
-}
 
 static void append(json_t *object, const char *key, json_t *value)
 {
@@ -185,31 +167,62 @@ static json_t *text_of_file(const char *path)
     return json;
 }
 
-static void apply(struct invocation *in, const struct setting *s, const char *value)
+/* NULL if the option takes no value. */
+static json_t *value_as_json(const struct option_row *row, const char *value)
 {
-    json_t *area = json_object_get(in->body, "area");
-    json_t *text = s->action == FIELD_FILE      ? text_of_file(value)
-                   : value && s->action != TEXT ? json_string(value)
-                                                : NULL;
-    if (value && !text && s->action != TEXT)
-        die(EXIT_USAGE, "the value of --%s is not UTF-8", s->name);
-    if (area && (s->action == AREA_ALL || s->action == AREA_LIST) &&
-        json_is_string(area) != (s->action == AREA_ALL))
-        die(EXIT_USAGE, "--all cannot go with another area");
-    if (s->action == AREA_LIST && !area)
-        SET(in->body, "area", area = json_object());
+    if (!value)
+        return NULL;
+    json_t *text = row->action == FIELD_FILE ? text_of_file(value) : json_string(value);
+    if (!text)
+        die(EXIT_USAGE, "the value of --%s is not UTF-8", row->name);
+    return text;
+}
 
-    if (s->action == TEXT)
-        *(const char **)((char *)in + s->offset) = value;
-    else if (s->action == FLAG)
-        *((bool *)in + s->offset) = true;
-    else if (s->action == AREA_ALL)
-        SET(in->body, "area", json_string("all"));
-    else if (s->action == AREA_LIST || s->action == FIELD_LIST)
-        append(s->action == AREA_LIST ? area : in->body, s->key, text);
-    else
-        SET(s->action == QUERY ? in->query : in->body, s->key,
-            text ? text : json_boolean(s->action == FIELD_TRUE));
+/* The area is either the text "all" or an object with lists. */
+static void add_to_area(json_t *body, const struct option_row *row, json_t *text)
+{
+    json_t *area = json_object_get(body, "area");
+    bool is_all = row->action == AREA_ALL;
+    if (area && json_is_string(area) != is_all)
+        die(EXIT_USAGE, "--all cannot go with another area");
+    if (is_all) {
+        SET(body, "area", json_string("all"));
+        return;
+    }
+    if (!area)
+        SET(body, "area", json_object());
+    append(json_object_get(body, "area"), row->key, text);
+}
+
+static void apply(struct arguments *args, const struct option_row *row, const char *value)
+{
+    void *member = (char *)args + row->offset;
+    switch (row->action) {
+    case FIELD:
+    case FIELD_FILE:
+        SET(args->body, row->key, value_as_json(row, value));
+        break;
+    case FIELD_TRUE:
+    case FIELD_FALSE:
+        SET(args->body, row->key, json_boolean(row->action == FIELD_TRUE));
+        break;
+    case FIELD_LIST:
+        append(args->body, row->key, value_as_json(row, value));
+        break;
+    case AREA_ALL:
+    case AREA_LIST:
+        add_to_area(args->body, row, value_as_json(row, value));
+        break;
+    case QUERY:
+        SET(args->query, row->key, value_as_json(row, value));
+        break;
+    case MEMBER_TEXT:
+        *(const char **)member = value;
+        break;
+    case MEMBER_TRUE:
+        *(bool *)member = true;
+        break;
+    }
 }
 
 static const struct command_row *find_command(const char *name)
@@ -225,54 +238,57 @@ static const struct command_row *find_command(const char *name)
     die(EXIT_USAGE, "%s", problem.text);
 }
 
-/* Marks the settings that were given. */
-static void parse_options(struct invocation *in, int argc, char **argv, bool given[COUNT(settings)])
+/* Sets `given` for each row whose option is there. */
+static void parse_options(struct arguments *args, int argc, char **argv,
+                          bool given[COUNT(option_rows)])
 {
-    enum { FIRST = 256 };
-    struct option options[COUNT(settings) + 3] = {{"help", no_argument, NULL, 'h'},
-                                                  {"version", no_argument, NULL, 'V'}};
-    for (size_t i = 0; i < COUNT(settings); i++) {
-        enum action a = settings[i].action;
-        bool bare = a == FIELD_TRUE || a == FIELD_FALSE || a == AREA_ALL || a == FLAG;
-        options[i + 2] = (struct option){settings[i].name, !bare, NULL, FIRST + (int)i};
+    enum { FIRST_ROW = 256 };
+    struct option options[COUNT(option_rows) + 3] = {{"help", no_argument, NULL, 'h'},
+                                                     {"version", no_argument, NULL, 'V'}};
+    for (size_t i = 0; i < COUNT(option_rows); i++) {
+        enum action a = option_rows[i].action;
+        bool takes_no_value =
+            a == FIELD_TRUE || a == FIELD_FALSE || a == AREA_ALL || a == MEMBER_TRUE;
+        options[i + 2] =
+            (struct option){option_rows[i].name, !takes_no_value, NULL, FIRST_ROW + (int)i};
     }
     for (int option; (option = getopt_long(argc, argv, "ho:", options, NULL)) != -1;) {
         if (option == 'h' || option == 'V')
             exit(fputs(option == 'h' ? usage : "pwsctl " PWSD_VERSION "\n", stdout) < 0);
         if (option == '?')
             die(EXIT_USAGE, "wrong usage");
-        size_t index = option == 'o' ? COUNT(settings) - 1 : (size_t)(option - FIRST);
+        size_t index = option == 'o' ? COUNT(option_rows) - 1 : (size_t)(option - FIRST_ROW);
         given[index] = true;
-        apply(in, &settings[index], options[index + 2].has_arg ? optarg : NULL);
+        apply(args, &option_rows[index], options[index + 2].has_arg ? optarg : NULL);
     }
 }
 
 int main(int argc, char **argv)
 {
-    struct invocation in = {.body = json_object(),
-                            .query = json_object(),
-                            .timeout_s = DEFAULT_TIMEOUT_S,
-                            .url = getenv("PWSD_URL"),
-                            .token_file = getenv("PWSD_TOKEN_FILE")};
-    bool given[COUNT(settings)] = {0};
-    parse_options(&in, argc, argv, given);
+    struct arguments args = {.body = json_object(),
+                             .query = json_object(),
+                             .timeout_s = DEFAULT_TIMEOUT_S,
+                             .url = getenv("PWSD_URL"),
+                             .token_file = getenv("PWSD_TOKEN_FILE")};
+    bool given[COUNT(option_rows)] = {0};
+    parse_options(&args, argc, argv, given);
     if (optind == argc)
         die(EXIT_USAGE, "no command");
     const struct command_row *row = find_command(argv[optind++]);
-    in.argument = row->argument != NONE && optind < argc ? argv[optind++] : NULL;
+    args.operand = row->operand != NONE && optind < argc ? argv[optind++] : NULL;
     if (optind < argc)
         die(EXIT_USAGE, "%s does not take \"%s\"", row->name, argv[optind]);
-    if (!in.argument && row->argument == REQUIRED)
+    if (!args.operand && row->operand == REQUIRED)
         die(EXIT_USAGE, "%s needs an argument", row->name);
-    for (size_t i = 0; i < COUNT(settings); i++)
-        if (given[i] && !(settings[i].groups & (row->groups | ANY)))
-            die(EXIT_USAGE, "%s does not take --%s", row->name, settings[i].name);
-    if (!in.via && (in.to || in.transport || in.old_serial))
+    for (size_t i = 0; i < COUNT(option_rows); i++)
+        if (given[i] && !(option_rows[i].groups & (row->groups | ANY)))
+            die(EXIT_USAGE, "%s does not take --%s", row->name, option_rows[i].name);
+    if (!args.cbc_protocol && (args.cbc_address || args.transport || args.old_serial))
         die(EXIT_USAGE, "--to, --transport and --old-serial need --via");
-    if (in.wait && in.timeout && !number_parse(in.timeout, TIMEOUT_MAX_S, &in.timeout_s))
+    if (args.wait && args.timeout && !number_parse(args.timeout, TIMEOUT_MAX_S, &args.timeout_s))
         die(EXIT_USAGE, "--timeout takes seconds");
-    enum exit_code code = row->run(&in);
-    json_decref(in.body);
-    json_decref(in.query);
+    enum exit_code code = row->run(&args);
+    json_decref(args.body);
+    json_decref(args.query);
     return (int)code;
 }

@@ -1,47 +1,54 @@
-/* The delivery report: waiting for it, showing it, and the exit status that it earns. */
-#include "tools/pwsctl/pwsctl.h"
+#include "tools/pwsctl/delivery_report.h"
 
 #include <unistd.h>
 
 #include "lib/loop.h"
+#include "tools/pwsctl/fields.h"
+#include "tools/pwsctl/findings.h"
+#include "tools/pwsctl/print.h"
+#include "tools/pwsctl/readiness.h"
+#include "tools/pwsctl/rest.h"
 
 #define POLL_US (200 * MS_US)
 #define POLL_MAX_US (2 * SECOND_US)
 #define PAUSE_PER_COST 9 /* so that polling takes a tenth of the daemon's time at most */
-#define CELLS_IN_FULL 12 /* a report on more lists only those that did not pass */
+#define CELLS_IN_FULL 12 /* a report on more cells lists only those that did not pass */
 
-static void wait_for_phones(const struct invocation *in, const char *id)
+static void wait_for_phones(const struct arguments *args, const char *id)
 {
     json_t *query = json_pack("{ss}", "limit", "0");
     bool terminal = isatty(STDERR_FILENO), pending = true;
-    json_int_t said = -1;
+    json_int_t shown_sum = -1;
     int64_t pause_us = POLL_US;
     fflush(stdout);
-    for (int64_t until_us = monotonic_us() + in->timeout_s * SECOND_US;
+    for (int64_t until_us = monotonic_us() + args->timeout_s * SECOND_US;
          pending && monotonic_us() < until_us;) {
         usleep((useconds_t)MIN(pause_us, MAX(until_us - monotonic_us(), POLL_US)));
         int64_t asked_us = monotonic_us();
-        json_t *r = rest(in, (struct resource){"GET", "/warnings/%s/delivery", id, .query = query});
+        json_t *report = rest_call(
+            args, (struct rest_request){"GET", "/warnings/%s/delivery", id, .query = query});
         pause_us = MIN(MAX(PAUSE_PER_COST * (monotonic_us() - asked_us), POLL_US), POLL_MAX_US);
-        json_int_t alerted = number_of(r, "phones_alerted"), read = number_of(r, "text_received");
-        if (alerted + read != said)
+        json_int_t alerted = number_of(report, "phones_alerted"),
+                   with_text = number_of(report, "text_received");
+        if (alerted + with_text != shown_sum)
             fprintf(stderr, "alerted %lld of %lld phones, text in %lld of %lld%c", alerted,
-                    number_of(r, "phones_total"), read, number_of(r, "text_total"),
+                    number_of(report, "phones_total"), with_text, number_of(report, "text_total"),
                     terminal ? '\r' : '\n');
-        said = alerted + read;
-        pending = has_value(r, "verdict", "pending");
-        json_decref(r);
+        shown_sum = alerted + with_text;
+        pending = has_value(report, "verdict", "pending");
+        json_decref(report);
     }
     if (terminal)
         fputc('\n', stderr);
     json_decref(query);
 }
 
-static json_t *fetch_report(const struct invocation *in, const char *id)
+static json_t *fetch_report(const struct arguments *args, const char *id)
 {
-    if (in->wait)
-        wait_for_phones(in, id);
-    return rest_all(in, (struct resource){"GET", "/warnings/%s/delivery", .name = id}, "cells");
+    if (args->wait)
+        wait_for_phones(args, id);
+    return rest_all_pages(args, (struct rest_request){"GET", "/warnings/%s/delivery", .name = id},
+                          "cells");
 }
 
 static bool any_has(const json_t *rows, const char *key, const json_t *value)
@@ -52,7 +59,8 @@ static bool any_has(const json_t *rows, const char *key, const json_t *value)
     return false;
 }
 
-/* One row for each kind of phone, after one for the cell itself if those do not tell its story. */
+/* One row for each kind of phone. The cell gets a row of its own first, if none of those has the
+ * cell's verdict or its reason. */
 static void add_rows(json_t *rows, const json_t *cell)
 {
     json_t *phones = json_object_get(cell, "phones"), *verdict = json_object_get(cell, "verdict");
@@ -85,7 +93,7 @@ static void print_cells(const json_t *cells)
     json_decref(rows);
 }
 
-/* Over all cells, of a count that only some kinds of phone have. */
+/* Prints the sum over all cells of a count that only some kinds of phone have. */
 static void print_sum(const json_t *cells, const char *key)
 {
     json_int_t sum = 0;
@@ -105,9 +113,9 @@ static void print_refused_enbs(const json_t *enbs)
 {
     for (size_t i = 0; i < json_array_size(enbs); i++) {
         const json_t *enb = json_array_get(enbs, i);
-        printf("eNB %s", shown(enb, "name"));
-        printf(" was refused by MME %s", shown(enb, "mme"));
-        printf(": %s\n", shown(enb, "cause"));
+        printf("eNB %s", field_text(enb, "name"));
+        printf(" was refused by MME %s", field_text(enb, "mme"));
+        printf(": %s\n", field_text(enb, "cause"));
     }
 }
 
@@ -125,7 +133,7 @@ static void print_report(const json_t *report, const json_t *findings)
     print_fields(report, "median_text_ms worst_text_ms text_heard note why verdict");
 }
 
-static enum exit_code code_of(const json_t *report)
+static enum exit_code exit_code_of(const json_t *report)
 {
     if (has_value(report, "verdict", "pass"))
         return EXIT_DONE;
@@ -134,17 +142,17 @@ static enum exit_code code_of(const json_t *report)
     return EXIT_UNCONFIRMED;
 }
 
-enum exit_code run_report(struct invocation *in)
+enum exit_code run_report(struct arguments *args)
 {
-    if (in->wait)
-        await_daemon(in);
-    json_t *report = fetch_report(in, in->argument);
+    if (args->wait)
+        await_daemon(args);
+    json_t *report = fetch_report(args, args->operand);
     const json_t *findings = json_object_get(report, "findings");
-    if (in->json)
+    if (args->json)
         print_json(report);
     else
         print_report(report, findings);
-    enum exit_code code = weigh_findings(in, findings, code_of(report));
+    enum exit_code code = apply_strict(args, findings, exit_code_of(report));
     json_decref(report);
     return code;
 }
@@ -162,28 +170,30 @@ static void add_reply(json_t *report, const json_t *reply)
     json_decref(others);
 }
 
-static enum exit_code code_after_sending(const struct invocation *in, struct sending sending,
-                                         enum exit_code code)
+static enum exit_code exit_code_with_refusals(const struct arguments *args,
+                                              struct sent_warning sent, enum exit_code code)
 {
     /* --strict can turn "not confirmed" into "findings", which must not hide a refusal. */
-    bool milder = code == EXIT_DONE || (code == EXIT_UNCONFIRMED && in->strict);
-    return sending.unmatched || (sending.refused && milder) ? EXIT_REFUSED : code;
+    bool is_milder = code == EXIT_DONE || (code == EXIT_UNCONFIRMED && args->strict);
+    if (sent.area_unmatched || (sent.partly_refused && is_milder))
+        return EXIT_REFUSED;
+    return code;
 }
 
-enum exit_code await_delivery(const struct invocation *in, struct sending sending)
+enum exit_code await_delivery(const struct arguments *args, struct sent_warning sent)
 {
     char id[24];
-    snprintf(id, sizeof id, "%lld", sending.warning_id);
-    json_t *report = fetch_report(in, id);
+    snprintf(id, sizeof id, "%lld", sent.warning_id);
+    json_t *report = fetch_report(args, id);
     json_t *unshown = other_findings(json_object_get(report, "findings"),
-                                     json_object_get(sending.reply, "findings"));
-    add_reply(report, sending.reply);
-    if (in->json)
+                                     json_object_get(sent.reply, "findings"));
+    add_reply(report, sent.reply);
+    if (args->json)
         print_json(report);
     else
         print_report(report, unshown);
-    enum exit_code code = weigh_findings(in, json_object_get(report, "findings"),
-                                         code_after_sending(in, sending, code_of(report)));
+    enum exit_code code = apply_strict(args, json_object_get(report, "findings"),
+                                       exit_code_with_refusals(args, sent, exit_code_of(report)));
     json_decref(unshown);
     json_decref(report);
     return code;

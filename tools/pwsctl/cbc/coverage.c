@@ -1,4 +1,4 @@
-#include "tools/pwsctl/coverage.h"
+#include "tools/pwsctl/cbc/coverage.h"
 
 #include "proto/core/sabp.h"
 #include "proto/core/sbcap.h"
@@ -26,8 +26,8 @@ static void take_reached(struct coverage *coverage, const struct ap_value *cells
         if (area_kind(area) == coverage->kind)
             json_object_del(coverage->unreached, area_format(area, text));
         else
-            coverage->other_kind = true;
-        coverage->any_cell = true;
+            coverage->has_other_kind = true;
+        coverage->some_cell_did_it = true;
     }
 }
 
@@ -39,19 +39,20 @@ void coverage_take(struct coverage *coverage, const struct ap_pdu *answer)
     if (ap_has(answer, AP_CANCELLED))
         take_reached(coverage, &answer->value[AP_CANCELLED]);
     coverage->empty_enbs += answer->value[AP_EMPTY_ENBS].count;
-    coverage->reported |= answer->protocol == &sabp ||
+    coverage->is_known |= answer->protocol == &sabp ||
                           answer->procedure == SBCAP_WRITE_REPLACE_INDICATION ||
                           answer->procedure == SBCAP_STOP_INDICATION;
     /* TS 23.041 9.2.2: a replace that stopped the old message and no more is in both lists. */
     if (ap_has(answer, AP_FAILED)) {
         add_unreached(coverage, &answer->value[AP_FAILED]);
-        coverage->any_cell = json_object_size(coverage->unreached) < named;
+        coverage->some_cell_did_it = json_object_size(coverage->unreached) < named;
     }
 }
 
 bool coverage_lacks(const struct coverage *coverage)
 {
-    return coverage->reported && !coverage->other_kind && json_object_size(coverage->unreached) > 0;
+    return coverage->is_known && !coverage->has_other_kind &&
+           json_object_size(coverage->unreached) > 0;
 }
 
 void coverage_free(struct coverage *coverage)

@@ -1,0 +1,105 @@
+#include "tools/pwsctl/commands/views.h"
+
+#include "tools/pwsctl/findings.h"
+#include "tools/pwsctl/print.h"
+#include "tools/pwsctl/rest.h"
+
+static enum exit_code show_rows(const struct arguments *args, json_t *reply, const char *list,
+                                const char *columns)
+{
+    if (args->json)
+        print_json(reply);
+    else
+        print_table(json_object_get(reply, list), columns);
+    json_decref(reply);
+    return EXIT_DONE;
+}
+
+static enum exit_code show_list(const struct arguments *args, const char *path, const char *columns)
+{
+    const char *list = path + 1; /* the reply's field is named as the path is */
+    json_t *reply =
+        rest_all_pages(args, (struct rest_request){"GET", path, .query = args->query}, list);
+    return show_rows(args, reply, list, columns);
+}
+
+enum exit_code run_cells(struct arguments *args)
+{
+    return show_list(args, "/cells",
+                     "CELL=name RAT=rat STATE=state NODE=node ID=sai|ecgi TAI=tai PROFILE=profile "
+                     "LOAD=load WARNINGS=warnings");
+}
+
+enum exit_code run_nodes(struct arguments *args)
+{
+    return show_list(args, "/nodes",
+                     "NODE=name RAT=rat STATE=state CELLS=cells_total UP=cells_up LOAD=load "
+                     "LEAD_MS=lead_ms PEER=peer");
+}
+
+enum exit_code run_peers(struct arguments *args)
+{
+    return show_list(args, "/peers",
+                     "INTERFACE=interface PEER=name DIRECTION=direction STATE=state "
+                     "RECEIVED=received SENT=sent ERROR=error");
+}
+
+enum exit_code run_list(struct arguments *args)
+{
+    return show_list(args, "/warnings",
+                     "ID=id STATE=state MESSAGE=message_id SERIAL=serial TYPE=warning_type "
+                     "VIA=interface CELLS=cells_total ACTIVE=cells_active TEXT=text");
+}
+
+enum exit_code run_history(struct arguments *args)
+{
+    struct rest_request get_history = {"GET", "/history", .query = args->query};
+    /* --strict must see the findings of older requests too, so one page is not enough. */
+    bool whole = args->strict && !json_object_get(args->query, "limit");
+    json_t *reply =
+        whole ? rest_all_pages(args, get_history, "requests") : rest_call(args, get_history);
+    json_t *requests = json_object_get(reply, "requests"), *findings = json_array(), *request;
+    size_t index;
+    if (args->json)
+        print_json(reply);
+    else
+        print_table_with_findings(requests, "NUMBER=number TIME=time VIA=interface PEER=peer "
+                                            "WARNING=warning_id SUMMARY=summary");
+    json_array_foreach (requests, index, request)
+        json_array_extend(findings, json_object_get(request, "findings"));
+    enum exit_code code = apply_strict(args, findings, EXIT_DONE);
+    json_decref(findings);
+    json_decref(reply);
+    return code;
+}
+
+enum exit_code run_status(struct arguments *args)
+{
+    json_t *reply = rest_call(args, (struct rest_request){"GET", .path = "/status"});
+    if (args->json)
+        print_json(reply);
+    else
+        print_fields(reply, "version started sctp cells_total cells_up nodes_total nodes_up "
+                            "warnings_active store store_error");
+    json_decref(reply);
+    return EXIT_DONE;
+}
+
+enum exit_code run_show(struct arguments *args)
+{
+    json_t *reply = rest_all_pages(
+        args, (struct rest_request){"GET", "/warnings/%s", args->operand, .query = args->query},
+        "cells");
+    if (!args->json) {
+        print_fields(reply, "id state message_id serial warning_type alert popup security text "
+                            "page_count dcs period_s "
+                            "broadcasts category interface peer received ended");
+        print_refusals_and_findings(stdout, reply);
+        putchar('\n');
+    }
+    enum exit_code code = apply_strict(args, json_object_get(reply, "findings"), EXIT_DONE);
+    show_rows(args, reply, "cells",
+              "CELL=name RAT=rat STATE=state BROADCASTS=broadcasts "
+              "FIRST_PAGE_MS=first_page_ms FIRST_TEXT_MS=first_text_ms REASON=detail");
+    return code;
+}

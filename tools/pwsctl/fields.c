@@ -1,0 +1,33 @@
+#include "tools/pwsctl/fields.h"
+
+#include "lib/log.h"
+#include "proto/cbs/text.h"
+
+/* Serial numbers are shown in hex. The only fractions are loads, which are shown in percent. */
+static void put_value(FILE *out, const char *key, const json_t *value)
+{
+    if (json_is_string(value))
+        fputs(json_string_value(value), out);
+    else if (json_is_integer(value))
+        fprintf(out, strstr(key, "serial") ? "0x%04llx" : "%lld", json_integer_value(value));
+    else if (json_is_real(value))
+        fprintf(out, "%.0f%%", 100 * json_real_value(value));
+    else if (json_is_boolean(value))
+        fputs(json_is_true(value) ? "yes" : "no", out);
+    else if (json_is_object(value) || json_array_size(value))
+        json_dumpf(value, out, 0);
+    else
+        fputc('-', out);
+}
+
+const char *field_text(const json_t *object, const char *key)
+{
+    static char text[CBS_TEXT_SIZE + 1];
+    FILE *out = must(fmemopen(text, sizeof text - 1, "w"));
+    text[0] = '\0';
+    put_value(out, key, json_object_get(object, key));
+    fclose(out);
+    for (char *end = text; (end = strpbrk(end, "\r\n"));)
+        *end = ' ';
+    return printable(text);
+}
