@@ -37,7 +37,7 @@ void daemon_submit(struct daemon *daemon, struct request *request);
 /* Logs a request and its answers, and adds them to the history and the event stream. Returns
  * the entry's number. */
 uint64_t daemon_note_exchange(struct daemon *daemon, const struct exchange *exchange);
-/* Whether the loop has lately supplied the nodes with plans. For any thread. */
+/* Whether the loop has lately made its round of the nodes. For any thread. */
 bool daemon_is_scheduling(const struct daemon *daemon);
 /* Of all radios together. */
 size_t daemon_cells_up(const struct daemon *daemon);

@@ -89,8 +89,8 @@ void history_add(struct history *history, struct history_entry *entry)
 {
     if (!entry->number)
         entry->number = MAX(history->next_number, 1);
-    if (entry->number !=
-        history->next_number) { /* the first entry, or one after a gap in the store */
+    /* This is the first entry, or the store had a gap before it. */
+    if (entry->number != history->next_number) {
         history_free(history);
         history->first_number = history->next_number = entry->number;
     }

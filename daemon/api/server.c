@@ -131,8 +131,7 @@ static bool run_handler(struct http_request *request)
     return is_change;
 }
 
-/* The library calls this with the headers, with each piece of the body, and once more at the end.
- */
+/* This is called with the headers, with each piece of the body, and once more at the end. */
 static enum MHD_Result on_request(void *server, struct MHD_Connection *connection, const char *path,
                                   const char *method, const char *version, const char *data,
                                   size_t *size, void **context)

@@ -71,8 +71,7 @@ static int64_t query_number(struct statements *run, const char *sql)
 }
 
 /* With a rollback journal, unlike a write-ahead log, the store is one file and can be read on a
- * full disk. Sorting is done in memory, as a temporary file needs a descriptor and room on a disk.
- */
+ * full disk. Sorting is done in memory, as a temporary file needs a descriptor and disk space. */
 static struct statements connect(struct database *d, struct problem *problem)
 {
     struct statements run = {.problem = problem};
@@ -134,8 +133,7 @@ static void load_history(struct statements *run, const char *sql, struct snapsho
         struct exchange x = {0};
         struct octets packed = {0};
         history_row(&row, &number, &x, &packed);
-        /* A broken entry is skipped. It is no reason to set the file aside and lose the warnings.
-         */
+        /* A broken entry is skipped: it is no reason to set the file and its warnings aside. */
         bool valid = x.interface < INTERFACES && stored_time_is_valid(x.arrival_us) &&
                      stored_time_is_valid(x.arrival_unix_us);
         struct history_entry *entry = valid ? history_entry_unpack(&x, packed) : NULL;

@@ -4,13 +4,13 @@
 #include "lib/capture/capture.h"
 
 #define DEFAULT_SECONDS 30
-/* Blocks that are no further apart count as one burst. It is a FACH round, or by default an SI
- * period. */
-#define BURST_GAP_US (170 * MS_US)
+/* The reply joins a channel's blocks into spans of time. A longer gap than this starts a new span.
+ * It is a FACH round, or by default an SI period. */
+#define SPAN_GAP_US (170 * MS_US)
 
 struct timeline {
     int64_t from_us;  /* the time that the reply calls 0 ms */
-    json_t *channels; /* for each channel's name, its bursts */
+    json_t *channels; /* for each channel's name, its spans */
 };
 
 static const char *channel_name(const struct block *block)
@@ -42,7 +42,7 @@ static const char *channel_name(const struct block *block)
     return ccch ? "CCCH on FACH" : names[(unsigned)block->channel + si.sib];
 }
 
-/* A burst is a JSON list of these. */
+/* A span is a JSON list of these. */
 enum { FIRST_MS, LAST_MS, BLOCK_COUNT };
 
 static void add_to_timeline(void *user, const struct block *block, int64_t time_us)
@@ -50,16 +50,16 @@ static void add_to_timeline(void *user, const struct block *block, int64_t time_
     const struct timeline *timeline = user;
     const char *name = channel_name(block);
     json_int_t ms = (time_us - timeline->from_us) / MS_US;
-    json_t *bursts = json_object_get(timeline->channels, name);
-    if (!bursts)
-        SET(timeline->channels, name, bursts = json_array());
-    json_t *last = json_array_get(bursts, json_array_size(bursts) - 1);
-    if (last && ms <= json_integer_value(json_array_get(last, LAST_MS)) + BURST_GAP_US / MS_US) {
+    json_t *spans = json_object_get(timeline->channels, name);
+    if (!spans)
+        SET(timeline->channels, name, spans = json_array());
+    json_t *last = json_array_get(spans, json_array_size(spans) - 1);
+    if (last && ms <= json_integer_value(json_array_get(last, LAST_MS)) + SPAN_GAP_US / MS_US) {
         json_integer_set(json_array_get(last, LAST_MS), ms);
         json_integer_set(json_array_get(last, BLOCK_COUNT),
                          json_integer_value(json_array_get(last, BLOCK_COUNT)) + 1);
     } else {
-        json_array_append_new(bursts, json_pack("[IIi]", ms, ms, 1));
+        json_array_append_new(spans, json_pack("[IIi]", ms, ms, 1));
     }
 }
 

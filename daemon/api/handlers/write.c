@@ -5,6 +5,8 @@
 #include "daemon/api/handlers/repeats.h"
 #include "daemon/api/handlers/selection.h"
 
+#define SERIALS_TRIED_MAX 256
+
 struct write_context {
     struct draft draft;
     struct request_digests digests;
@@ -26,6 +28,7 @@ static enum cell_result commonest_refusal(const struct request *request)
 
 static void fail_write(struct call *call, const struct request *request, enum cell_result why)
 {
+    /* The field of the body that the user should change. */
     static const char *const fields[RESULTS] = {[RESULT_DUPLICATE] = "serial",
                                                 [RESULT_KEY_IN_USE] = "serial",
                                                 [RESULT_NO_CAPACITY] = "period_s",
@@ -58,7 +61,7 @@ static void choose_serial(const struct call *call, struct message *m)
     uint64_t tried = 0;
     do
         m->serial = draft_serial(m, network->last_warning_id + ++tried);
-    while (tried < 256 && serial_is_in_use(network, m));
+    while (tried < SERIALS_TRIED_MAX && serial_is_in_use(network, m));
 }
 
 /* The caller frees `request`, also after a failure. */

@@ -19,8 +19,9 @@ static struct {
     uint64_t seed;
     struct state *states;
     size_t count, capacity;
-    size_t answered, said_stored; /* the latest states of which a peer was told so */
-    unsigned owed_lost;           /* the cells for which the CBC must still be told "data lost" */
+    size_t answered;    /* the state at the latest request that was answered */
+    size_t said_stored; /* likewise, of those whose answer said that they were stored */
+    unsigned owed_lost; /* the cells for which the CBC must still be told "data lost" */
     /* Since the last start. */
     bool healthy, rebooted, crashed, damaged, unknowable;
 } past;
