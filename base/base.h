@@ -11,6 +11,7 @@
 #define PWSD_VERSION "0.2.0"
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 #define ROUND_UP(value, step) (howmany(value, step) * (step))
+#define COMPARE(a, b) (((a) > (b)) - ((a) < (b))) /* as qsort() wants it */
 #define PRINTF(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
 
 #define MS_US INT64_C(1000)
@@ -23,6 +24,7 @@
 typedef int64_t frame_t;
 #define NEVER (INT64_MAX / 2)
 
+/* A view of some octets. Whoever declares one says who owns them. */
 struct octets {
     const uint8_t *data;
     size_t size;

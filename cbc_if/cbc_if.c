@@ -10,10 +10,10 @@
 #define NODES_RETURN_US (5 * SECOND_US)
 
 /* NULL if the configuration allows no CBC to hear of changes on this interface. */
-static struct news *changes_for_cbcs(struct cbc_if *cbc, enum interface interface)
+static struct change_list *changes_for_cbcs(struct cbc_if *cbc, enum interface interface)
 {
     if (interface == INTERFACE_SABP)
-        return cbc->cbc.count ? &cbc->sabp_client.changes : NULL;
+        return cbc->sabp_cbc_endpoint.count ? &cbc->sabp_client.changes : NULL;
     return cbc->sbcap_server.listener.listener ? &cbc->sbcap_server.changes : NULL;
 }
 
@@ -28,9 +28,9 @@ static void wake_links_to_cbcs(struct cbc_if *cbc, enum interface interface)
 static void queue_for_cbcs(struct cbc_if *cbc, struct cell *cell)
 {
     enum interface interface = interface_to_cbcs(cell);
-    struct news *changes = changes_for_cbcs(cbc, interface);
+    struct change_list *changes = changes_for_cbcs(cbc, interface);
     if (changes && (cell->indications_owed & OWED_TO_CBCS))
-        news_add(changes, cell);
+        change_list_add(changes, cell);
     else
         indications_clear_owed(cell, interface);
 }
@@ -56,7 +56,7 @@ void cbc_if_cells_changed(struct cbc_if *cbc, struct cell *const *cells, size_t 
     /* The cells go down when the daemon stops. OWED_IF_DOWN leaves that to its next run. */
     if (!cbc->is_open)
         return;
-    indications_owe(cells, count);
+    indications_mark_owed(cells, count);
     for (size_t i = 0; i < count; i++)
         queue_owed_indications(cbc, cells[i]);
     wake_links_to_cbcs(cbc, interface_to_cbcs(cells[0]));
@@ -65,21 +65,21 @@ void cbc_if_cells_changed(struct cbc_if *cbc, struct cell *const *cells, size_t 
 /* The indication of a change in this run also stands for any that the last run owed. */
 static bool has_changed_in_this_run(const struct cell *cell)
 {
-    return cell->on_air || cell->toward_cbcs.change || cell->toward_mmes.change;
+    return cell->on_air || cell->toward_cbcs.change_number || cell->toward_mmes.change_number;
 }
 
 /* Queues the failures of the cells that have not come back, some in each turn of the loop. */
 static void on_restore_timer(void *user)
 {
     struct cbc_if *cbc = user;
-    const struct network *network = cbc->core.network;
+    const struct network *network = cbc->services.network;
     size_t end = MIN(cbc->restored_cells + INDICATION_CELLS_MAX, network->cell_count);
     for (; cbc->restored_cells < end; cbc->restored_cells++) {
         struct cell *cell = network->cells[cbc->restored_cells];
         if (!cell->indications_owed || has_changed_in_this_run(cell))
             continue;
         if (cell->indications_owed & OWED_IF_DOWN)
-            indications_owe(&cell, 1);
+            indications_mark_owed(&cell, 1);
         queue_owed_indications(cbc, cell);
     }
     sabp_client_wake(&cbc->sabp_client);
@@ -100,7 +100,7 @@ void cbc_if_nodes_changed(struct cbc_if *cbc)
     change_list_prune(&cbc->sbcap_server.changes, DEPARTED_AREAS_MAX);
     cbc->restored_cells = 0; /* the cells are in a new order */
     /* A cell whose new profile has no room for one of its texts has lost data. */
-    cbc->core.network->owed_changed = true;
+    cbc->services.network->cell_states_changed = true;
 }
 
 bool cbc_if_open(struct cbc_if *cbc, const struct config *config, enum transport sctp_transport,
@@ -108,22 +108,24 @@ bool cbc_if_open(struct cbc_if *cbc, const struct config *config, enum transport
 {
     struct peer_context *context = &cbc->context;
     cbc->is_open = true;
-    cbc->cbc = config->cbc;
+    cbc->sabp_cbc_endpoint = config->cbc;
     cbc->mmes = config->mmes;
-    peer_context_open(context, &cbc->core, sctp_transport);
+    peer_context_open(context, &cbc->services, sctp_transport);
     cbc->restore_timer = (struct timer){.fire = on_restore_timer, .user = cbc};
     timer_in(&cbc->restore_timer, NODES_RETURN_US);
-    sabp_client_open(&cbc->sabp_client, context, &cbc->cbc_peer, &cbc->cbc);
+    sabp_client_open(&cbc->sabp_client, context, &cbc->sabp_cbc, &cbc->sabp_cbc_endpoint);
     enbs_configure(context, &cbc->mmes);
-    return sabp_server_open(&cbc->sabp_server, context, &cbc->cbcs, &config->sabp, problem) &&
-           sbcap_server_open(&cbc->sbcap_server, context, &cbc->cbcs, &config->sbcap, problem);
+    return sabp_server_open(&cbc->sabp_server, context, &cbc->incoming_cbcs, &config->sabp,
+                            problem) &&
+           sbcap_server_open(&cbc->sbcap_server, context, &cbc->incoming_cbcs, &config->sbcap,
+                             problem);
 }
 
 void cbc_if_close(struct cbc_if *cbc)
 {
     if (!cbc->is_open)
         return;
-    const struct network *network = cbc->core.network;
+    const struct network *network = cbc->services.network;
     cbc->is_open = false;
     cbc_listener_close(&cbc->sabp_server);
     sbcap_server_close(&cbc->sbcap_server);

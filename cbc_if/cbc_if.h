@@ -7,13 +7,13 @@
 #include "cbc_if/sbcap/server.h"
 
 struct cbc_if {
-    struct core core; /* the daemon sets it before cbc_if_open() */
+    struct daemon_services services; /* the daemon sets it before cbc_if_open() */
 
     /* The peers, which the API reads too. Each eNB's are found with enb_peer(). */
-    struct peer_list cbcs; /* those that have connected to pwsd, newest first */
-    struct endpoint cbc;   /* where SABP indications go; it has no address if nowhere */
-    struct peer cbc_peer;  /* the CBC there */
-    struct mmes mmes;      /* as configured when the daemon started */
+    struct peer_list incoming_cbcs;    /* those that have connected to pwsd, newest first */
+    struct endpoint sabp_cbc_endpoint; /* where SABP indications go; it has no address if nowhere */
+    struct peer sabp_cbc;              /* the CBC there */
+    struct mmes mmes;                  /* as configured when the daemon started */
 
     bool is_open;
     struct peer_context context;

@@ -3,7 +3,7 @@
 
 #include "cbc_if/exchange.h"
 
-struct core {
+struct daemon_services {
     struct network *network; /* borrowed */
     void *user;              /* the first argument of each function below */
     /* Carries out the request in its cells. The results are in it when this returns. */
@@ -12,9 +12,9 @@ struct core {
      * calls come in the order in which they were asked for. */
     void (*when_stored)(void *user, void (*done)(void *argument), void *argument);
     /* Adds a copy of the exchange to the history, and returns the number of its entry. */
-    uint64_t (*record)(void *user, const struct exchange *exchange);
+    uint64_t (*add_to_history)(void *user, const struct exchange *exchange);
     /* Adds to a history entry the findings that have come to light since it was made. */
-    void (*amend)(void *user, uint64_t entry_number, const struct findings *findings);
+    void (*amend_history)(void *user, uint64_t entry_number, const struct findings *findings);
     /* The most cells that one Write-Replace or Stop Warning Indication may name. */
     size_t indication_cells;
 };

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "proto/core/ap_buffer.h"
-#include "sched/request.h"
+#include "sched/request/request.h"
 
 #define SUMMARY_SIZE 200
 

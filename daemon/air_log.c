@@ -2,6 +2,8 @@
 
 #include <stdalign.h>
 
+#include "sched/cell/setup.h"
+
 #define CHUNK_OCTETS ((size_t)256 << 10)
 /* Losses are noted in the order of their first frames, to within this. */
 #define LOSS_DISORDER_US (10 * SECOND_US)
@@ -90,12 +92,9 @@ void air_log_lost(struct air_log *log, const struct node *node, const Iub__Late 
 
 struct air_excerpt air_excerpt_of(const struct cell *cell)
 {
-    const struct profile *p = &cell->radio->profile;
-    struct air_excerpt excerpt = {.cell_id = cell->id,
-                                  .np = p->np,
-                                  .tdd = p->tdd,
+    struct air_excerpt excerpt = {.setup = NEW(struct cell_setup),
                                   .node_digest = digest_of(cell->config.node)};
-    memcpy(excerpt.name, cell->config.name, NAME_SIZE);
+    cell_describe(cell, excerpt.setup);
     return excerpt;
 }
 
@@ -163,7 +162,7 @@ void air_excerpt_play(const struct air_excerpt *excerpt, int64_t from_us, int64_
     const struct air_chunk *notes = &excerpt->notes;
     struct replay r = {.from_us = from_us, .take = take, .user = user};
     for (const struct note *note = note_at(notes, 0); note; note = note_after(notes, note)) {
-        if (loss_in(note, excerpt->cell_id)) {
+        if (loss_in(note, excerpt->setup->message.id)) {
             r.losses = grow(r.losses, &r.loss_capacity, r.loss_count + 1, sizeof(struct note *));
             r.losses[r.loss_count++] = note;
         }
@@ -175,7 +174,7 @@ void air_excerpt_play(const struct air_excerpt *excerpt, int64_t from_us, int64_
         r.epoch_us = note->epoch_us;
         frame_t frame = (note->time_us - r.epoch_us) / FRAME_US;
         playout_play(&playout, frame, on_block, &r);
-        const struct loss *loss = loss_in(note, excerpt->cell_id);
+        const struct loss *loss = loss_in(note, excerpt->setup->message.id);
         if (loss && loss->last == NEVER) /* the link went down */
             playout_free(&playout);
         const Iub__Down *down = note->is_loss
@@ -183,7 +182,7 @@ void air_excerpt_play(const struct air_excerpt *excerpt, int64_t from_us, int64_
                                     : node_link_unpack(&space, &iub__down__descriptor,
                                                        (struct octets){note->data, note->size});
         for (size_t i = 0; down && i < down->n_plans; i++)
-            if (down->plans[i]->cell == excerpt->cell_id)
+            if (down->plans[i]->cell == excerpt->setup->message.id)
                 playout_add(&playout, down, i, frame, (struct lateness[2]){0});
     }
     playout_play(&playout, (until_us - r.epoch_us) / FRAME_US, on_block, &r);
@@ -194,5 +193,6 @@ void air_excerpt_play(const struct air_excerpt *excerpt, int64_t from_us, int64_
 
 void air_excerpt_free(struct air_excerpt *excerpt)
 {
+    free(excerpt->setup);
     free(excerpt->notes.data);
 }

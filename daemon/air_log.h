@@ -21,11 +21,8 @@ struct air_log {
 
 /* One cell's part of the log, copied out so that another thread can replay it. */
 struct air_excerpt {
-    char name[NAME_SIZE]; /* the cell's */
-    uint32_t cell_id;
-    uint32_t np;          /* as in the cell's profile, for a capture */
-    bool tdd;             /* likewise */
-    uint64_t node_digest; /* of the name of the cell's node */
+    struct cell_setup *setup; /* owned: the cell as its node was told it */
+    uint64_t node_digest;     /* of the name of the cell's node */
 
     struct air_chunk notes; /* all of that node's */
     uint64_t next_chunk;    /* the number of the log's chunk to copy from next */

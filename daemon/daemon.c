@@ -1,7 +1,14 @@
 #include "daemon/daemon.h"
 
+#include "base/utf8.h"
 #include "daemon/config/advice.h"
-#include "daemon/report.h"
+#include "daemon/describe_state.h"
+#include "iub/changes.h"
+#include "lib/config/sections.h"
+#include "lib/log.h"
+#include "lib/process.h"
+#include "sched/configure.h"
+#include "sched/warning_list.h"
 
 #define HOUSEKEEPING_US (100 * MS_US)
 #define RESERVED_OCTETS_PER_CELL 3500 /* a third of an association, and a few warnings */
@@ -25,7 +32,7 @@ void daemon_submit(struct daemon *d, struct request *request)
         store_note_change(&d->store);
 }
 
-static void announce_finding(struct daemon *d, struct subject subject, const struct finding *f)
+static void announce_finding(struct daemon *d, struct log_subject subject, const struct finding *f)
 {
     static const int levels[SEVERITIES] = {LOG_NOTICE, LOG_WARNING, LOG_WARNING};
     const struct finding_kind *kind = &finding_kinds[f->code];
@@ -34,10 +41,10 @@ static void announce_finding(struct daemon *d, struct subject subject, const str
               severity_names[kind->severity], f->clause, f->detail);
 }
 
-static struct subject subject_of(const struct exchange *x)
+static struct log_subject subject_of(const struct exchange *x)
 {
-    return (struct subject){x->peer, .has_message = x->has_message, .message_id = x->message_id,
-                            .serial = x->serial};
+    return (struct log_subject){x->peer, .has_message = x->has_message, .message_id = x->message_id,
+                                .serial = x->serial};
 }
 
 uint64_t daemon_note_exchange(struct daemon *d, const struct exchange *exchange)
@@ -50,7 +57,7 @@ uint64_t daemon_note_exchange(struct daemon *d, const struct exchange *exchange)
     bool is_request = x->request.size || x->interface == INTERFACE_REST;
     d->request_counts[x->interface][x->trouble] += is_request;
 
-    struct subject subject = subject_of(x);
+    struct log_subject subject = subject_of(x);
     int level = is_request ? LOG_NOTICE : LOG_INFO;
     log_about(x->trouble ? LOG_WARNING : level, subject, "%s %s", interface_names[x->interface],
               x->summary);
@@ -65,7 +72,7 @@ static void amend_entry(void *daemon, uint64_t number, const struct findings *fi
     struct daemon *d = daemon;
     struct history_entry *entry = history_amend(&d->history, number, findings);
     for (size_t i = 0; i < findings->count; i++)
-        announce_finding(d, entry ? subject_of(&entry->exchange) : (struct subject){0},
+        announce_finding(d, entry ? subject_of(&entry->exchange) : (struct log_subject){0},
                          &findings->items[i]);
     if (!entry)
         return;
@@ -75,7 +82,7 @@ static void amend_entry(void *daemon, uint64_t number, const struct findings *fi
 
 bool daemon_is_scheduling(const struct daemon *d)
 {
-    return monotonic_us() < d->nodes.supplied_us + 2 * SECOND_US;
+    return monotonic_us() < d->nodes.serviced_all_us + 2 * SECOND_US;
 }
 
 size_t daemon_cells_up(const struct daemon *d)
@@ -140,9 +147,10 @@ static void announce_warning(struct daemon *d, struct warning *w)
     w->ended_us = w->active ? 0 : monotonic_us();
     w->progressed = true;
     if (!w->active)
-        log_about(LOG_INFO,
-                  (struct subject){.has_message = true, .message_id = m->id, .serial = m->serial},
-                  "warning %ju has ended: %s", (uintmax_t)w->id, state);
+        log_about(
+            LOG_INFO,
+            (struct log_subject){.has_message = true, .message_id = m->id, .serial = m->serial},
+            "warning %ju has ended: %s", (uintmax_t)w->id, state);
     events_add(&d->events, "warning",
                json_pack("{sI si si ss}", "id", (json_int_t)w->id, "message_id", m->id, "serial",
                          m->serial, "state", state));
@@ -181,7 +189,7 @@ static void configure(struct daemon *d, struct config *config)
     config_advise(config, log_advice);
     d->nodes.iub.lead_us = config->lead_ms * MS_US;
     d->network.forgets = config->after_restart == AFTER_RESTART_FORGET;
-    d->cbc.core.indication_cells = config->indication_cells;
+    d->cbc.services.indication_cells = config->indication_cells;
     iub_configure(&d->nodes.iub,
                   (struct network_config){config->profiles, config->profile_count, config->cells,
                                           config->cell_count},
@@ -196,9 +204,10 @@ bool daemon_open(struct daemon *d, struct config *config, struct problem *proble
     d->config = config;
     d->transport = config->transport;
     d->started_unix_us = unix_us();
-    d->cbc.core = (struct core){&d->network, d, submit, when_stored, note_exchange, amend_entry, 0};
+    d->cbc.services = (struct daemon_services){&d->network,   d,           submit, when_stored,
+                                               note_exchange, amend_entry, 0};
     d->housekeeping = (struct timer){.fire = keep_house, .user = d};
-    report_init();
+    abort_when_json_lacks_memory();
     events_init(&d->events);
     air_log_init(&d->air_log, (size_t)config->air_log_mib << 20);
     iub_server_init(

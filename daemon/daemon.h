@@ -23,7 +23,7 @@ struct daemon {
     struct timer housekeeping; /* announces and removes the warnings that have ended */
 
     /* For the status and the metrics. */
-    size_t cells_up[2];                     /* by enum rat */
+    size_t cells_up[RATS];                  /* by enum rat */
     uint64_t request_counts[INTERFACES][2]; /* the second index is 1 if there was trouble */
     uint64_t finding_counts[FINDING_CODES]; /* the history entries that have earned each */
 };

@@ -6,6 +6,10 @@
 #include "daemon/api/api.h"
 #include "daemon/config/advice.h"
 #include "daemon/config/reader.h"
+#include "lib/config/cell_list.h"
+#include "lib/config/load.h"
+#include "lib/config/sections.h"
+#include "lib/log.h"
 
 #define STATUS_PERIOD_US SECOND_US
 

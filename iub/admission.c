@@ -1,50 +1,17 @@
-/* Letting a node in once it has said Hello, and telling it its cells. */
-#include "iub/iub.h"
+#include "iub/admission.h"
+
+#include "sched/cell/setup.h"
 
 #define RETRY_US (100 * MS_US)
 #define TRICKLE_US (10 * MS_US) /* between two admissions while the loop is behind */
 
-static void describe_umts(Iub__Umts *umts, const struct profile *p)
-{
-    iub__umts__init(umts);
-    umts->utran_paging_frames = profile_utran_cycle_frames(p);
-    umts->np = p->np;
-    umts->pch_lanes = p->sccpch.pch;
-    umts->fach_lanes = profile_fach_lanes(p);
-    umts->ctch_lanes = p->sccpch.ctch;
-    umts->fach_measurement_k = p->fach_measurement_k;
-    umts->common_h_rntis = p->hs_common ? p->common_h_rntis : 0;
-    umts->hs_paging = p->hs_paging != 0;
-    umts->hs_drx_cycle = p->hs_drx_cycle;
-    umts->hs_drx_burst = p->hs_drx_burst;
-    umts->rel8 = p->procedure == PROCEDURE_REL8;
-    umts->cbs_drx_level2 = profile_has_schedule(p);
-}
-
 void session_send_setup(struct session *s)
 {
-    struct described {
-        Iub__Cell cell;
-        Iub__Umts umts;
-        Iub__Lte lte;
-    } *all = new_zeroed(s->node->cell_count, sizeof *all);
+    struct cell_setup *all = new_zeroed(s->node->cell_count, sizeof *all);
     Iub__Cell *pointers[NODE_CELLS_MAX];
     for (size_t i = 0; i < s->node->cell_count; i++) {
-        struct cell *cell = s->node->cells[i];
-        const struct profile *p = &cell->radio->profile;
-        struct described *d = &all[i];
-        iub__cell__init(pointers[i] = &d->cell);
-        d->cell.id = cell->id;
-        d->cell.name = cell->config.name;
-        d->cell.plmn = area_plmn(cell->config.id);
-        d->cell.paging_frames = p->paging_cycle_ms / 10;
-        if (cell->config.rat == RAT_UMTS) {
-            describe_umts(d->cell.umts = &d->umts, p);
-        } else {
-            iub__lte__init(d->cell.lte = &d->lte);
-            d->lte.tdd = p->tdd != 0;
-            d->lte.nb = profile_nb(p);
-        }
+        cell_describe(s->node->cells[i], &all[i]);
+        pointers[i] = &all[i].message;
     }
     Iub__Setup setup = IUB__SETUP__INIT;
     Iub__Down down = IUB__DOWN__INIT;

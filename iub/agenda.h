@@ -10,13 +10,14 @@
 
 struct agenda_item {
     TAILQ_ENTRY(agenda_item) siblings;
-    frame_t frame; /* 0 while it is not on the agenda */
+    frame_t frame; /* in which it comes up; 0 while it is not on the agenda */
 };
 
 /* Frames are spans of the daemon's clock here, not a node's. */
 struct agenda {
     frame_t frame; /* nothing is left from before this one */
-    TAILQ_HEAD(, agenda_item) items[AGENDA_FRAMES];
+    TAILQ_HEAD(, agenda_item)
+    items[AGENDA_FRAMES]; /* by frame, in a ring; their owners keep them */
 };
 
 void agenda_init(struct agenda *agenda, int64_t now_us);

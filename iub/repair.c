@@ -1,6 +1,6 @@
-/* Frames that a node reports as late. Lateness mostly comes from load, and a repair adds to that,
- * so reports are gathered and made good together, and ever more rarely while they keep coming. */
-#include "iub/iub.h"
+#include "iub/repair.h"
+
+#include "sched/cell/loss.h"
 
 #define PAUSE_MIN_US (100 * MS_US)
 #define PAUSE_MAX_US (800 * MS_US)
@@ -10,8 +10,9 @@
 #define EASING_US (4 * SECOND_US)
 #define LEAD_SLACK_US (5 * MS_US)
 
-/* Once for each lead tried. The first time it at most doubles, as one hiccup should not slow later
- * kills. If a repair is late too, the link is slow, and the lead grows by all that was lacking. */
+/* A lead that proves too short is lengthened once, however many frames were late with it. The first
+ * time it at most doubles, as one hiccup should not slow later kills. If a repair is late too, the
+ * link is slow, and the lead grows by all that was lacking. */
 static void lengthen_lead(struct session *s, int64_t late_us)
 {
     bool is_first = s->heard_us > s->repaired_us + CALM_US;
@@ -34,14 +35,19 @@ void repair_ease_lead(struct session *s, int64_t quiet_us)
     s->lead_us -= (s->lead_us - s->iub->lead_us) * MIN(quiet_us, IUB_HEARTBEAT_US) / EASING_US;
 }
 
+bool repair_is_plausible(const struct session *s, const Iub__Late *late)
+{
+    return late->first_frame >= 0 && late->first_frame <= late->last_frame &&
+           late->last_frame <= s->heard_node_us / FRAME_US && session_cell(s, late->cell);
+}
+
+bool repair_is_full(const struct session *s)
+{
+    return s->late_count == NOTED_MAX;
+}
+
 void repair_note(struct session *s, const Iub__Late *late)
 {
-    bool is_sound = late->first_frame >= 0 && late->first_frame <= late->last_frame &&
-                    late->last_frame <= s->heard_node_us / FRAME_US;
-    if (!is_sound || !session_cell(s, late->cell))
-        return;
-    if (s->late_count == NOTED_MAX)
-        session_flush(s, session_commit(s));
     int64_t late_us = s->heard_node_us - late->first_frame * FRAME_US;
     if (!s->late_count) /* a node that is far behind would only get the repair late as well */
         s->repair_at_us = MAX(s->repaired_us + s->repair_pause_us,

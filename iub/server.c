@@ -1,5 +1,12 @@
 #include "iub/server.h"
 
+#include "iub/changes.h"
+#include "iub/connection.h"
+#include "iub/receive.h"
+#include "iub/service.h"
+#include "lib/net/link_backend.h"
+#include "lib/net/listener.h"
+
 #define QUEUE_OCTETS ((size_t)256 << 10)
 #define LINKS_MAX 70000
 #define UDP_LINKS_MAX 36000 /* libusrsctp takes 40,000, and CBCs and MMEs need some */
@@ -40,16 +47,16 @@ static void on_down(struct link *link, const char *why)
 static void on_tick(void *user)
 {
     struct iub_server *server = user;
-    struct hearing hearing = {.until_us = NEVER};
+    struct read_coverage coverage = {.until_us = NEVER};
     if (server->listener)
-        hearing = listener_hearing(server->listener);
+        coverage = listener_read_coverage(server->listener);
     /* A socket that was ready at the last tick has had a turn since. */
-    hearing.until_us = MIN(hearing.until_us, server->iub.serviced_us);
-    links_begin_burst();
-    bool done = iub_service(&server->iub, hearing);
-    links_end_burst();
+    coverage.until_us = MIN(coverage.until_us, server->iub.serviced_us);
+    transport_begin_burst();
+    bool done = iub_service(&server->iub, coverage);
+    transport_end_burst();
     if (done)
-        server->supplied_us = monotonic_us();
+        server->serviced_all_us = monotonic_us();
     timer_in(&server->tick, done ? IUB_TICK_US : 0);
 }
 
@@ -72,7 +79,7 @@ bool iub_server_listen(struct iub_server *server, const struct service *service,
                                    .endpoint = service->listen,
                                    .message_max = IUB_MESSAGE_MAX,
                                    .queue_max = QUEUE_OCTETS,
-                                   .quiet = true,
+                                   .is_node_link = true,
                                    .links_max =
                                        transport == TRANSPORT_UDP ? UDP_LINKS_MAX : LINKS_MAX,
                                    .allowed = &service->allow,
@@ -85,9 +92,9 @@ bool iub_server_listen(struct iub_server *server, const struct service *service,
 
 void iub_server_submit(struct iub_server *server, struct request *request)
 {
-    links_begin_burst();
+    transport_begin_burst();
     iub_submit(&server->iub, request);
-    links_end_burst();
+    transport_end_burst();
 }
 
 void iub_server_close(struct iub_server *server)

@@ -1,5 +1,4 @@
-/* Puts an iub on the event loop: a listener for the nodes, and the tick that keeps them supplied.
- */
+/* Puts an iub on the event loop: a listener for the nodes, and the tick that sends their plans. */
 #pragma once
 
 #include "iub/iub.h"
@@ -8,9 +7,9 @@
 
 struct iub_server {
     struct iub iub;
-    struct listener *listener;
+    struct listener *listener; /* owned; NULL without an [iub] section */
     struct timer tick;
-    _Atomic int64_t supplied_us; /* when every node was last looked after */
+    _Atomic int64_t serviced_all_us; /* when every node was last looked after */
 };
 
 /* Fills in the host's clock and link functions. */

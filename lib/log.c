@@ -173,7 +173,7 @@ static void PRINTF(2) add_field(struct line *line, const char *format, ...)
 #define LABELLED(label, value) (value) ? (label) : "", (value) ? (value) : "", (value) ? ": " : ""
 
 /* Returns a line with its time and all its journal fields. */
-static struct line *line_new(int level, struct subject subject, const char *text)
+static struct line *line_new(int level, struct log_subject subject, const char *text)
 {
     char message[48] = "";
     if (subject.has_message)
@@ -213,7 +213,7 @@ static void enqueue(struct line *line)
     pthread_mutex_unlock(&logger.lock);
 }
 
-void log_about(int level, struct subject subject, const char *format, ...)
+void log_about(int level, struct log_subject subject, const char *format, ...)
 {
     if (level > __atomic_load_n(&logger.level, __ATOMIC_RELAXED))
         return;

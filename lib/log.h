@@ -5,12 +5,10 @@
 #include <syslog.h>
 
 #include "base/base.h"
-#include "base/problem.h"
-#include "base/utf8.h"
 
 /* What a line is about. Each member that is set goes before the line's text, and into a field of
  * the journal. The strings need last only for the call. */
-struct subject {
+struct log_subject {
     const char *peer;        /* the name or address of the other end of a link or request */
     const char *node, *cell; /* their names */
     bool has_message;        /* the next two are set, and identify a warning */
@@ -24,8 +22,8 @@ void log_set_level(int level);
 /* Writes out what is queued, waiting 2 s at most. */
 void log_stop(void);
 
-void log_about(int level, struct subject subject, const char *format, ...) PRINTF(3);
-#define log_line(level, ...) log_about(level, (struct subject){0}, __VA_ARGS__)
+void log_about(int level, struct log_subject subject, const char *format, ...) PRINTF(3);
+#define log_line(level, ...) log_about(level, (struct log_subject){0}, __VA_ARGS__)
 /* Returns whether a socket's errno means that descriptors or memory have run out. If so, it logs
  * "NAME: cannot ACTION" with the cause, once in 10 s for each name and action. */
 bool log_shortage(int error, const char *name, const char *action);

@@ -4,7 +4,6 @@
 #include <systemd/sd-event.h>
 
 #include "base/base.h"
-#include "lib/process.h"
 
 /* Every schedule runs on this clock, so a step of the wall clock changes none. */
 int64_t monotonic_us(void);

@@ -1,7 +1,8 @@
 #include "sched/plan.h"
 
-#define RUN_OCTETS 1400
-#define RUNS_SEARCHED 24
+#define RUN_OCTETS 1400      /* of payload in one run */
+#define RUN_FIELDS_OCTETS 16 /* roughly, the rest of a packed run */
+#define RUNS_SEARCHED 24     /* the latest, for one that a block continues */
 
 void plan_begin(struct plan *plan, frame_t frame)
 {
@@ -9,19 +10,23 @@ void plan_begin(struct plan *plan, frame_t frame)
     plan->frame = frame;
 }
 
+/* A run has either one payload that it repeats, and a size of 0, or a payload for each block. */
 static bool extend(struct plan *plan, Iub__Run *run, struct octets block)
 {
-    if (block.size != (run->size ? run->size : run->data.len))
+    bool repeats = run->size == 0;
+    if (block.size != (repeats ? run->data.len : run->size))
         return false;
-    if (run->size || memcmp(run->data.data, block.data, block.size) != 0) {
-        if ((!run->size && run->count > 1) || run->data.len + block.size > RUN_OCTETS)
-            return false;
-        memcpy(run->data.data + run->data.len, block.data, block.size);
-        run->size = (uint32_t)block.size;
-        run->data.len += block.size;
-        plan->octets += block.size;
+    if (repeats && memcmp(run->data.data, block.data, block.size) == 0) {
+        run->count++;
+        return true;
     }
+    if ((repeats && run->count > 1) || run->data.len + block.size > RUN_OCTETS)
+        return false;
+    memcpy(run->data.data + run->data.len, block.data, block.size);
+    run->size = (uint32_t)block.size;
+    run->data.len += block.size;
     run->count++;
+    plan->octets += block.size;
     return true;
 }
 
@@ -39,12 +44,13 @@ Iub__Run *plan_copy(struct plan *plan, size_t index)
     Iub__Run *run = new_run(plan);
     *run = *plan->runs[index];
     run->data.data = memcpy(run + 1, run->data.data, run->data.len);
-    plan->octets += run->data.len + 16;
+    plan->octets += run->data.len + RUN_FIELDS_OCTETS;
     return run;
 }
 
-static bool continues(struct plan *plan, size_t index, struct placement placement, uint32_t offset,
-                      struct octets block)
+/* Returns false unless the block is the very next one of that run. */
+static bool add_to_run(struct plan *plan, size_t index, struct placement placement, uint32_t offset,
+                       struct octets block)
 {
     Iub__Run *run = plan->runs[index];
     return run->channel == placement.channel && run->offset + run->count * run->period == offset &&
@@ -57,11 +63,11 @@ void plan_add(struct plan *plan, struct placement placement, frame_t frame, stru
     uint32_t offset = (uint32_t)(frame - plan->frame);
     size_t *latest = &plan->latest[placement.channel];
     if (*latest >= plan->first && *latest < plan->count &&
-        continues(plan, *latest, placement, offset, block))
+        add_to_run(plan, *latest, placement, offset, block))
         return;
     size_t last = plan->count - MIN(plan->count - plan->first, RUNS_SEARCHED);
     for (*latest = plan->count; (*latest)-- > last;)
-        if (continues(plan, *latest, placement, offset, block))
+        if (add_to_run(plan, *latest, placement, offset, block))
             return;
     *latest = plan->count;
     Iub__Run *run = new_run(plan);
@@ -73,7 +79,7 @@ void plan_add(struct plan *plan, struct placement placement, frame_t frame, stru
     run->offset = offset;
     run->count = 1;
     run->data = (ProtobufCBinaryData){block.size, memcpy(run + 1, block.data, block.size)};
-    plan->octets += block.size + 16;
+    plan->octets += block.size + RUN_FIELDS_OCTETS;
 }
 
 void plan_add_many(struct plan *plan, struct placement placement, frame_t first, uint32_t count,

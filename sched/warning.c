@@ -1,73 +1,11 @@
 #include "sched/warning.h"
 
-#include "sched/delivery.h"
+#include "sched/cell/cell.h"
 #include "sched/network.h"
 
 const char *const interface_names[INTERFACES] = {"sabp", "sbcap", "s1ap", "rest"};
 const char *const record_state_names[RECORD_STATES] = {
     "active", "completed", "killed", "replaced", "removed", "refused", "forgotten"};
-const char *const result_names[RESULTS] = {
-    "done",       "duplicate",   "unknown_area",      "cell_down",
-    "no_ctch",    "no_capacity", "too_many_warnings", "too_long",
-    "key_in_use", "not_found",   "nothing_to_send",   "enb_not_set_up"};
-const char *const result_texts[RESULTS] = {
-    [RESULT_DONE] = "done",
-    [RESULT_DUPLICATE] = "this identifier and serial are on the air already",
-    [RESULT_UNKNOWN_AREA] = "no cell has this identity",
-    [RESULT_CELL_DOWN] = "the cell is locked or its node is down",
-    [RESULT_NO_CTCH] = "the cell has no CTCH to carry text",
-    [RESULT_NO_CAPACITY] = "the channel cannot meet the repetition period",
-    [RESULT_TOO_MANY] = "too many warnings are on the air",
-    [RESULT_TOO_LONG] = "the content does not fit 64 segments (LTE) or 1246 octets (UMTS)",
-    [RESULT_KEY_IN_USE] = "a message with this identifier and message code is on the air",
-    [RESULT_NOT_FOUND] = "no such message is on the air",
-    [RESULT_NOTHING_TO_SEND] = "the request has no primary notification and no text to broadcast",
-    [RESULT_ENB_NOT_SET_UP] =
-        "no MME had accepted the cell's eNB, so none could send it the warning",
-};
-
-struct warning *warning_new(struct network *network, const struct message *message)
-{
-    struct warning *warning = NEW(struct warning);
-    warning->network = network;
-    warning->payload = payload_new(message);
-    warning->ended_by = RECORD_COMPLETED;
-    return warning;
-}
-
-void warning_register(struct warning *warning)
-{
-    struct network *network = warning->network;
-    if (!warning->id)
-        warning->id = network->last_warning_id + 1;
-    network->last_warning_id = MAX(network->last_warning_id, warning->id);
-    warning->next = network->warnings;
-    network->warnings = warning;
-    warning_touch(warning);
-}
-
-void warning_free(struct warning *warning)
-{
-    for (size_t i = 0; i < warning->count; i++) {
-        cell_unref(warning->records[i].cell);
-        free(warning->records[i].tallies);
-    }
-    reception_free(warning->reception);
-    findings_free(&warning->findings);
-    payload_unref(warning->payload);
-    free(warning->records);
-    free(warning->by_cell);
-    free(warning);
-}
-
-struct warning *warning_find(const struct network *network, uint64_t id)
-{
-    struct warning *warning = network->warnings;
-    while (warning && (warning->id != id || warning->superseded))
-        warning = warning->next;
-    return warning;
-}
-
 void warning_touch(struct warning *warning)
 {
     warning->progressed = warning->network->changed = true;
@@ -144,22 +82,4 @@ void record_set_state(struct warning *warning, struct cell_record *record, enum 
 enum record_state warning_state(const struct warning *warning)
 {
     return warning->active ? RECORD_ACTIVE : warning->ended_by;
-}
-
-struct warning *warnings_take_surplus(struct network *network)
-{
-    size_t ended = 0, records = 0;
-    for (struct warning **link = &network->warnings; *link; link = &(*link)->next) {
-        struct warning *warning = *link;
-        if (warning->active)
-            continue;
-        bool surplus =
-            warning->superseded || ++ended > WARNINGS_ENDED_MAX ||
-            (records += warning->count) > MAX(ENDED_RECORDS_MIN, 4 * network->cell_count);
-        if (surplus && !warning->scheduled_count) {
-            *link = warning->next;
-            return warning;
-        }
-    }
-    return NULL;
 }

@@ -7,7 +7,7 @@
  * in use there. */
 static uint64_t last_number_of_all;
 
-static struct cell_change *first_after(const struct news *list, uint64_t number)
+static struct cell_change *first_after(const struct change_list *list, uint64_t number)
 {
     size_t low = 0, high = list->count;
     while (low < high) {
@@ -21,7 +21,7 @@ static struct cell_change *first_after(const struct news *list, uint64_t number)
 }
 
 /* The first from this one on that has not been replaced, or NULL. */
-static struct cell_change *skip_replaced(const struct news *list, struct cell_change *change)
+static struct cell_change *skip_replaced(const struct change_list *list, struct cell_change *change)
 {
     for (; change && change < list->changes + list->count; change++)
         if (change->area)
@@ -29,11 +29,11 @@ static struct cell_change *skip_replaced(const struct news *list, struct cell_ch
     return NULL;
 }
 
-#define FOR_EACH_ITEM(change, list, after, up_to)                                                  \
+#define FOR_EACH_CHANGE(change, list, after, up_to)                                                \
     for (struct cell_change * (change) = skip_replaced(list, first_after(list, after));            \
          (change) && (change)->number <= (up_to); (change) = skip_replaced(list, (change) + 1))
 
-static struct cell *cell_of(const struct news *list, area_t area)
+static struct cell *cell_of(const struct change_list *list, area_t area)
 {
     size_t found;
     const struct index_row *row = network_area(list->network, area, &found);
@@ -41,13 +41,13 @@ static struct cell *cell_of(const struct news *list, area_t area)
 }
 
 /* False once a new cell list has given the change's identity to another cell, or to none. */
-static bool is_last_change_of(const struct news *list, const struct cell_change *change,
+static bool is_last_change_of(const struct change_list *list, const struct cell_change *change,
                               struct cell *cell)
 {
-    return cell && cell_indication_marks(cell, list->interface)->change == change->number;
+    return cell && cell_indication_marks(cell, list->interface)->change_number == change->number;
 }
 
-static void drop_replaced(struct news *list)
+static void drop_replaced(struct change_list *list)
 {
     size_t kept = 0;
     for (size_t i = 0; i < list->count; i++)
@@ -58,25 +58,25 @@ static void drop_replaced(struct news *list)
 }
 
 /* NULL if the list has no change with this number. */
-static struct cell_change *find_change(const struct news *list, uint64_t number)
+static struct cell_change *find_change(const struct change_list *list, uint64_t number)
 {
     struct cell_change *change = number ? first_after(list, number - 1) : NULL;
     return change && change->number == number ? change : NULL;
 }
 
-void news_add(struct news *list, struct cell *cell)
+void change_list_add(struct change_list *list, struct cell *cell)
 {
     struct indication_marks *marks = cell_indication_marks(cell, list->interface);
-    struct cell_change *earlier = find_change(list, marks->change);
+    struct cell_change *earlier = find_change(list, marks->change_number);
     /* A change under an identity that the cell no longer has stays, and is sent as a failure. */
     if (earlier && earlier->area == cell->config.id) {
         earlier->area = 0;
         if (++list->replaced_count > list->count / 2)
             drop_replaced(list);
     }
-    marks->change = list->last_number = ++last_number_of_all;
+    marks->change_number = list->last_number = ++last_number_of_all;
     list->changes = grow(list->changes, &list->capacity, list->count + 1, sizeof *list->changes);
-    list->changes[list->count++] = (struct cell_change){marks->change, cell->config.id};
+    list->changes[list->count++] = (struct cell_change){marks->change_number, cell->config.id};
 }
 
 static int compare_by_area(const void *left, const void *right)
@@ -88,14 +88,14 @@ static int compare_by_area(const void *left, const void *right)
 static enum indication_kind kind_for(const struct cell *cell, const struct cbc_protocol *protocol)
 {
     if (!cell || !cell->on_air)
-        return NEWS_FAILED;
+        return INDICATION_FAILURE;
     return protocol->can_say_data_available && cell->data_kept ? INDICATION_DATA_AVAILABLE
-                                                               : NEWS_DATA_LOST;
+                                                               : INDICATION_DATA_LOST;
 }
 
 /* The changes come in the order of their areas, so that a repeated area follows itself. */
-static void add_to_set(const struct news *list, const struct cell_change *change,
-                       struct bulletin *set)
+static void add_to_set(const struct change_list *list, const struct cell_change *change,
+                       struct indication_set *set)
 {
     struct cell *cell = cell_of(list, change->area);
     struct indication *indication = &set->indications[kind_for(cell, protocol_of(list->interface))];
@@ -119,13 +119,14 @@ static bool fits_in_pdu(const struct cbc_protocol *protocol, const struct cell_c
     return protocol->node_of_cell(area) == protocol->node_of_cell(taken[0].area);
 }
 
-uint64_t news_take(const struct news *list, uint64_t after, uint64_t up_to, struct bulletin *set)
+uint64_t change_list_read(const struct change_list *list, uint64_t after, uint64_t up_to,
+                          struct indication_set *set)
 {
     const struct cbc_protocol *protocol = protocol_of(list->interface);
     struct cell_change taken[INDICATION_CELLS_MAX];
     size_t count = 0;
     uint64_t reached_number = up_to;
-    FOR_EACH_ITEM (change, list, after, up_to) {
+    FOR_EACH_CHANGE (change, list, after, up_to) {
         if (!fits_in_pdu(protocol, taken, count, change->area)) {
             reached_number = change->number - 1;
             break;
@@ -134,7 +135,7 @@ uint64_t news_take(const struct news *list, uint64_t after, uint64_t up_to, stru
     }
     qsort(taken, count, sizeof *taken, compare_by_area);
     for (int kind = 0; kind < INDICATION_KINDS; kind++) {
-        set->indications[kind].restart = kind != NEWS_FAILED;
+        set->indications[kind].restart = kind != INDICATION_FAILURE;
         set->indications[kind].count = 0;
     }
     for (size_t i = 0; i < count; i++)
@@ -142,11 +143,11 @@ uint64_t news_take(const struct news *list, uint64_t after, uint64_t up_to, stru
     return reached_number;
 }
 
-bool news_settle(struct news *list, uint64_t arrived_number, int64_t now_us)
+bool change_list_note_arrival(struct change_list *list, uint64_t arrived_number, int64_t now_us)
 {
     const struct cbc_protocol *protocol = protocol_of(list->interface);
     size_t count = 0;
-    FOR_EACH_ITEM (change, list, list->arrived_number, arrived_number) {
+    FOR_EACH_CHANGE (change, list, list->arrived_number, arrived_number) {
         if (count++ == INDICATION_CELLS_MAX)
             return false;
         struct cell *cell = cell_of(list, change->area);
@@ -162,7 +163,7 @@ bool news_settle(struct news *list, uint64_t arrived_number, int64_t now_us)
     return true;
 }
 
-void change_list_prune(struct news *list, size_t departed_max)
+void change_list_prune(struct change_list *list, size_t departed_max)
 {
     size_t departed_count = 0;
     for (size_t i = list->count; i-- > 0;) {
@@ -176,8 +177,8 @@ void change_list_prune(struct news *list, size_t departed_max)
     drop_replaced(list);
 }
 
-void news_free(struct news *list)
+void change_list_free(struct change_list *list)
 {
     free(list->changes);
-    *list = (struct news){0};
+    *list = (struct change_list){0};
 }

@@ -14,7 +14,7 @@ struct cell_change {
 };
 
 /* The owner sets the first two members, and zeroes the rest. */
-struct news {
+struct change_list {
     struct network *network;     /* borrowed */
     enum interface interface;    /* on which its peers are */
     struct cell_change *changes; /* owned */
@@ -25,22 +25,28 @@ struct news {
 };
 
 /* In the order in which they are sent. The last two are restarts. */
-enum indication_kind { NEWS_FAILED, INDICATION_DATA_AVAILABLE, NEWS_DATA_LOST, INDICATION_KINDS };
+enum indication_kind {
+    INDICATION_FAILURE,
+    INDICATION_DATA_AVAILABLE,
+    INDICATION_DATA_LOST,
+    INDICATION_KINDS
+};
 
 /* The indications that some neighbouring changes come to. Any of them may be empty. */
-struct bulletin {
+struct indication_set {
     struct indication indications[INDICATION_KINDS];
 };
 
-/* For a cell that owes an indication: after indications_owe(), or since the last run. */
-void news_add(struct news *list, struct cell *cell);
+/* For a cell that owes an indication: after indications_mark_owed(), or since the last run. */
+void change_list_add(struct change_list *list, struct cell *cell);
 /* Fills `set` from the changes after one number and up to another, but from no more than one PDU
  * can name. Returns the number that it has come to. */
-uint64_t news_take(const struct news *list, uint64_t after, uint64_t up_to, struct bulletin *set);
+uint64_t change_list_read(const struct change_list *list, uint64_t after, uint64_t up_to,
+                          struct indication_set *set);
 /* Every peer has the changes up to this number, so their cells no longer owe them. Returns false if
  * it has stopped after the work of one turn of the loop, and is to be called again. */
-bool news_settle(struct news *list, uint64_t arrived_number, int64_t now_us);
+bool change_list_note_arrival(struct change_list *list, uint64_t arrived_number, int64_t now_us);
 /* For when the cell list has changed. Forgets the changes of identities that have left it, except
  * for the latest `departed_max` of those that have yet to arrive. */
-void change_list_prune(struct news *list, size_t departed_max);
-void news_free(struct news *list);
+void change_list_prune(struct change_list *list, size_t departed_max);
+void change_list_free(struct change_list *list);

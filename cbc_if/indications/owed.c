@@ -12,7 +12,7 @@ struct indication_marks *cell_indication_marks(struct cell *cell, enum interface
     return protocol_of(interface)->peers_are_mmes ? &cell->toward_mmes : &cell->toward_cbcs;
 }
 
-void indications_owe(struct cell *const *cells, size_t count)
+void indications_mark_owed(struct cell *const *cells, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
         struct cell *cell = cells[i];
@@ -21,8 +21,8 @@ void indications_owe(struct cell *const *cells, size_t count)
             cell->indications_owed |= OWED_TO_MMES;
         if (cell->on_air)
             cell->indications_owed |= OWED_IF_DOWN;
-        cell->toward_cbcs.reload_entry = cell->toward_mmes.reload_entry = 0;
-        cell->node->network->owed_changed = true;
+        cell->toward_cbcs.reload_history_number = cell->toward_mmes.reload_history_number = 0;
+        cell->node->network->cell_states_changed = true;
     }
 }
 
@@ -30,6 +30,6 @@ void indications_clear_owed(struct cell *cell, enum interface interface)
 {
     unsigned bit = owed_bit(interface);
     if (cell->indications_owed & bit)
-        cell->node->network->owed_changed = true;
+        cell->node->network->cell_states_changed = true;
     cell->indications_owed &= (uint16_t)~bit;
 }

@@ -21,6 +21,6 @@ unsigned owed_bit(enum interface interface);
 struct indication_marks *cell_indication_marks(struct cell *cell, enum interface interface);
 
 /* These cells have come on the air, or gone off it. */
-void indications_owe(struct cell *const *cells, size_t count);
+void indications_mark_owed(struct cell *const *cells, size_t count);
 /* The interface's peers all have the cell's last change, or it has no peers. */
 void indications_clear_owed(struct cell *cell, enum interface interface);

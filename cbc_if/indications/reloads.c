@@ -2,6 +2,7 @@
 
 #include "cbc_if/indications/owed.h"
 #include "cbc_if/protocols.h"
+#include "sched/warning_list.h"
 
 #define WARNINGS_NAMED 6
 #define WRITES_IN_A_TURN 1024 /* of the loop */
@@ -14,8 +15,8 @@ struct expected_write {
     int64_t started_us; /* the cell's, at the restart that the indication was about */
 };
 
-struct reload {
-    STAILQ_ENTRY(reload) queue;
+struct expected_reload {
+    STAILQ_ENTRY(expected_reload) queue;
     enum interface interface;
     uint64_t entry_number; /* the indication's, in the history */
     int64_t deadline_us;
@@ -44,7 +45,7 @@ static bool needs_reload(const struct warning *warning, const struct cell_record
     return was_resumed && !protocol_of(interface)->can_say_data_available;
 }
 
-static void expect_writes(struct reload *reload, struct warning *warning,
+static void expect_writes(struct expected_reload *reload, struct warning *warning,
                           const struct indication *indication)
 {
     for (size_t i = 0; i < indication->count; i++) {
@@ -54,7 +55,8 @@ static void expect_writes(struct reload *reload, struct warning *warning,
         if (!record || !needs_reload(warning, record, reload->interface))
             continue;
         /* TS 29.168 4.3.3E.2: one restart needs one reload, however often it is indicated. */
-        bool was_indicated = cell_indication_marks(cell, reload->interface)->reload_entry != 0;
+        bool was_indicated =
+            cell_indication_marks(cell, reload->interface)->reload_history_number != 0;
         if (was_indicated && !record->awaits_reload)
             continue;
         record_await_reload(warning, record, true);
@@ -65,26 +67,27 @@ static void expect_writes(struct reload *reload, struct warning *warning,
     }
 }
 
-struct reload *reload_expect(const struct indication *indication, enum interface interface,
-                             uint64_t entry_number)
+struct expected_reload *reload_expect(const struct indication *indication, enum interface interface,
+                                      uint64_t entry_number)
 {
     const struct network *network = indication->cells[0]->node->network;
-    struct reload reload = {.interface = interface, .entry_number = entry_number};
+    struct expected_reload reload = {.interface = interface, .entry_number = entry_number};
     for (struct warning *warning = network->warnings; warning; warning = warning->next)
         if (!warning->superseded && (warning->active || warning->awaiting))
             expect_writes(&reload, warning, indication);
     for (size_t i = 0; i < indication->count; i++)
-        cell_indication_marks(indication->cells[i], interface)->reload_entry = entry_number;
+        cell_indication_marks(indication->cells[i], interface)->reload_history_number =
+            entry_number;
     return reload.count ? new_copy(&reload, sizeof reload) : NULL;
 }
 
-void reload_start(struct reloads *reloads, struct reload *reload, int64_t now_us)
+void reload_start(struct expected_reloads *reloads, struct expected_reload *reload, int64_t now_us)
 {
     reload->deadline_us = now_us + RELOAD_US;
     STAILQ_INSERT_TAIL(reloads, reload, queue);
 }
 
-void reload_resolve(struct reload *reload, bool arrived)
+void reload_resolve(struct expected_reload *reload, bool arrived)
 {
     reload->fate = arrived ? INDICATION_ARRIVED : INDICATION_LOST;
 }
@@ -119,20 +122,20 @@ static struct warning *warning_of(const struct expected_write *write, struct war
 
 /* The indication was lost, so nobody is blamed. In each cell for which no later indication has been
  * sent, the next one will ask afresh for what is missing. */
-static void withdraw(const struct reload *reload, const struct network *network)
+static void withdraw(const struct expected_reload *reload, const struct network *network)
 {
     struct warning *warning = NULL;
     for (size_t i = 0; i < reload->count; i++) {
         const struct expected_write *write = &reload->writes[i];
         struct indication_marks *marks = cell_indication_marks(write->cell, reload->interface);
         warning = warning_of(write, warning, network);
-        bool was_indicated_since = marks->reload_entry > reload->entry_number;
+        bool was_indicated_since = marks->reload_history_number > reload->entry_number;
         if (!was_indicated_since && end_wait(warning, write))
-            marks->reload_entry = 0;
+            marks->reload_history_number = 0;
     }
 }
 
-static void add_finding_to_warning(struct warning *warning, const struct reload *reload,
+static void add_finding_to_warning(struct warning *warning, const struct expected_reload *reload,
                                    const struct cell *cell)
 {
     const struct message *message = &warning->payload->message;
@@ -144,18 +147,19 @@ static void add_finding_to_warning(struct warning *warning, const struct reload 
     warning_touch(warning);
 }
 
-static void add_finding_to_history(const struct reload *reload, const char *warning_names,
-                                   const struct core *services)
+static void add_finding_to_history(const struct expected_reload *reload, const char *warning_names,
+                                   const struct daemon_services *services)
 {
     struct findings findings = {0};
     findings_add_at(&findings, FINDING_NO_RELOAD, protocol_of(reload->interface)->reload_clause,
                     "No reload followed within 10 s for %s.", warning_names);
-    services->amend(services->user, reload->entry_number, &findings);
+    services->amend_history(services->user, reload->entry_number, &findings);
     findings_free(&findings);
 }
 
 /* The indication arrived, and the peer's time is up. */
-static void report_overdue(const struct reload *reload, const struct core *services)
+static void report_overdue(const struct expected_reload *reload,
+                           const struct daemon_services *services)
 {
     struct detail names = {0};
     size_t overdue_count = 0; /* of warnings */
@@ -181,9 +185,9 @@ static void report_overdue(const struct reload *reload, const struct core *servi
         add_finding_to_history(reload, names.text, services);
 }
 
-static void drop_first(struct reloads *reloads)
+static void drop_first(struct expected_reloads *reloads)
 {
-    struct reload *reload = STAILQ_FIRST(reloads);
+    struct expected_reload *reload = STAILQ_FIRST(reloads);
     STAILQ_REMOVE_HEAD(reloads, queue);
     for (size_t i = 0; i < reload->count; i++)
         cell_unref(reload->writes[i].cell);
@@ -191,11 +195,12 @@ static void drop_first(struct reloads *reloads)
     free(reload);
 }
 
-int64_t reloads_check(struct reloads *reloads, const struct core *services, int64_t now_us)
+int64_t reloads_check(struct expected_reloads *reloads, const struct daemon_services *services,
+                      int64_t now_us)
 {
     size_t writes_checked = 0;
     while (!STAILQ_EMPTY(reloads)) {
-        const struct reload *first = STAILQ_FIRST(reloads);
+        const struct expected_reload *first = STAILQ_FIRST(reloads);
         if (first->deadline_us > now_us || writes_checked >= WRITES_IN_A_TURN)
             return MAX(first->deadline_us, now_us);
         if (first->fate == INDICATION_IN_FLIGHT) /* only if the loop has stalled */
@@ -210,7 +215,7 @@ int64_t reloads_check(struct reloads *reloads, const struct core *services, int6
     return NEVER;
 }
 
-void reloads_free(struct reloads *reloads)
+void reloads_free(struct expected_reloads *reloads)
 {
     while (!STAILQ_EMPTY(reloads))
         drop_first(reloads);

@@ -13,7 +13,7 @@ struct in_flight {
     STAILQ_ENTRY(in_flight) queue;
     uint64_t number; /* when it arrives, the changes up to here have arrived */
     int64_t acknowledged_us;
-    struct reload *reload;                         /* what its restart asks for, or NULL */
+    struct expected_reload *reload;                /* what its restart asks for, or NULL */
     struct warning_indication *warning_indication; /* owned; NULL for a set */
 };
 
@@ -114,8 +114,8 @@ static size_t send_next_set(struct indication_sender *sender, int64_t now_us)
     uint64_t up_to = sender->sendable_number;
     if (is_repeat)
         up_to = MIN(up_to, sender->progress.lost_number);
-    struct bulletin set;
-    sender->sent_number = news_take(sender->changes, sender->sent_number, up_to, &set);
+    struct indication_set set;
+    sender->sent_number = change_list_read(sender->changes, sender->sent_number, up_to, &set);
 
     struct in_flight *sent = add_in_flight(sender, now_us);
     sender->window_count = sender->window_count % WINDOW_SETS + 1;
@@ -126,7 +126,7 @@ static size_t send_next_set(struct indication_sender *sender, int64_t now_us)
         if (!indication->count)
             continue;
         uint64_t entry_number = send_indication(&sender->link, indication, is_repeat);
-        if (kind == NEWS_DATA_LOST)
+        if (kind == INDICATION_DATA_LOST)
             sent->reload = reload_expect(indication, sender->changes->interface, entry_number);
         cell_count += indication->count;
     }

@@ -45,8 +45,8 @@ struct sender_link {
 struct indication_sender {
     /* The owner sets these four before sender_start(). */
     struct sender_link link;
-    const struct news *changes; /* borrowed */
-    struct reloads *reloads;    /* borrowed; gets the reloads that restarts ask for */
+    const struct change_list *changes; /* borrowed */
+    struct expected_reloads *reloads;  /* borrowed; gets the reloads that restarts ask for */
     struct peer_progress progress;
 
     uint64_t sendable_number; /* the owner raises it: the changes up to here may be sent */

@@ -8,7 +8,7 @@ static void on_reload_timer(void *user)
         timer_at(&context->reload_timer, next_us);
 }
 
-void peer_context_open(struct peer_context *context, const struct core *services,
+void peer_context_open(struct peer_context *context, const struct daemon_services *services,
                        enum transport sctp_transport)
 {
     *context = (struct peer_context){.services = services,

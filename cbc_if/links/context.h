@@ -7,13 +7,13 @@
 #include "lib/net/link.h"
 
 struct peer_context {
-    const struct core *services;   /* borrowed */
-    enum transport sctp_transport; /* how SCTP is carried */
-    struct reloads reloads;        /* owned */
+    const struct daemon_services *services; /* borrowed */
+    enum transport sctp_transport;          /* how SCTP is carried */
+    struct expected_reloads reloads;        /* owned */
     struct timer reload_timer;
 };
 
-void peer_context_open(struct peer_context *context, const struct core *services,
+void peer_context_open(struct peer_context *context, const struct daemon_services *services,
                        enum transport sctp_transport);
 /* To be called whenever something may have been added to `reloads`. */
 void peer_context_watch_reloads(struct peer_context *context);

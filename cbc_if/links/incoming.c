@@ -1,6 +1,8 @@
 #include "cbc_if/links/incoming.h"
 
 #include "cbc_if/links/peer_address.h"
+#include "lib/log.h"
+#include "lib/net/listener.h"
 
 /* Beyond CBC_LINKS_MAX, for links that are being closed and for a newcomer to be looked at. */
 #define SPARE_LINKS 8
@@ -76,8 +78,8 @@ static void close_for_crowding(struct link *link, enum interface interface, cons
     if (monotonic_us() < logged_us + SECOND_US)
         return;
     logged_us = monotonic_us();
-    log_about(LOG_WARNING, (struct subject){.peer = link_peer(link)}, "%s %s: too many connections",
-              interface_names[interface], outcome);
+    log_about(LOG_WARNING, (struct log_subject){.peer = link_peer(link)},
+              "%s %s: too many connections", interface_names[interface], outcome);
 }
 
 /* One address may use every place, but only until another needs one. */
@@ -105,7 +107,7 @@ void incoming_up(struct incoming_cbc *cbc, const struct cbc_listener *listener, 
     snprintf(peer->name, sizeof peer->name, "%s", link_peer(link));
     LIST_INSERT_HEAD(listener->connected, peer, siblings);
     peer_up(peer, link);
-    log_about(LOG_DEBUG, (struct subject){.peer = peer->name}, "%s connected",
+    log_about(LOG_DEBUG, (struct log_subject){.peer = peer->name}, "%s connected",
               interface_names[peer->interface]);
 }
 
@@ -119,7 +121,7 @@ struct exchange incoming_begin_exchange(struct incoming_cbc *cbc, struct octets 
 void incoming_down(struct incoming_cbc *cbc, const char *why)
 {
     struct peer *peer = &cbc->peer;
-    log_about(LOG_DEBUG, (struct subject){.peer = peer->name}, "%s disconnected: %s",
+    log_about(LOG_DEBUG, (struct log_subject){.peer = peer->name}, "%s disconnected: %s",
               interface_names[peer->interface], why);
     LIST_REMOVE(peer, siblings);
     peer_down(peer);

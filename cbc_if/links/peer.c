@@ -1,5 +1,7 @@
 #include "cbc_if/links/peer.h"
 
+#include "lib/net/link_backend.h"
+
 void peer_up(struct peer *peer, struct link *link)
 {
     peer->link = link;
@@ -36,9 +38,9 @@ struct exchange peer_begin_exchange(struct peer *peer, struct octets request)
 
 uint64_t peer_add_to_history(struct peer *peer, const struct exchange *exchange)
 {
-    const struct core *services = peer->context->services;
+    const struct daemon_services *services = peer->context->services;
     peer->sent += exchange->answer_count;
-    return services->record(services->user, exchange);
+    return services->add_to_history(services->user, exchange);
 }
 
 uint64_t peer_send_now(struct peer *peer, struct exchange *exchange)
@@ -67,7 +69,7 @@ static void send_answers(void *argument)
 
 void peer_finish_exchange(struct peer *peer, struct exchange *exchange)
 {
-    const struct core *services = peer->context->services;
+    const struct daemon_services *services = peer->context->services;
     peer_add_to_history(peer, exchange);
     /* Queries wait their turn too, so that answers keep the order of their requests. */
     struct waiting_answers waiting = {peer->link, *exchange};
@@ -99,7 +101,7 @@ static void make_changes_sendable(void *argument)
 
 static void queue_new_changes(struct peer *peer)
 {
-    const struct core *services = peer->context->services;
+    const struct daemon_services *services = peer->context->services;
     struct waiting_changes waiting = {peer->link, peer->sender.changes->last_number};
     if (peer->changes_await_store || peer->sender.sendable_number >= waiting.last_number)
         return;
@@ -164,7 +166,7 @@ static void on_warning_indication_lost(void *user, struct warning_indication *in
     peer->indicating->warning_indication_lost(peer, indication);
 }
 
-void peer_start_indicating(struct peer *peer, const struct news *changes,
+void peer_start_indicating(struct peer *peer, const struct change_list *changes,
                            const struct peer_indicating *indicating)
 {
     peer->sender.link = (struct sender_link){.user = peer,

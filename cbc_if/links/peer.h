@@ -32,7 +32,7 @@ struct peer {
     bool ready; /* it may send requests: a CBC that has connected, an MME after S1 Setup */
     /* Static text, or NULL. For an MME, the cause with which it last refused the eNB. For the SABP
      * CBC, why the last link ended, if indications were lost with it. */
-    const char *refusal;
+    const char *last_error;
     LIST_ENTRY(peer) siblings; /* among the CBCs that have connected to pwsd */
 
     struct link *link;       /* borrowed; NULL while it is down */
@@ -70,7 +70,7 @@ uint64_t peer_send_now(struct peer *peer, struct exchange *exchange);
 
 /* From now on the peer is sent the changes that it lacks, going by `sender.progress`. Both
  * arguments are borrowed. */
-void peer_start_indicating(struct peer *peer, const struct news *changes,
+void peer_start_indicating(struct peer *peer, const struct change_list *changes,
                            const struct peer_indicating *indicating);
 /* What has not arrived by now will be sent again after the next start. */
 void peer_stop_indicating(struct peer *peer, bool ended_in_order);

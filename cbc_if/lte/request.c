@@ -7,7 +7,7 @@ enum operation lte_operation(const struct ap_pdu *pdu, uint8_t write_procedure)
 {
     if (pdu->procedure == write_procedure)
         return OPERATION_WRITE;
-    return ap_has(pdu, AP_ALL) ? OPERATION_RESET : OPERATION_KILL;
+    return ap_has(pdu, AP_STOP_ALL) ? OPERATION_RESET : OPERATION_KILL;
 }
 
 struct listed_area {

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "proto/core/ap.h"
-#include "sched/request.h"
+#include "sched/request/request.h"
 
 /* What a write or a kill asks for. `write_procedure` is the protocol's code for a write. */
 enum operation lte_operation(const struct ap_pdu *pdu, uint8_t write_procedure);

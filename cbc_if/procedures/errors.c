@@ -1,7 +1,7 @@
 #include "cbc_if/procedures/errors.h"
 
 #include "cbc_if/protocols.h"
-#include "proto/core/ap_message.h"
+#include "proto/core/write_request.h"
 #include "sched/findings/message.h"
 
 /* SABP's KILL and MESSAGE STATUS QUERY have only an Old Serial Number. */
@@ -10,7 +10,7 @@ static enum ap_field serial_field(const struct ap_pdu *pdu)
     return ap_has(pdu, AP_SERIAL) ? AP_SERIAL : AP_OLD_SERIAL;
 }
 
-void answer_start(struct ap_pdu *out, const struct decoded *in, enum ap_kind kind)
+void answer_start(struct ap_pdu *out, const struct decoded_pdu *in, enum ap_kind kind)
 {
     ap_start(out, in->pdu.protocol, kind, in->pdu.procedure);
     ap_copy(out, &in->pdu, AP_MESSAGE_ID);
@@ -22,7 +22,7 @@ void answer_start(struct ap_pdu *out, const struct decoded *in, enum ap_kind kin
     }
 }
 
-void answer_with_error(struct exchange *exchange, const struct decoded *in, uint32_t cause)
+void answer_with_error(struct exchange *exchange, const struct decoded_pdu *in, uint32_t cause)
 {
     const struct ap_protocol *protocol = in->pdu.protocol;
     struct ap_pdu out;
@@ -45,7 +45,7 @@ void answer_with_error(struct exchange *exchange, const struct decoded *in, uint
     exchange_answer(exchange, &out);
 }
 
-void handle_unexpected(struct exchange *exchange, const struct decoded *in, uint32_t cause)
+void handle_unexpected(struct exchange *exchange, const struct decoded_pdu *in, uint32_t cause)
 {
     exchange->trouble = true;
     found_unexpected(&exchange->findings, protocol_of(exchange->interface)->syntax, &in->pdu);
@@ -73,7 +73,7 @@ static void handle_error_indication(struct exchange *exchange, const struct ap_p
                            : "no cause");
 }
 
-static void handle_undecodable(struct exchange *exchange, const struct decoded *in)
+static void handle_undecodable(struct exchange *exchange, const struct decoded_pdu *in)
 {
     const struct cbc_protocol *protocol = protocol_of(exchange->interface);
     found_undecodable(&exchange->findings, protocol->syntax, &in->pdu, exchange->request);
@@ -82,7 +82,7 @@ static void handle_undecodable(struct exchange *exchange, const struct decoded *
 }
 
 /* 10.3.4.1: the procedure's criticality decides the answer. */
-static void handle_unknown_procedure(struct exchange *exchange, const struct decoded *in)
+static void handle_unknown_procedure(struct exchange *exchange, const struct decoded_pdu *in)
 {
     const struct cbc_protocol *protocol = protocol_of(exchange->interface);
     found_unknown_procedure(&exchange->findings, protocol->syntax, &in->pdu);
@@ -107,7 +107,7 @@ static void check_refused_write(struct exchange *exchange, const struct ap_pdu *
     findings_free(&request.findings);
 }
 
-static void check_request(struct exchange *exchange, const struct decoded *in)
+static void check_request(struct exchange *exchange, const struct decoded_pdu *in)
 {
     const struct cbc_protocol *protocol = protocol_of(exchange->interface);
     const struct ap_pdu *pdu = &in->pdu;
@@ -126,9 +126,10 @@ static void note_message(struct exchange *exchange, const struct ap_pdu *pdu)
     exchange->serial = (uint16_t)pdu->value[serial_field(pdu)].number;
 }
 
-struct decoded *decode_request(struct exchange *exchange)
+struct decoded_pdu *decode_request(struct exchange *exchange)
 {
-    struct decoded *in = ap_decode_new(protocol_of(exchange->interface)->wire, exchange->request);
+    struct decoded_pdu *in =
+        ap_decode_new(protocol_of(exchange->interface)->wire, exchange->request);
     const struct ap_pdu *pdu = &in->pdu;
     const struct ap_message *message = ap_message(pdu->protocol, pdu->kind, pdu->procedure);
     if (is_error_indication(exchange->request, pdu)) {

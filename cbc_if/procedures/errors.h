@@ -7,11 +7,11 @@
 /* Decodes the exchange's request, and adds the findings about how it is built. Returns NULL if
  * there is no procedure to run, and has then answered as clause 10 asks. A PDU with rejected IEs is
  * returned, for its procedure to refuse. The caller frees the result. */
-struct decoded *decode_request(struct exchange *exchange);
+struct decoded_pdu *decode_request(struct exchange *exchange);
 
 /* Starts an answer with the identifier and serial number of `in`, and any IEs to report. */
-void answer_start(struct ap_pdu *out, const struct decoded *in, enum ap_kind kind);
+void answer_start(struct ap_pdu *out, const struct decoded_pdu *in, enum ap_kind kind);
 /* Answers `in` with an ERROR INDICATION. */
-void answer_with_error(struct exchange *exchange, const struct decoded *in, uint32_t cause);
+void answer_with_error(struct exchange *exchange, const struct decoded_pdu *in, uint32_t cause);
 /* For a message that is known, but came from the wrong side or at the wrong time. */
-void handle_unexpected(struct exchange *exchange, const struct decoded *in, uint32_t cause);
+void handle_unexpected(struct exchange *exchange, const struct decoded_pdu *in, uint32_t cause);

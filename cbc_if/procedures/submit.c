@@ -1,10 +1,10 @@
 #include "cbc_if/procedures/submit.h"
 
 #include "cbc_if/protocols.h"
-#include "proto/core/ap_message.h"
+#include "proto/core/write_request.h"
 #include "sched/findings/message.h"
 
-void request_from_pdu(const struct core *services, const struct exchange *exchange,
+void request_from_pdu(const struct daemon_services *services, const struct exchange *exchange,
                       const struct ap_pdu *pdu, enum operation operation, struct request *request)
 {
     request_init(request, services->network, operation);
@@ -23,7 +23,8 @@ void request_from_pdu(const struct core *services, const struct exchange *exchan
     request->old_serial = (uint16_t)pdu->value[AP_OLD_SERIAL].number;
 }
 
-void request_submit(const struct core *services, struct exchange *exchange, struct request *request)
+void request_submit(const struct daemon_services *services, struct exchange *exchange,
+                    struct request *request)
 {
     services->submit(services->user, request);
     exchange_note_outcome(exchange, request);

@@ -5,10 +5,10 @@
 #include "cbc_if/daemon_services.h"
 
 /* Fills in all but the cells. The request borrows from the exchange and from the PDU. */
-void request_from_pdu(const struct core *services, const struct exchange *exchange,
+void request_from_pdu(const struct daemon_services *services, const struct exchange *exchange,
                       const struct ap_pdu *pdu, enum operation operation, struct request *request);
 /* Has it carried out, and notes the outcome in the exchange. */
-void request_submit(const struct core *services, struct exchange *exchange,
+void request_submit(const struct daemon_services *services, struct exchange *exchange,
                     struct request *request);
 /* For a request that is to reach no cell. Its findings are still noted in the exchange. */
 void request_refuse(struct exchange *exchange, struct request *request);

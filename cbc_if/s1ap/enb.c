@@ -1,6 +1,9 @@
 #include "cbc_if/s1ap/enb.h"
 
 #include "cbc_if/s1ap/procedures.h"
+#include "lib/log.h"
+#include "lib/net/dialer.h"
+#include "lib/net/link_backend.h"
 #include "proto/core/s1ap.h"
 
 #define SETUP_TIMEOUT_US (10 * SECOND_US)
@@ -16,8 +19,8 @@ struct association {
 };
 
 struct enb {
-    uint64_t setup_hash; /* of its encoded S1 SETUP REQUEST */
-    struct news changes; /* of its own cells */
+    uint64_t setup_hash;        /* of its encoded S1 SETUP REQUEST */
+    struct change_list changes; /* of its own cells */
     size_t mme_count;
     struct association associations[];
 };
@@ -44,7 +47,7 @@ static void note_arrivals(struct enb *enb)
     for (size_t i = 0; i < enb->mme_count; i++)
         arrived_number =
             MIN(arrived_number, enb->associations[i].peer.sender.progress.arrived_number);
-    while (!news_settle(&enb->changes, arrived_number, monotonic_us()))
+    while (!change_list_note_arrival(&enb->changes, arrived_number, monotonic_us()))
         continue;
 }
 
@@ -59,7 +62,7 @@ static const struct peer_indicating indicating = {.patience_us = NEVER,
 void enb_indicate_change(struct cell *cell)
 {
     struct enb *enb = cell->node->enb;
-    news_add(&enb->changes, cell);
+    change_list_add(&enb->changes, cell);
     for (size_t i = 0; i < enb->mme_count; i++)
         peer_wake_sender(&enb->associations[i].peer);
 }
@@ -109,7 +112,7 @@ static void on_message(struct link *link, struct octets message, uint32_t ppid)
     struct exchange exchange = peer_begin_exchange(peer, message);
     s1ap_handle(peer->context->services, &exchange, &association->state);
     peer_finish_exchange(peer, &exchange);
-    peer->refusal = association->state.failure_cause;
+    peer->last_error = association->state.failure_cause;
     if (association->state.has_just_failed)
         on_setup_failed(association);
     if (association->state.set_up && !peer->ready)
@@ -120,7 +123,8 @@ static void on_down(struct link *link, const char *why)
 {
     struct association *association = link_owner(link);
     struct node *node = association->state.node;
-    log_about(LOG_WARNING, (struct subject){.peer = association->peer.name}, "s1ap down: %s", why);
+    log_about(LOG_WARNING, (struct log_subject){.peer = association->peer.name}, "s1ap down: %s",
+              why);
     timer_stop(&association->setup_timer);
     peer_down(&association->peer);
     association->state.set_up = false;
@@ -159,7 +163,7 @@ static void enb_open(struct node *node, struct peer_context *context, const stru
 {
     struct enb *enb = new_zeroed(1, sizeof *enb + mmes->count * sizeof(struct association));
     enb->mme_count = mmes->count;
-    enb->changes = (struct news){.network = node->network, .interface = INTERFACE_S1AP};
+    enb->changes = (struct change_list){.network = node->network, .interface = INTERFACE_S1AP};
     node->enb = enb;
     node->without_mme = enb->mme_count > 0;
     for (size_t i = 0; i < enb->mme_count; i++)
@@ -172,7 +176,7 @@ void enb_close(struct node *node)
         return;
     for (size_t i = 0; i < node->enb->mme_count; i++)
         dialer_close(node->enb->associations[i].peer.dialer);
-    news_free(&node->enb->changes);
+    change_list_free(&node->enb->changes);
     free(node->enb);
     node->enb = NULL;
 }

@@ -5,7 +5,7 @@
 #include "cbc_if/procedures/submit.h"
 #include "cbc_if/s1ap/findings.h"
 #include "proto/core/s1ap.h"
-#include "sched/related.h"
+#include "sched/request/related.h"
 
 /* Each eNB gets its own copy of a write, but none can come for an eNB that no MME has accepted. So
  * the first copy of a warning also adds the cells of those eNBs, marked as unreached. */
@@ -25,8 +25,8 @@ static void add_unreached_cells(struct request *request, struct ap_pdu *pdu)
     free(chosen_nodes);
 }
 
-static void write_or_kill(const struct core *services, struct exchange *exchange,
-                          struct decoded *in, struct node *node)
+static void write_or_kill(const struct daemon_services *services, struct exchange *exchange,
+                          struct decoded_pdu *in, struct node *node)
 {
     bool is_write = in->pdu.procedure == S1AP_WRITE_REPLACE;
     struct request request;
@@ -50,7 +50,7 @@ static void write_or_kill(const struct core *services, struct exchange *exchange
 
 /* RESET concerns UE contexts, of which there are none, so warnings stay on the air (8.7.1.2.1).
  * MME CONFIGURATION UPDATE changes nothing that pwsd uses (8.7.5). */
-static void acknowledge(struct exchange *exchange, const struct decoded *in)
+static void acknowledge(struct exchange *exchange, const struct decoded_pdu *in)
 {
     struct octets connections = in->pdu.value[AP_RESET_TYPE].octets;
     uint8_t *echo = new_copy(connections.data, connections.size);
@@ -66,7 +66,7 @@ static void acknowledge(struct exchange *exchange, const struct decoded *in)
 
 /* 10.3.4.2: a refusal is the procedure's failure message. Few procedures have one, and the others
  * are refused with an ERROR INDICATION. */
-static void refuse(struct exchange *exchange, const struct decoded *in)
+static void refuse(struct exchange *exchange, const struct decoded_pdu *in)
 {
     struct ap_pdu out;
     answer_start(&out, in, AP_FAILURE);
@@ -82,9 +82,10 @@ static bool is_for_an_enb(const struct ap_pdu *pdu)
            pdu->procedure != S1AP_RESTART && pdu->procedure != S1AP_FAILURE;
 }
 
-void s1ap_handle(const struct core *services, struct exchange *exchange, struct s1_state *state)
+void s1ap_handle(const struct daemon_services *services, struct exchange *exchange,
+                 struct s1_state *state)
 {
-    struct decoded *in = decode_request(exchange);
+    struct decoded_pdu *in = decode_request(exchange);
     if (!in)
         return;
     uint8_t procedure = in->pdu.procedure;

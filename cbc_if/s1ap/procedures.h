@@ -6,4 +6,5 @@
 
 /* Carries out the exchange's request for the eNB of `state`, and adds the answer if there is one.
  */
-void s1ap_handle(const struct core *services, struct exchange *exchange, struct s1_state *state);
+void s1ap_handle(const struct daemon_services *services, struct exchange *exchange,
+                 struct s1_state *state);

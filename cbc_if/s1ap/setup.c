@@ -28,7 +28,7 @@ static uint64_t default_paging_drx(const struct node *node)
 {
     uint32_t shortest_ms = UINT32_MAX;
     for (size_t i = 0; i < node->cell_count; i++)
-        shortest_ms = MIN(shortest_ms, node->cells[i]->radio->profile.paging_cycle_ms);
+        shortest_ms = MIN(shortest_ms, node->cells[i]->profile->paging_cycle_ms);
     return (uint64_t)__builtin_ctz(shortest_ms / SHORTEST_PAGING_DRX_MS);
 }
 
@@ -58,7 +58,7 @@ void s1ap_setup_request(struct exchange *exchange, const struct node *node)
     exchange_summarise(exchange, "S1 SETUP REQUEST");
 }
 
-static void note_failure(struct exchange *exchange, const struct decoded *in,
+static void note_failure(struct exchange *exchange, const struct decoded_pdu *in,
                          struct s1_state *state)
 {
     const struct ap_pdu *pdu = &in->pdu;
@@ -72,7 +72,7 @@ static void note_failure(struct exchange *exchange, const struct decoded *in,
                        state->time_to_wait_s);
 }
 
-void s1ap_handle_setup_outcome(struct exchange *exchange, const struct decoded *in,
+void s1ap_handle_setup_outcome(struct exchange *exchange, const struct decoded_pdu *in,
                                struct s1_state *state)
 {
     /* 10.3.4.2: a response that has to be rejected is a failure too. */

@@ -16,5 +16,5 @@ struct s1_state {
 /* Encodes the node's S1 SETUP REQUEST as the exchange's answer. */
 void s1ap_setup_request(struct exchange *exchange, const struct node *node);
 /* For S1 SETUP RESPONSE and S1 SETUP FAILURE. */
-void s1ap_handle_setup_outcome(struct exchange *exchange, const struct decoded *in,
+void s1ap_handle_setup_outcome(struct exchange *exchange, const struct decoded_pdu *in,
                                struct s1_state *state);

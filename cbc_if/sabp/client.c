@@ -1,5 +1,8 @@
 #include "cbc_if/sabp/client.h"
 
+#include "lib/log.h"
+#include "lib/net/dialer.h"
+#include "lib/net/link_backend.h"
 #include "proto/core/sabp.h"
 
 #define GATHER_US (100 * MS_US) /* nodes tend to come and go together */
@@ -9,7 +12,7 @@
 static bool note_some_arrivals(struct sabp_client *client)
 {
     uint64_t arrived_number = client->peer->sender.progress.arrived_number;
-    return news_settle(&client->changes, arrived_number, monotonic_us());
+    return change_list_note_arrival(&client->changes, arrived_number, monotonic_us());
 }
 
 static void note_arrivals_soon(struct sabp_client *client)
@@ -55,12 +58,12 @@ static void on_down(struct link *link, const char *why)
     peer_down(peer);
     note_arrivals_soon(client);
     bool has_lost_any = peer->sender.sent_number > peer->sender.progress.arrived_number;
-    bool is_first_loss = has_lost_any && !peer->refusal;
+    bool is_first_loss = has_lost_any && !peer->last_error;
     if (is_first_loss && !client->is_closing)
-        log_about(LOG_WARNING, (struct subject){.peer = peer->name},
+        log_about(LOG_WARNING, (struct log_subject){.peer = peer->name},
                   "sabp: the CBC may not have read what it was told, and will be told again: %s",
                   why);
-    peer->refusal = has_lost_any ? why : NULL;
+    peer->last_error = has_lost_any ? why : NULL;
     client->is_dialer_spent = true;
     timer_in(&client->send_timer, 0); /* a dialer cannot be closed from its own handler */
 }
@@ -132,5 +135,5 @@ void sabp_client_close(struct sabp_client *client)
     while (!note_some_arrivals(client))
         continue;
     timer_stop(&client->arrival_timer);
-    news_free(&client->changes);
+    change_list_free(&client->changes);
 }

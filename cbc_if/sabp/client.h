@@ -7,7 +7,7 @@
 struct sabp_client {
     struct peer *peer;               /* the CBC; borrowed */
     const struct endpoint *endpoint; /* the CBC's; borrowed; it has no address if there is no CBC */
-    struct news changes;             /* of the cells that SABP reports */
+    struct change_list changes;      /* of the cells that SABP reports */
     struct timer send_timer;         /* for when changes have gathered, or a link has ended */
     struct timer arrival_timer;      /* notes in the cells what has arrived, some in each turn */
     bool is_dialer_spent;            /* the link of the peer's dialer has come and gone */

@@ -51,7 +51,7 @@ static struct ap_item success_item(const struct request_item *item, enum operati
 }
 
 /* The answer is a FAILURE if any area failed, and otherwise a COMPLETE. */
-static void answer(struct exchange *exchange, const struct decoded *in,
+static void answer(struct exchange *exchange, const struct decoded_pdu *in,
                    const struct procedure_row *row, const struct request *request)
 {
     struct ap_item *done = new_zeroed(2 * request->count, sizeof *done);
@@ -76,8 +76,8 @@ static void answer(struct exchange *exchange, const struct decoded *in,
     free(done);
 }
 
-static void carry_out(const struct core *services, struct exchange *exchange,
-                      const struct decoded *in, const struct procedure_row *row)
+static void carry_out(const struct daemon_services *services, struct exchange *exchange,
+                      const struct decoded_pdu *in, const struct procedure_row *row)
 {
     const struct ap_value *areas = &in->pdu.value[AP_AREAS];
     sabp_check_areas_served(&exchange->findings, services->network, &in->pdu);
@@ -92,7 +92,7 @@ static void carry_out(const struct core *services, struct exchange *exchange,
 }
 
 /* 10.3.4.2, 10.3.5, 10.3.6: a FAILURE for every area, if there is enough to build one. */
-static void refuse(struct exchange *exchange, const struct decoded *in)
+static void refuse(struct exchange *exchange, const struct decoded_pdu *in)
 {
     const struct ap_value *areas = &in->pdu.value[AP_AREAS];
     uint32_t cause = sabp.causes[in->status];
@@ -108,9 +108,9 @@ static void refuse(struct exchange *exchange, const struct decoded *in)
         answer_with_error(exchange, in, cause);
 }
 
-void sabp_handle(const struct core *services, struct exchange *exchange)
+void sabp_handle(const struct daemon_services *services, struct exchange *exchange)
 {
-    struct decoded *in = decode_request(exchange);
+    struct decoded_pdu *in = decode_request(exchange);
     if (!in)
         return;
     const struct procedure_row *row = find_procedure(in->pdu.procedure);

@@ -4,4 +4,4 @@
 #include "cbc_if/daemon_services.h"
 
 /* Carries out the exchange's request, and adds the answer if there is one. */
-void sabp_handle(const struct core *services, struct exchange *exchange);
+void sabp_handle(const struct daemon_services *services, struct exchange *exchange);

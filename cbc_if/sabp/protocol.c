@@ -33,7 +33,7 @@ static void note_arrival(struct cell *cell, int64_t now_us)
         cell->data_kept = true; /* the CBC now knows which warnings the cell has */
     else
         cell->failure_indicated_us = now_us;
-    cell->node->network->owed_changed = true;
+    cell->node->network->cell_states_changed = true;
 }
 
 const struct cbc_protocol sabp_protocol = {

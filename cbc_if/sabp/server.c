@@ -1,6 +1,7 @@
 #include "cbc_if/sabp/server.h"
 
 #include "cbc_if/sabp/procedures.h"
+#include "lib/net/link_backend.h"
 #include "proto/core/sabp.h"
 
 static void on_up(struct link *link)

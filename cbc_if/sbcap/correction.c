@@ -2,6 +2,7 @@
 
 #include "cbc_if/procedures/errors.h"
 #include "proto/core/sbcap.h"
+#include "sched/warning_list.h"
 
 /* What an indication is compared with. */
 struct comparison {
@@ -13,7 +14,7 @@ struct comparison {
 
 static bool may_have_changed(const struct comparison *with, const struct cell *cell)
 {
-    return !with->changed_after || cell->toward_cbcs.change > with->changed_after;
+    return !with->changed_after || cell->toward_cbcs.change_number > with->changed_after;
 }
 
 static bool is_broadcasting(const struct comparison *with, const struct cell *cell)
@@ -55,7 +56,7 @@ enum correction warning_indication_correct(struct warning_indication *indication
     static const enum ap_field lists[] = {AP_COMPLETED, AP_CANCELLED, AP_EMPTY_ENBS};
     const struct comparison with = {indication, network,
                                     warning_find(network, indication->warning_id), changed_after};
-    struct decoded *in = ap_decode_new(&sbcap, indication->pdu);
+    struct decoded_pdu *in = ap_decode_new(&sbcap, indication->pdu);
     struct ap_pdu out;
     answer_start(&out, in, AP_INITIATING);
     size_t count_before = 0, count_after = 0;

@@ -88,9 +88,9 @@ static void move_items(struct ap_pdu *out, enum ap_field field, struct ap_value 
 }
 
 /* An MME may report its eNBs in as many indications as it likes, so long lists are split. */
-static void add_warning_indications(const struct core *services, struct exchange *exchange,
-                                    const struct decoded *in, const struct request *request,
-                                    const struct enb_choice *choice)
+static void add_warning_indications(const struct daemon_services *services,
+                                    struct exchange *exchange, const struct decoded_pdu *in,
+                                    const struct request *request, const struct enb_choice *choice)
 {
     bool is_write = request->operation == OPERATION_WRITE;
     const struct ap_value cells = lte_successful_cells(request);
@@ -112,7 +112,7 @@ static void add_warning_indications(const struct core *services, struct exchange
 }
 
 /* 4.3.3.3: a refusal is a response too. */
-static void respond(struct exchange *exchange, const struct decoded *in, uint32_t cause,
+static void respond(struct exchange *exchange, const struct decoded_pdu *in, uint32_t cause,
                     struct ap_value unknown_tais)
 {
     struct ap_pdu out;
@@ -140,7 +140,8 @@ static void check_reload(struct exchange *exchange, const struct request *reques
     findings_merge(&request->warning->findings, &exchange->findings);
 }
 
-static void carry_out(const struct core *services, struct exchange *exchange, struct decoded *in)
+static void carry_out(const struct daemon_services *services, struct exchange *exchange,
+                      struct decoded_pdu *in)
 {
     const struct ap_pdu *pdu = &in->pdu;
     drop_repeated_areas(&in->pdu.value[AP_TAIS]);
@@ -177,9 +178,9 @@ static bool is_for_an_mme(const struct ap_pdu *pdu)
            (pdu->procedure == SBCAP_WRITE_REPLACE || pdu->procedure == SBCAP_STOP);
 }
 
-void sbcap_handle(const struct core *services, struct exchange *exchange)
+void sbcap_handle(const struct daemon_services *services, struct exchange *exchange)
 {
-    struct decoded *in = decode_request(exchange);
+    struct decoded_pdu *in = decode_request(exchange);
     if (!in)
         return;
     if (!is_for_an_mme(&in->pdu))

@@ -5,4 +5,4 @@
 
 /* Carries out the exchange's request. Adds the response, and after it any Write-Replace or Stop
  * Warning Indications that the request asks for. */
-void sbcap_handle(const struct core *services, struct exchange *exchange);
+void sbcap_handle(const struct daemon_services *services, struct exchange *exchange);

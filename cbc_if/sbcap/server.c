@@ -2,6 +2,7 @@
 
 #include "cbc_if/sbcap/correction.h"
 #include "cbc_if/sbcap/procedures.h"
+#include "lib/net/link_backend.h"
 #include "proto/core/sbcap.h"
 
 /* An association gets lost warning indications only once it is this old. So a short one from the
@@ -20,7 +21,7 @@ struct association {
 static bool note_some_arrivals(struct sbcap_server *server)
 {
     uint64_t arrived_number = known_cbcs_arrived_number(&server->known_cbcs);
-    return news_settle(&server->changes, arrived_number, monotonic_us());
+    return change_list_note_arrival(&server->changes, arrived_number, monotonic_us());
 }
 
 static void note_arrivals_soon(struct sbcap_server *server)
@@ -139,7 +140,7 @@ struct waiting_answers {
 static bool correct_after_wait(const struct waiting_answers *waiting,
                                struct warning_indication *indication)
 {
-    const struct news *changes = &waiting->server->changes;
+    const struct change_list *changes = &waiting->server->changes;
     if (changes->last_number <= waiting->last_change_number)
         return false;
     return warning_indication_correct(indication, changes->network, waiting->last_change_number) !=
@@ -181,7 +182,7 @@ static void send_answers(void *argument)
 static void finish_exchange(struct peer *peer, struct exchange *exchange)
 {
     struct sbcap_server *server = peer->owner;
-    const struct core *services = peer->context->services;
+    const struct daemon_services *services = peer->context->services;
     peer_add_to_history(peer, exchange);
     struct waiting_answers waiting = {server, peer->link, server->changes.last_number, *exchange};
     link_hold(waiting.link);
@@ -263,5 +264,5 @@ void sbcap_server_close(struct sbcap_server *server)
         continue;
     timer_stop(&server->arrival_timer);
     known_cbcs_free(&server->known_cbcs);
-    news_free(&server->changes);
+    change_list_free(&server->changes);
 }

@@ -8,7 +8,7 @@
 struct sbcap_server {
     struct cbc_listener listener;
     struct known_cbcs known_cbcs;
-    struct news changes;        /* of the cells that SBc-AP reports */
+    struct change_list changes; /* of the cells that SBc-AP reports */
     struct timer arrival_timer; /* notes in the cells what has arrived, some in each turn */
 };
 

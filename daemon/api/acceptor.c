@@ -7,6 +7,8 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "lib/log.h"
+
 #define PAUSE_MS 100
 #define OWN_DESCRIPTORS 32 /* the loop, listeners, the store, the log and a reload's files */
 #define CBC_DESCRIPTORS ((size_t)2 * CBC_LINKS_MAX) /* SABP and SBc-AP */

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "daemon/api/server.h"
+#include "lib/log.h"
 
 struct api {
     struct server server;

@@ -1,5 +1,6 @@
 #include "daemon/api/body.h"
 
+#include "daemon/api/json_shape.h"
 #include "lib/config/text_file.h"
 
 #define UPLOAD_US (30 * SECOND_US)
@@ -59,8 +60,7 @@ static void parse_json(struct call *call, const char *text)
 {
     struct problem problem;
     json_error_t error;
-    struct json_shape shape =
-        json_take_census((struct octets){(const uint8_t *)text, strlen(text)});
+    struct json_shape shape = json_shape_of((struct octets){(const uint8_t *)text, strlen(text)});
     if (!json_shape_is_allowed(shape, &problem)) {
         call_fail(call, MHD_HTTP_BAD_REQUEST, "the body %s", problem.text);
         return;

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "daemon/api/call.h"
-#include "daemon/api/json_shape.h"
 
 struct body {
     char *data;            /* owned; NULL if it is not kept */

@@ -2,6 +2,10 @@
 
 #include <stdarg.h>
 
+#include "base/parse.h"
+#include "base/utf8.h"
+#include "sched/warning_list.h"
+
 bool call_has_failed(const struct call *call)
 {
     return call->status >= MHD_HTTP_BAD_REQUEST;

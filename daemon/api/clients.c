@@ -1,8 +1,9 @@
 #include "daemon/api/clients.h"
 
 #include "daemon/api/throttle.h"
-#include "daemon/timed_wait.h"
+#include "lib/log.h"
 #include "lib/loop.h"
+#include "lib/timed_wait.h"
 
 /* How long a client may keep the daemon waiting before it can be dropped for another. */
 #define STRANGER_GRACE_US (100 * MS_US)

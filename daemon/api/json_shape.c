@@ -1,12 +1,13 @@
 #include "daemon/api/json_shape.h"
 
-#include "lib/json/draft.h"
+#include "base/problem.h"
+#include "lib/json/selectors.h"
 
 #define NESTING_MAX 8
 #define STRUCTURES_MAX 1000 /* a warning has under 40 */
 #define VALUES_MAX (SELECTORS_MAX + STRUCTURES_MAX)
 
-struct json_shape json_take_census(struct octets text)
+struct json_shape json_shape_of(struct octets text)
 {
     struct json_shape shape = {.values = 1};
     bool in_string = false;

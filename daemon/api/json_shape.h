@@ -2,7 +2,7 @@
  * the memory of its text. */
 #pragma once
 
-#include "lib/log.h"
+#include "base/problem.h"
 
 /* The counts are never too low, even if the text is not JSON. */
 struct json_shape {
@@ -11,6 +11,6 @@ struct json_shape {
     size_t depth;      /* of the deepest nesting */
 };
 
-struct json_shape json_take_census(struct octets text);
+struct json_shape json_shape_of(struct octets text);
 /* Whether a request could have this shape, and if not, why. */
 bool json_shape_is_allowed(struct json_shape shape, struct problem *problem);

@@ -1,5 +1,7 @@
 #include "daemon/api/query.h"
 
+#include "base/parse.h"
+
 static enum MHD_Result check_parameter(void *user, enum MHD_ValueKind kind, const char *name,
                                        const char *value)
 {

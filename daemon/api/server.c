@@ -7,6 +7,8 @@
 #include "daemon/api/query.h"
 #include "daemon/api/response.h"
 #include "daemon/api/router.h"
+#include "lib/log.h"
+#include "lib/process.h"
 
 #define IDLE_S 10
 #define STACK_OCTETS ((size_t)512 << 10)
@@ -31,8 +33,9 @@ static void log_refusal(struct server *server, const struct call *call, const ch
     if (monotonic_us() < server->refusal_logged_us + SECOND_US)
         return;
     server->refusal_logged_us = monotonic_us();
-    log_about(LOG_WARNING, (struct subject){.peer = call->exchange.peer}, "rest %s %s refused: %s",
-              method, path, json_string_value(json_object_get(call->reply, "detail")));
+    log_about(LOG_WARNING, (struct log_subject){.peer = call->exchange.peer},
+              "rest %s %s refused: %s", method, path,
+              json_string_value(json_object_get(call->reply, "detail")));
 }
 
 /* Makes every check that does not need the body. */

@@ -1,7 +1,7 @@
 #include "daemon/api/throttle.h"
 
-#include "daemon/timed_wait.h"
 #include "lib/loop.h"
+#include "lib/timed_wait.h"
 
 /* All of these and the event streams together leave some connections for cheap requests. */
 static const struct {

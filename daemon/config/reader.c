@@ -1,7 +1,9 @@
 #include "daemon/config/reader.h"
 
-#include "daemon/timed_wait.h"
+#include "lib/config/load.h"
+#include "lib/config/sections.h"
 #include "lib/loop.h"
+#include "lib/timed_wait.h"
 
 #define READ_LIMIT_S 15
 /* A few readers may hang for good, and a file that has been mended can still be read. */

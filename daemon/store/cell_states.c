@@ -1,5 +1,7 @@
 #include "daemon/store/cell_states.h"
 
+#include "sched/umts/system_information.h"
+
 #define DIGEST_UNKNOWN 2 /* it equals no real digest, as those are odd */
 #define NAMED_TAGS_OCTETS 6
 
@@ -18,8 +20,7 @@ static struct cell_state state_of(const struct cell *cell)
 {
     struct cell_state state = {.indications_owed = cell->indications_owed,
                                .data_kept = cell->data_kept};
-    if (cell->config.rat == RAT_UMTS)
-        state.tags = cell->air.umts.tags;
+    state.tags = si_value_tags(cell);
     return state;
 }
 
@@ -36,9 +37,9 @@ void cell_states_take(struct stored_cells *cells, struct taken_cells *taken,
     /* A cell that is new, or has another identity or node, gets a new id. */
     cells->is_whole |=
         taken->count != network->cell_count || taken->last_cell_id != network->last_cell_id;
-    if (!cells->is_whole && !network->owed_changed && !network->value_tags_changed)
+    if (!cells->is_whole && !network->cell_states_changed)
         return;
-    network->owed_changed = network->value_tags_changed = false;
+    network->cell_states_changed = false;
     if (cells->is_whole) {
         free(taken->states);
         *taken = (struct taken_cells){new_zeroed(network->cell_count, sizeof *taken->states),
@@ -55,16 +56,6 @@ void cell_states_take(struct stored_cells *cells, struct taken_cells *taken,
     }
 }
 
-static void restore_tags(struct cell *cell, struct value_tags tags)
-{
-    if (cell->config.rat != RAT_UMTS)
-        return;
-    tags.mib_tag = MIN(tags.mib_tag, 8);
-    /* The daemon may have ended before every phone had heard that the CTCH was on. */
-    tags.must_announce |= cell->radio->profile.ctch == CTCH_ON_DEMAND && tags.ctch_on;
-    cell->air.umts.tags = tags;
-}
-
 /* For each cell: its name with a NUL, the digest in four octets, the MIB's tag, and two flags. */
 static void restore_named_tags(struct network *network, struct octets packed)
 {
@@ -77,7 +68,8 @@ static void restore_named_tags(struct network *network, struct octets packed)
         const uint8_t *in = packed.data + at - NAMED_TAGS_OCTETS;
         uint32_t digest;
         memcpy(&digest, in, sizeof digest);
-        restore_tags(cell, (struct value_tags){be32toh(digest), in[4], in[5] & 1, in[5] & 2});
+        si_restore_value_tags(cell,
+                              (struct value_tags){be32toh(digest), in[4], in[5] & 1, in[5] & 2});
     }
 }
 
@@ -86,7 +78,8 @@ void cell_states_restore(const struct stored_cells *cells, struct network *netwo
     for (size_t i = 0; i < network->cell_count; i++) {
         /* Format 1 lists no cells, and its daemon started every one with tag 1. */
         network->cells[i]->data_kept = trusted && !cells->is_whole;
-        restore_tags(network->cells[i], (struct value_tags){DIGEST_UNKNOWN, 1, false, false});
+        si_restore_value_tags(network->cells[i],
+                              (struct value_tags){DIGEST_UNKNOWN, 1, false, false});
     }
     restore_named_tags(network, cells->named_tags);
     for (size_t i = 0; i < cells->count; i++) {
@@ -99,6 +92,6 @@ void cell_states_restore(const struct stored_cells *cells, struct network *netwo
         cell->indications_owed = stored->state.indications_owed;
         cell->data_kept =
             trusted && stored->state.data_kept && stored->name_digest == name_digest(cell);
-        restore_tags(cell, stored->state.tags);
+        si_restore_value_tags(cell, stored->state.tags);
     }
 }

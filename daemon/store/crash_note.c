@@ -6,6 +6,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/problem.h"
+
 #define LAYOUT 1
 #define SHARED_FOLDER "/dev/shm"
 

@@ -6,8 +6,8 @@
 
 #include <limits.h>
 
+#include "base/problem.h"
 #include "daemon/store/active_ranges.h"
-#include "lib/log.h"
 
 /* Commits are named by their numbers. The store's file has the number of its last commit. */
 struct commit_status {

@@ -4,6 +4,7 @@
 #include <sqlite3.h>
 #include <sys/stat.h>
 
+#include "base/problem.h"
 #include "daemon/store/formats.h"
 #include "daemon/store/rows.h"
 

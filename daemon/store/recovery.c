@@ -1,6 +1,7 @@
 #include "daemon/store/recovery.h"
 
 #include "daemon/store/snapshot_restore.h"
+#include "lib/log.h"
 #include "lib/loop.h"
 
 /* If not, the store's file has been lost or replaced since the note was written. */

@@ -4,7 +4,7 @@
 #include <sqlite3.h>
 #include <stdio.h>
 
-#include "lib/log.h"
+#include "base/utf8.h"
 
 int64_t row_number(struct row *row, int64_t value)
 {

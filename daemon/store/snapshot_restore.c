@@ -3,12 +3,15 @@
 #include <stdio.h>
 
 #include "lib/log.h"
+#include "sched/cell/admission.h"
+#include "sched/cell/warnings.h"
+#include "sched/warning_list.h"
 
 static void note_not_resumed(const struct warning *warning, const struct cell_record *record,
                              const char *part)
 {
     record->cell->data_kept = false;
-    log_about(LOG_WARNING, (struct subject){.cell = record->cell->config.name},
+    log_about(LOG_WARNING, (struct log_subject){.cell = record->cell->config.name},
               "%swarning %ju is not resumed: %s", part, (uintmax_t)warning->id,
               result_texts[record->result]);
 }

@@ -8,6 +8,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/problem.h"
+#include "lib/log.h"
+
 #define STORE_NAME "pwsd.db"
 #define JOURNAL_NAME STORE_NAME "-journal"
 /* The mark of a clean stop. It is absent while a daemon runs, so that nothing has to be written to

@@ -4,7 +4,7 @@
 
 #include <limits.h>
 
-#include "lib/log.h"
+#include "base/problem.h"
 
 struct state_folder {
     char store_path[PATH_MAX];

@@ -4,6 +4,7 @@
 
 #include "daemon/store/recovery.h"
 #include "daemon/store/snapshot_take.h"
+#include "lib/log.h"
 
 #define PERIODIC_COMMIT_US SECOND_US /* counts and history are written this often */
 #define HANG_US (3 * SECOND_US)

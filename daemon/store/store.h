@@ -4,6 +4,7 @@
 
 #include <sys/queue.h>
 
+#include "base/problem.h"
 #include "daemon/store/crash_note.h"
 #include "daemon/store/database.h"
 #include "daemon/store/writer_thread.h"

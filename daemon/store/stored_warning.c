@@ -1,6 +1,7 @@
 #include "daemon/store/stored_warning.h"
 
-#include "sched/network.h"
+#include "sched/profile.h"
+#include "sched/result.h"
 
 static void put_four(uint8_t *out, uint32_t value)
 {

@@ -7,18 +7,11 @@ struct capture {
     void *writer; /* the radio's own state */
 };
 
-struct capture *capture_for_cell(struct pcapng *file, const Iub__Cell *setup)
+struct capture *capture_new(struct pcapng *file, const Iub__Cell *setup)
 {
     struct capture *capture = NEW(struct capture);
     capture->radio = capture_radio_of(setup);
     capture->writer = capture->radio->new_writer(file, setup);
-    return capture;
-}
-
-struct capture *capture_new(struct pcapng *file, uint32_t np, bool tdd)
-{
-    struct capture *capture = NEW(struct capture);
-    *capture = (struct capture){&any_radio_capture, any_radio_writer(file, np, tdd)};
     return capture;
 }
 

@@ -9,9 +9,7 @@ struct capture;
 
 /* `setup` must have the parameters of exactly one radio, and is not kept. The file belongs to the
  * caller, and several captures may write to it. */
-struct capture *capture_for_cell(struct pcapng *file, const Iub__Cell *setup);
-/* For a caller without an Iub__Cell. `np` matters in UMTS and `tdd` in LTE. */
-struct capture *capture_new(struct pcapng *file, uint32_t np, bool tdd);
+struct capture *capture_new(struct pcapng *file, const Iub__Cell *setup);
 /* Takes the blocks in the order of their times. */
 void capture_block(struct capture *capture, const struct block *block, int64_t unix_us);
 /* Call when no more blocks will come for the last frame. */

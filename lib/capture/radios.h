@@ -5,7 +5,3 @@
 
 /* NULL if the set-up message has the parameters of no radio. */
 const struct capture_radio *capture_radio_of(const Iub__Cell *setup);
-
-/* For capture_new(), which does not know the radio. */
-extern const struct capture_radio any_radio_capture;
-void *any_radio_writer(struct pcapng *file, uint32_t np, bool tdd);

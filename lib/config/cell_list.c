@@ -1,12 +1,18 @@
-/* The rows of the cell list, and the rules between them. */
-#include "lib/config/config.h"
+#include "lib/config/cell_list.h"
 
+#include <assert.h>
+
+#include "base/parse.h"
+#include "base/suggestion.h"
+#include "base/utf8.h"
+#include "base/words.h"
 #include "lib/config/table.h"
 #include "lib/config/text_file.h"
+#include "proto/core/plmn.h"
 
 enum column { NAME, RAT, NODE, PLMN, LAC, SAC, TAC, ECI, EMERGENCY_AREAS, PROFILE, COLUMNS };
 
-#define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
+/* Users know a column by its first heading. */
 static const char *const *const headings[COLUMNS] = {
     WORDS("name", "cell", "cell name"),
     WORDS("rat", "radio", "radio type", "technology"),
@@ -19,15 +25,12 @@ static const char *const *const headings[COLUMNS] = {
     WORDS("emergency_areas", "emergency area", "emergency area ids", "eai"),
     WORDS("profile"),
 };
-static const char *const *const rat_words[] = {
-    WORDS("umts", "3g", "wcdma", "utran", "utra", "hspa", "hspa+"),
-    WORDS("lte", "4g", "eutran", "eutra", "lte-a", "lte-fdd", "lte-tdd", "td-lte")};
 static const char *const *const no_value = WORDS("", "n/a", "#n/a", "na", "null", "none");
 
 struct list {
     struct config *config;
     struct table table;
-    unsigned *lines;
+    unsigned *lines; /* for each cell, where its row is in the file */
     size_t capacity, line_capacity;
 };
 
@@ -38,23 +41,23 @@ static bool is_one_of(const char *const *words, const char *text)
     return *words;
 }
 
-static bool require(const struct list *list, char *cells[], enum column column,
+static bool require(const struct list *list, char *fields[], enum column column,
                     struct problem *problem)
 {
     if (!(list->table.present >> column & 1))
         return fail(problem, "this row needs a \"%s\" column, and the header has none",
                     headings[column][0]);
-    return cells[column][0] || fail(problem, "%s is empty", headings[column][0]);
+    return fields[column][0] || fail(problem, "%s is empty", headings[column][0]);
 }
 
-static bool take_name(const struct list *list, char *cells[], enum column column,
+static bool take_name(const struct list *list, char *fields[], enum column column,
                       char name[NAME_SIZE], struct problem *problem)
 {
-    if (!require(list, cells, column, problem))
+    if (!require(list, fields, column, problem))
         return false;
-    if (snprintf(name, NAME_SIZE, "%s", cells[column]) >= NAME_SIZE)
+    if (snprintf(name, NAME_SIZE, "%s", fields[column]) >= NAME_SIZE)
         return fail(problem, "%s is longer than %d octets", headings[column][0], NAME_SIZE - 1);
-    return strcmp(printable(name), cells[column]) == 0 ||
+    return strcmp(printable(name), fields[column]) == 0 ||
            fail(problem, "%s \"%s\" has a control character", headings[column][0], name);
 }
 
@@ -72,30 +75,31 @@ static bool parse_number(enum column column, char *text, uint32_t max, uint32_t 
                 strpbrk(text, ".,' ") ? "; format the column as text, without separators" : "");
 }
 
-static bool take_number(const struct list *list, char *cells[], enum column column, uint32_t max,
+static bool take_number(const struct list *list, char *fields[], enum column column, uint32_t max,
                         uint32_t *number, struct problem *problem)
 {
-    return require(list, cells, column, problem) &&
-           parse_number(column, cells[column], max, number, problem);
+    return require(list, fields, column, problem) &&
+           parse_number(column, fields[column], max, number, problem);
 }
 
-static bool take_plmn(const struct list *list, char *cells[], uint32_t *plmn,
+static bool take_plmn(const struct list *list, char *fields[], uint32_t *plmn,
                       struct problem *problem)
 {
-    char *text = cells[PLMN], *dash = strstr(text, "\u2013"); /* a word processor's dash */
+    char *text = fields[PLMN], *dash = strstr(text, "\u2013"); /* a word processor's dash */
     if (dash) {
         *dash = '-';
         memmove(dash + 1, dash + 3, strlen(dash + 3) + 1);
     }
-    if (!require(list, cells, PLMN, problem))
+    if (!require(list, fields, PLMN, problem))
         return false;
     if (plmn_parse(text, plmn))
         return true;
     size_t digits = strspn(text, "0123456789");
-    const char *cause = !text[digits] && digits < 5 ? "has lost its leading zeros"
-                        : digits != 3 && strpbrk(text, "-/.")
-                            ? "looks like a date that a spreadsheet made of it"
-                            : "is not an MCC and an MNC";
+    const char *cause = "is not an MCC and an MNC";
+    if (!text[digits] && digits < 5)
+        cause = "has lost its leading zeros";
+    else if (digits != 3 && strpbrk(text, "-/."))
+        cause = "looks like a date that a spreadsheet made of it";
     return fail(problem, "plmn \"%s\" %s; format the column as text and write 001-01 or 00101",
                 text, cause);
 }
@@ -124,25 +128,42 @@ static bool take_emergency_areas(char *text, struct cell_config *cell, struct pr
     return true;
 }
 
-static bool take_identity(const struct list *list, char *cells[], struct cell_config *cell,
+static enum column column_headed(const char *heading)
+{
+    enum column column = 0;
+    while (column < COLUMNS - 1 && strcmp(headings[column][0], heading) != 0)
+        column++;
+    assert(strcmp(headings[column][0], heading) == 0);
+    return column;
+}
+
+static bool take_identity(const struct list *list, char *fields[], struct cell_config *cell,
                           struct problem *problem)
 {
-    uint32_t plmn = 0, area = 0, code = 0;
-    if (!take_plmn(list, cells, &plmn, problem))
+    const struct rat_config *radio = rat_configs[cell->rat];
+    uint32_t plmn = 0, numbers[IDENTITY_COLUMNS] = {0};
+    if (!take_plmn(list, fields, &plmn, problem))
         return false;
-    if (cell->rat == RAT_LTE) {
-        bool valid = take_number(list, cells, TAC, 0xffff, &area, problem) &&
-                     take_number(list, cells, ECI, 0xfffffff, &code, problem);
-        cell->tai = area_make(AREA_TAI, plmn, area);
-        cell->id = area_make(AREA_ECGI, plmn, code);
-        return valid;
-    }
-    if (!take_number(list, cells, LAC, 0xffff, &area, problem) ||
-        !take_number(list, cells, SAC, 0xffff, &code, problem))
+    for (size_t i = 0; i < IDENTITY_COLUMNS; i++)
+        if (!take_number(list, fields, column_headed(radio->columns[i].heading),
+                         radio->columns[i].max, &numbers[i], problem))
+            return false;
+    return radio->set_identity(cell, plmn, numbers, problem);
+}
+
+static bool take_rat(const struct list *list, char *fields[], enum rat *rat,
+                     struct problem *problem)
+{
+    if (!require(list, fields, RAT, problem))
         return false;
-    cell->id = area_make(AREA_SAI, plmn, area << 16 | code);
-    return (area != 0 && area != 0xfffe) ||
-           fail(problem, "lac %u is reserved (TS 25.419 9.2.11)", area);
+    for (*rat = 0; *rat < RATS; (*rat)++)
+        if (is_one_of(rat_configs[*rat]->words, fields[RAT]))
+            return true;
+    fail(problem, "rat \"%s\" is", fields[RAT]);
+    for (enum rat known = 0; known < RATS; known++)
+        fail(problem, "%s %s %s (%s)", problem->text, known ? "nor" : "neither", rat_names[known],
+             rat_configs[known]->usual_words);
+    return false;
 }
 
 static bool take_profile(const struct config *config, const char *name, struct cell_config *cell,
@@ -158,26 +179,23 @@ static bool take_profile(const struct config *config, const char *name, struct c
         cell->profile = 0;
     }
     const struct profile *profile = &config->profiles[cell->profile];
-    const char *conflict = profile_conflict(profile, cell->rat);
+    const char *conflict = rat_configs[cell->rat]->conflict(profile);
     return !conflict || fail(problem, "profile \"%s\": %s", profile->name, conflict);
 }
 
-static bool take_row(void *user, char *cells[], struct problem *problem)
+static bool take_row(void *user, char *fields[], struct problem *problem)
 {
     struct list *list = user;
     struct config *config = list->config;
     struct cell_config cell = {0};
     if (config->cell_count == CELLS_MAX)
         return fail(problem, "more than %d cells", CELLS_MAX);
-    if (!take_name(list, cells, NAME, cell.name, problem) || !require(list, cells, RAT, problem))
-        return false;
-    cell.rat = is_one_of(rat_words[RAT_LTE], cells[RAT]) ? RAT_LTE : RAT_UMTS;
-    if (!is_one_of(rat_words[cell.rat], cells[RAT]))
-        return fail(problem, "rat \"%s\" is neither umts (3G, WCDMA) nor lte (4G)", cells[RAT]);
-    if (!take_name(list, cells, NODE, cell.node, problem) ||
-        !take_identity(list, cells, &cell, problem) ||
-        !take_emergency_areas(cells[EMERGENCY_AREAS], &cell, problem) ||
-        !take_profile(config, cells[PROFILE], &cell, problem))
+    if (!take_name(list, fields, NAME, cell.name, problem) ||
+        !take_rat(list, fields, &cell.rat, problem) ||
+        !take_name(list, fields, NODE, cell.node, problem) ||
+        !take_identity(list, fields, &cell, problem) ||
+        !take_emergency_areas(fields[EMERGENCY_AREAS], &cell, problem) ||
+        !take_profile(config, fields[PROFILE], &cell, problem))
         return false;
     config->cells = grow(config->cells, &list->capacity, config->cell_count + 1, sizeof cell);
     list->lines =
@@ -194,56 +212,66 @@ static void note_misspelt(void *user, const char *heading, const char *known)
                 list->config->cells_path, list->table.line, heading, known);
 }
 
-static int compare_by(const struct cell_config *a, const struct cell_config *b, enum column column)
+/* Cells that clash are neighbours when the list is sorted in one of these ways. */
+enum order { BY_NAME, BY_IDENTITY, BY_NODE };
+
+static int compare_by(const struct cell_config *a, const struct cell_config *b, enum order order)
 {
-    if (column == ECI)
-        return (a->id > b->id) - (a->id < b->id);
-    return column == NAME ? strcmp(a->name, b->name) : strcmp(a->node, b->node);
+    if (order == BY_IDENTITY)
+        return COMPARE(a->id, b->id);
+    return order == BY_NAME ? strcmp(a->name, b->name) : strcmp(a->node, b->node);
 }
 
-static int compare_cells(const void *left, const void *right, void *column)
+static int compare_cells(const void *left, const void *right, void *order)
 {
     const struct cell_config *a = *(struct cell_config *const *)left,
                              *b = *(struct cell_config *const *)right;
-    int order = compare_by(a, b, *(enum column *)column);
-    return order ? order : (a > b) - (a < b);
+    int result = compare_by(a, b, *(enum order *)order);
+    return result ? result : COMPARE(a, b);
 }
 
-/* What is wrong with two cells that are neighbours in the order of `column`, or NULL. */
-static const char *clash(const struct cell_config *a, const struct cell_config *b,
-                         enum column column)
+/* 0 where a cell's identity does not hold its node's. */
+static area_t node_identity(const struct cell_config *cell)
 {
-    bool equal = compare_by(a, b, column) == 0, same_enb = a->id >> 8 == b->id >> 8;
-    if (column == NAME)
-        return equal ? "has the same name as" : NULL;
-    if (column == ECI && equal)
-        return a->rat == RAT_LTE ? "has the same PLMN and ECI as"
-                                 : "has the same PLMN, LAC and SAC as";
-    if (column == ECI)
-        return a->rat == RAT_LTE && same_enb && compare_by(a, b, NODE)
-                   ? "is on another node, but has the same eNB id (the top 20 bits of eci) as"
-                   : NULL;
-    if (equal && a->rat != b->rat)
-        return "has another radio type, but the same node as";
-    return equal && a->rat == RAT_LTE && !same_enb
-               ? "has another PLMN or eNB id (the top 20 bits of eci), but the same node as"
-               : NULL;
+    const struct rat_config *radio = rat_configs[cell->rat];
+    return radio->node_identity ? radio->node_identity(cell) : 0;
 }
 
-static bool check_pairs(struct list *list, const struct cell_config **sorted, enum column column,
+/* Whether two neighbours can stand together. The problem is the words between their names. */
+static bool check_pair(const struct cell_config *a, const struct cell_config *b, enum order order,
+                       struct problem *problem)
+{
+    const struct rat_config *radio = rat_configs[a->rat];
+    bool equal = compare_by(a, b, order) == 0, on_one_node = compare_by(a, b, BY_NODE) == 0;
+    bool same_node_identity = node_identity(a) == node_identity(b);
+    if (order == BY_NAME && equal)
+        return fail(problem, "has the same name as");
+    if (order == BY_IDENTITY && equal)
+        return fail(problem, "has the same %s as", radio->identity_parts);
+    if (order == BY_IDENTITY && node_identity(a) && same_node_identity && !on_one_node)
+        return fail(problem, "is on another node, but has the same %s as",
+                    radio->node_identity_name);
+    if (order == BY_NODE && on_one_node && a->rat != b->rat)
+        return fail(problem, "has another radio type, but the same node as");
+    if (order == BY_NODE && on_one_node && !same_node_identity)
+        return fail(problem, "has another PLMN or %s, but the same node as",
+                    radio->node_identity_name);
+    return true;
+}
+
+static bool check_pairs(struct list *list, const struct cell_config **sorted, enum order order,
                         struct problem *problem)
 {
     const struct config *config = list->config;
-    qsort_r(sorted, config->cell_count, sizeof(struct cell_config *), compare_cells, &column);
+    qsort_r(sorted, config->cell_count, sizeof(struct cell_config *), compare_cells, &order);
     for (size_t i = 1, in_node = 1; i < config->cell_count; i++) {
         const struct cell_config *earlier = MIN(sorted[i - 1], sorted[i]),
                                  *later = MAX(sorted[i - 1], sorted[i]);
-        const char *what = clash(earlier, later, column);
         list->table.line = list->lines[later - config->cells];
-        if (what)
-            return fail(problem, "cell \"%s\" %s cell \"%s\" on line %u", later->name, what,
-                        earlier->name, list->lines[earlier - config->cells]);
-        in_node = compare_by(earlier, later, NODE) ? 1 : in_node + 1;
+        if (!check_pair(earlier, later, order, problem))
+            return fail(problem, "cell \"%s\" %s cell \"%s\" on line %u", later->name,
+                        problem->text, earlier->name, list->lines[earlier - config->cells]);
+        in_node = compare_by(earlier, later, BY_NODE) ? 1 : in_node + 1;
         if (in_node > NODE_CELLS_MAX)
             return fail(problem, "node \"%s\" has more than %d cells", later->node, NODE_CELLS_MAX);
     }
@@ -259,9 +287,9 @@ static bool check_list(struct list *list, struct problem *problem)
         new_zeroed(config->cell_count, sizeof(struct cell_config *));
     for (size_t i = 0; i < config->cell_count; i++)
         sorted[i] = &config->cells[i];
-    bool valid = check_pairs(list, sorted, NAME, problem) &&
-                 check_pairs(list, sorted, ECI, problem) &&
-                 check_pairs(list, sorted, NODE, problem);
+    bool valid = check_pairs(list, sorted, BY_NAME, problem) &&
+                 check_pairs(list, sorted, BY_IDENTITY, problem) &&
+                 check_pairs(list, sorted, BY_NODE, problem);
     free(sorted);
     return valid;
 }
@@ -295,9 +323,9 @@ void cell_list_print(const struct config *config, FILE *out)
     fprintf(out, "; %zu cells\n", config->cell_count);
     for (const struct cell_config *c = config->cells; c < config->cells + config->cell_count; c++) {
         fprintf(out, "; %s: %s, node %s, profile %s, %s %s", c->name, rat_names[c->rat], c->node,
-                config->profiles[c->profile].name, c->rat == RAT_LTE ? "ECGI" : "SAI",
+                config->profiles[c->profile].name, rat_configs[c->rat]->identity_name,
                 area_format(c->id, text));
-        if (c->rat == RAT_LTE)
+        if (c->tai)
             fprintf(out, ", TAI %s", area_format(c->tai, text));
         for (uint32_t i = 0; i < c->emergency_area_count; i++)
             fprintf(out, "%s 0x%06X", i ? "" : ", emergency areas", c->emergency_areas[i]);

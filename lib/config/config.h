@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-#include "lib/net/link.h"
+#include "lib/net/address.h"
 #include "proto/cbs/message.h"
 #include "sched/profile.h"
 
@@ -13,18 +13,18 @@
 #define SIGNATURE_OCTETS (SECURITY_OCTETS - SECURITY_TIMESTAMP_OCTETS)
 #define PHONES_NAME_SIZE 32
 #define PHONE_SECTIONS_MAX 48
-#define UNSET UINT32_MAX
+#define UNSET UINT32_MAX /* a number that the file does not give */
 
 struct words {
     size_t count;
-    char *list[WORDS_MAX];
+    char *list[WORDS_MAX]; /* owned */
 };
 
-/* An interface that listens. It is off if its section is absent. */
+/* An interface that listens. */
 struct service {
-    bool enabled;
+    bool enabled; /* its section is there */
     struct endpoint listen;
-    struct prefixes allow;
+    struct prefixes allow; /* who may connect */
 };
 
 enum phone_state {
@@ -43,16 +43,21 @@ enum phone_state {
 };
 extern const char *const phone_state_names[PHONE_STATES + 1];
 
+/* In the structures below, a field without a comment is the key of its name, which
+ * docs/configuration.md explains. Every number and yes or no is a uint32_t, for the table of keys.
+ */
+
 /* [phones NAME] */
 struct phones_config {
     char name[NAME_SIZE];
-    uint32_t state;
-    char *cell;    /* NULL: every cell that has the state */
-    uint32_t imsi; /* UNSET: one phone for every listening phase */
-    uint32_t etws, security, authenticated, test_phone, cbs_always;
+    uint32_t state; /* enum phone_state */
+    char *cell;     /* NULL: every cell that has the state */
+    uint32_t imsi;  /* UNSET: one phone for every listening phase */
+    uint32_t etws, security, authenticated, test_phone;
+    uint32_t cbs_always; /* cbs = always */
     struct words trusted_plmns;
     uint32_t ignore_pages_s, connect_after_s;
-    struct words reselect; /* "SECONDS CELL" */
+    struct words reselect; /* each is "SECONDS CELL" */
 };
 
 /* [node NAME] */
@@ -65,26 +70,35 @@ struct node_config {
 enum after_restart { AFTER_RESTART_RESUME, AFTER_RESTART_FORGET };
 enum built_in_phones { PHONES_ALL, PHONES_IDLE, PHONES_NONE };
 
+/* It owns all its strings and arrays. A string is NULL if its key is absent. */
 struct config {
-    char *path;
+    char *path; /* of the file */
 
-    char *cells_path, *cells_encoding, *state_dir;
-    uint32_t log_level, air_log_mib, after_restart;
-    uint32_t transport;
+    /* [daemon] */
+    char *cells_path; /* cells */
+    char *cells_encoding, *state_dir;
+    uint32_t log_level; /* see config_log_level() */
+    uint32_t air_log_mib;
+    uint32_t after_restart; /* enum after_restart */
+
+    uint32_t transport; /* [sctp]: enum transport */
     struct service sabp, sbcap, iub, admin;
-    struct endpoint cbc;
-    uint32_t indication_cells;
-    struct mmes {
+    struct endpoint cbc;       /* [sabp] */
+    uint32_t indication_cells; /* [sbcap] */
+    struct mmes {              /* [s1ap] mme */
         size_t count;
         struct endpoint list[MMES_MAX];
     } mmes;
-    uint32_t lead_ms;
+    uint32_t lead_ms; /* [iub] */
+
+    /* [admin] */
     char *token_file, *read_token_file, *tls_certificate, *tls_key;
     struct words hosts;
 
-    /* pws-nodeb */
+    /* [nodeb], and the other sections that only pws-nodeb uses */
     struct endpoint connect;
-    uint32_t built_in_phones, block_loss_percent, seed;
+    uint32_t built_in_phones; /* phones: enum built_in_phones */
+    uint32_t block_loss_percent, seed;
     struct words valid_signatures;
     struct phones_config *phones;
     size_t phones_count;
@@ -93,26 +107,14 @@ struct config {
 
     struct profile *profiles; /* the first is the default */
     size_t profile_count;
-    struct cell_config *cells;
+    struct cell_config *cells; /* in the order of the cell list */
     size_t cell_count;
     struct words notes; /* what was tolerated, for the user to see */
 };
 
-/* Reads the file and its cell list. NULL, with file, line and cause, if either is wrong. */
-struct config *config_load(const char *path, struct problem *problem);
-void config_free(struct config *config);
-/* Prints every setting in effect, as a configuration file. */
-void config_print(const struct config *config, FILE *out);
-/* Prints the cells as they were understood, as comments. */
-void cell_list_print(const struct config *config, FILE *out);
-/* The first key that differs and that a running daemon cannot change, or NULL. */
-const char *config_needs_restart(const struct config *running, const struct config *loaded);
 /* The syslog level of `log_level`. */
 int config_log_level(const struct config *config);
-
-/* The two steps of config_load(), on text in memory. */
-struct config *config_parse(const char *path, struct octets raw, struct problem *problem);
-bool cell_list_parse(struct config *config, struct octets raw, struct problem *problem);
+/* Adds to its notes, unless they are full. */
 void config_note(struct config *config, const char *format, ...) PRINTF(2);
 
 /* A step of `reselect`. Returns the cell's name, or NULL if it is malformed. */

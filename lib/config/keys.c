@@ -1,12 +1,11 @@
 #include "lib/config/keys.h"
 
+#include "base/parse.h"
 #include "lib/node_link/node_link.h"
+#include "proto/core/plmn.h"
+#include "proto/core/sabp.h"
+#include "proto/core/sbcap.h"
 
-#define CHOICES(...)                                                                               \
-    .choices = (const char *const[])                                                               \
-    {                                                                                              \
-        __VA_ARGS__, NULL                                                                          \
-    }
 #define CONFIG(member) .offset = offsetof(struct config, member)
 #define PROFILE(member) .offset = offsetof(struct profile, member)
 #define PHONES(member) .offset = offsetof(struct phones_config, member)
@@ -20,19 +19,6 @@
             0                                                                                      \
         }                                                                                          \
     }
-
-const char *const phone_state_names[PHONE_STATES + 1] = {
-    "idle",      "ura_pch",      "cell_pch",      "ura_pch_hs", "cell_pch_hs", "cell_pch_h_rnti",
-    "cell_fach", "cell_fach_hs", "cell_fach_drx", "cell_dch",   "connected"};
-
-const char *reselection_parse(const char *step, uint32_t *after_s)
-{
-    char seconds[16];
-    size_t digits = strcspn(step, " ");
-    snprintf(seconds, sizeof seconds, "%.*s", (int)digits, step);
-    const char *cell = step + digits + strspn(step + digits, " ");
-    return *cell && number_parse(seconds, 86400, after_s) ? cell : NULL;
-}
 
 static const char *check_reselection(const char *word)
 {
@@ -94,36 +80,7 @@ const struct section sections[] = {
     {"profile", SECTION_PROFILE, KEYS(
         {"paging_cycle_ms", KEY_ONE_OF, PROFILE(paging_cycle_ms),
          CHOICES("320", "640", "1280", "2560", "5120")},
-        {"paging_cycles", KEY_NUMBER, PROFILE(paging_cycles), 1, 100},
-        {"procedure", KEY_CHOICE, PROFILE(procedure), CHOICES("rel8", "current")},
-        {"utran_cycle_ms", KEY_ONE_OF, PROFILE(utran_cycle_ms),
-         CHOICES("0", "80", "160", "320", "640", "1280", "2560", "5120")},
-        {"np", KEY_ONE_OF, PROFILE(np), CHOICES("18", "36", "72", "144")},
-        {"sccpch", KEY_SCCPCH, PROFILE(sccpch)},
-        {"sccpch_bits", KEY_ONE_OF, PROFILE(sccpch_bits), CHOICES("408", "576", "744")},
-        {"fach_measurement_k", KEY_NUMBER, PROFILE(fach_measurement_k), 0, 12},
-        {"ctch", KEY_CHOICE, PROFILE(ctch), CHOICES("always", "absent", "on_demand")},
-        {"ctch_n", KEY_NUMBER, PROFILE(ctch_n), 1, 256},
-        {"ctch_k", KEY_NUMBER, PROFILE(ctch_k), 0, 255},
-        {"ctch_schedule", KEY_YES_NO, PROFILE(ctch_schedule)},
-        {"si_wait_ms", KEY_NUMBER, PROFILE(si_wait_ms), 1200, 60000},
-        {"hs_common", KEY_YES_NO, PROFILE(hs_common)},
-        {"hs_paging", KEY_YES_NO, PROFILE(hs_paging)},
-        {"hs_drx_cycle", KEY_ONE_OF, PROFILE(hs_drx_cycle), CHOICES("0", "4", "8", "16", "32")},
-        {"hs_drx_burst", KEY_ONE_OF, PROFILE(hs_drx_burst), CHOICES("1", "2", "4", "8", "16")},
-        {"common_h_rntis", KEY_NUMBER, PROFILE(common_h_rntis), 1, 4},
-        {"dcch_to_h_rnti", KEY_YES_NO, PROFILE(dcch_to_h_rnti)},
-        {"duplex", KEY_CHOICE, PROFILE(tdd), CHOICES("fdd", "tdd")},
-        {"tdd_config", KEY_NUMBER, PROFILE(tdd_config), 0, 6},
-        {"nb", KEY_CHOICE, PROFILE(nb_log2),
-         CHOICES("4T", "2T", "T", "T/2", "T/4", "T/8", "T/16", "T/32")},
-        {"si_window_ms", KEY_ONE_OF, PROFILE(si_window_ms),
-         CHOICES("1", "2", "5", "10", "15", "20", "40")},
-        {"si_max_octets", KEY_NUMBER, PROFILE(si_max_octets), 58, 277},
-#define SIB_PERIODS CHOICES("80", "160", "320", "640", "1280", "2560", "5120")
-        {"sib10_period_ms", KEY_ONE_OF, PROFILE(sib_period_ms[0]), SIB_PERIODS},
-        {"sib11_period_ms", KEY_ONE_OF, PROFILE(sib_period_ms[1]), SIB_PERIODS},
-        {"sib12_period_ms", KEY_ONE_OF, PROFILE(sib_period_ms[2]), SIB_PERIODS})},
+        {"paging_cycles", KEY_NUMBER, PROFILE(paging_cycles), 1, 100})},
     {"phones", SECTION_PHONES, KEYS(
         {"state", KEY_CHOICE, PHONES(state), .choices = phone_state_names},
         {"cell", KEY_TEXT, PHONES(cell)},
@@ -143,3 +100,15 @@ const struct section sections[] = {
     {0},
 };
 // clang-format on
+
+const struct key *section_key(const struct section *section, size_t index)
+{
+    const struct key *tables[1 + RATS] = {section->keys};
+    for (enum rat rat = 0; section->kind == SECTION_PROFILE && rat < RATS; rat++)
+        tables[1 + rat] = rat_configs[rat]->keys;
+    for (size_t i = 0; i < COUNT(tables); i++)
+        for (const struct key *key = tables[i]; key && key->name; key++)
+            if (index-- == 0)
+                return key;
+    return NULL;
+}

@@ -2,7 +2,8 @@
 
 #include <csv.h>
 
-#include "lib/config/text_file.h"
+#include "base/suggestion.h"
+#include "base/words.h"
 
 #define FIELDS_MAX 256
 #define TITLE_LINES_MAX 50

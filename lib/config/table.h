@@ -2,7 +2,7 @@
  * order, a title above, empty rows between. */
 #pragma once
 
-#include "lib/log.h"
+#include "base/problem.h"
 
 #define TABLE_COLUMNS_MAX 16
 

@@ -1,13 +1,11 @@
 #include "lib/config/text_file.h"
 
-#include <ctype.h>
 #include <errno.h>
 #include <iconv.h>
 #include <stdio.h>
 
-#include "proto/cbs/text.h"
-
-#define WORD_MAX 48
+#include "base/utf8.h"
+#include "base/words.h"
 
 bool file_read(const char *path, size_t size_max, struct octets *content, struct problem *problem)
 {
@@ -98,26 +96,6 @@ char *text_decode(struct octets raw, const char *code_page, bool *guessed, struc
     return text;
 }
 
-static bool is_blank(int32_t c)
-{
-    return c == ' ' || (c >= '\t' && c <= '\r') || c == 0xa0 || c == 0x200b || c == 0x202f ||
-           c == 0x3000;
-}
-
-char *trim(char *text)
-{
-    char *first = NULL, *end = text;
-    for (const char *next = text; *next;) {
-        char *at = text + (next - text);
-        if (is_blank(utf8_next(&next)))
-            continue;
-        first = first ? first : at;
-        end = text + (next - text);
-    }
-    *end = '\0';
-    return first ? first : text;
-}
-
 char *file_read_line(const char *path, struct problem *problem)
 {
     struct octets raw = {0};
@@ -132,49 +110,4 @@ char *file_read_line(const char *path, struct problem *problem)
     fail(problem, "%s: must hold one line of text", path);
     free(line);
     return NULL;
-}
-
-bool same_word(const char *a, const char *b)
-{
-    for (;; a++, b++) {
-        a += strspn(a, "_- ");
-        b += strspn(b, "_- ");
-        if (tolower((unsigned char)*a) != tolower((unsigned char)*b))
-            return false;
-        if (!*a)
-            return true;
-    }
-}
-
-/* Edits to turn one word into the other; swapping neighbours is one. */
-static size_t distance(const char *a, const char *b)
-{
-    size_t d[WORD_MAX + 1][WORD_MAX + 1], n = strnlen(a, WORD_MAX), m = strnlen(b, WORD_MAX);
-    for (size_t i = 0; i <= n; i++) {
-        for (size_t j = 0; j <= m; j++) {
-            d[i][j] = i + j;
-            if (i == 0 || j == 0)
-                continue;
-            size_t replace = d[i - 1][j - 1] + (tolower((unsigned char)a[i - 1]) != b[j - 1]);
-            d[i][j] = MIN(replace, MIN(d[i - 1][j], d[i][j - 1]) + 1);
-            if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
-                d[i][j] = MIN(d[i][j], d[i - 2][j - 2] + 1);
-        }
-    }
-    return d[n][m];
-}
-
-void suggest(struct suggestion *s, const char *candidate)
-{
-    size_t length = strlen(s->word), edits = distance(s->word, candidate);
-    bool is_start =
-        length >= 4 && strncasecmp(s->word, candidate, length) == 0; /* a unit left off */
-    if ((is_start || edits <= 1 + length / 5) && (!s->best || edits < s->distance))
-        *s = (struct suggestion){s->word, candidate, edits};
-}
-
-bool fail_suggesting(struct problem *problem, const char *what, const struct suggestion *s)
-{
-    return s->best ? fail(problem, "%s \"%s\"; did you mean \"%s\"?", what, s->word, s->best)
-                   : fail(problem, "%s \"%s\"", what, s->word);
 }

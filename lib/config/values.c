@@ -1,18 +1,9 @@
-/* Each type of value in the configuration: parsing, printing and freeing. */
-#include "lib/config/keys.h"
+#include "lib/config/values.h"
 
-#include "lib/config/text_file.h"
+#include "base/parse.h"
+#include "base/words.h"
 
 static const char *const yes_no[] = {"no", "yes", "false", "true", "off", "on", "0", "1", NULL};
-static const char *const transport_channels[] = {"pch", "fach", "ctch", NULL};
-
-static int find_choice(const char *const *choices, const char *value)
-{
-    for (int i = 0; choices[i]; i++)
-        if (same_word(choices[i], value) && value[0] != '-')
-            return i;
-    return -1;
-}
 
 static bool fail_listing(struct problem *problem, const char *const *choices)
 {
@@ -41,25 +32,6 @@ static char *resolve_path(const char *config_path, const char *value)
     return must(asprintf(&path, "%.*s%s", folder, config_path, value) < 0 ? NULL : path);
 }
 
-/* "pch+fach, fach+ctch" */
-static bool parse_sccpch(struct sccpch_layout *layout, char *value, struct problem *problem)
-{
-    *layout = (struct sccpch_layout){0};
-    uint32_t *const masks[] = {&layout->pch, &layout->fach, &layout->ctch};
-    for (char *one; (one = strsep(&value, ",")); layout->count++) {
-        if (layout->count == SCCPCH_MAX)
-            return fail(problem, "has more than %d S-CCPCHs", SCCPCH_MAX);
-        for (char *name; (name = strsep(&one, "+"));) {
-            int channel = find_choice(transport_channels, trim(name));
-            if (channel < 0)
-                return fail(problem, "is not a list of S-CCPCHs such as \"pch+fach, fach+ctch\"");
-            *masks[channel] |= 1U << layout->count;
-        }
-    }
-    return __builtin_popcount(layout->ctch) <= 1 ||
-           fail(problem, "has several CTCHs, and UEs use only the first (TS 25.331 8.5.16)");
-}
-
 static bool parse_endpoint(const struct key *key, struct endpoint *endpoint, const char *value,
                            struct problem *problem)
 {
@@ -74,9 +46,10 @@ static bool add_word(const struct key *key, void *field, const char *word, struc
         return prefixes_add(field, word, problem);
     struct words *words = field;
     const char *wrong = key->check ? key->check(word) : NULL;
-    if (wrong || words->count == WORDS_MAX)
-        return wrong ? fail(problem, "%s", wrong)
-                     : fail(problem, "makes more than %d entries", WORDS_MAX);
+    if (wrong)
+        return fail(problem, "%s", wrong);
+    if (words->count == WORDS_MAX)
+        return fail(problem, "makes more than %d entries", WORDS_MAX);
     words->list[words->count++] = must(strdup(word));
     return true;
 }
@@ -106,8 +79,8 @@ static bool parse(const struct key *key, void *field, char *value, const char *c
         *(char **)field =
             key->type == KEY_PATH ? resolve_path(config_path, value) : must(strdup(value));
         return true;
-    case KEY_SCCPCH:
-        return parse_sccpch(field, value, problem);
+    case KEY_CUSTOM:
+        return key->syntax->parse(field, value, problem);
     case KEY_ENDPOINT:
         return parse_endpoint(key, field, value, problem);
     case KEY_MME:
@@ -143,22 +116,6 @@ static void print_endpoint(const char *name, const struct endpoint *endpoint, FI
                 i + 1 == endpoint->count ? "\n" : "");
 }
 
-static void print_sccpch(const char *name, const struct sccpch_layout *layout, FILE *out)
-{
-    const uint32_t masks[] = {layout->pch, layout->fach, layout->ctch};
-    fputs(name, out);
-    for (uint32_t i = 0; i < layout->count; i++) {
-        const char *separator = i ? ", " : " = ";
-        for (size_t channel = 0; channel < COUNT(masks); channel++) {
-            if (masks[channel] >> i & 1) {
-                fprintf(out, "%s%s", separator, transport_channels[channel]);
-                separator = "+";
-            }
-        }
-    }
-    fputc('\n', out);
-}
-
 void key_print(const struct key *key, const void *base, FILE *out)
 {
     const void *field = (const char *)base + key->offset;
@@ -185,8 +142,8 @@ void key_print(const struct key *key, const void *base, FILE *out)
         if (*(char *const *)field)
             fprintf(out, "%s = %s\n", key->name, *(char *const *)field);
         break;
-    case KEY_SCCPCH:
-        print_sccpch(key->name, field, out);
+    case KEY_CUSTOM:
+        key->syntax->print(key->name, field, out);
         break;
     case KEY_ENDPOINT:
         print_endpoint(key->name, field, out);

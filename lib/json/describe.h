@@ -3,7 +3,6 @@
 
 #include <jansson.h>
 
-#include "lib/json/describe_pdu.h"
 #include "proto/cbs/message.h"
 #include "proto/core/area.h"
 

@@ -59,7 +59,7 @@ static json_t *describe_field(const struct ap_pdu *pdu, enum ap_field field)
     case AP_CONTENT_INVALID:
     case AP_PAGING:
     case AP_CONCURRENT:
-    case AP_ALL:
+    case AP_STOP_ALL:
     case AP_SEND_INDICATION:
     case AP_TAIS_5GS: /* only their presence is known */
     case AP_AREAS_5GS:
@@ -99,7 +99,7 @@ json_t *describe_pdu(const struct ap_protocol *protocol, struct octets encoded)
         [AP_UNKNOWN_PROCEDURE] = "unknown procedure",
         [AP_REJECTED] = "an IE is missing or not understood",
         [AP_FALSELY_CONSTRUCTED] = "IEs are repeated or out of order"};
-    struct decoded *in = ap_decode_new(protocol, encoded);
+    struct decoded_pdu *in = ap_decode_new(protocol, encoded);
     const struct ap_pdu *pdu = &in->pdu;
     bool decoded = in->status != AP_UNDECODABLE && in->status != AP_UNKNOWN_PROCEDURE;
     json_t *json = json_pack("{ss* ss* sI}", "message",

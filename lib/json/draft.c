@@ -1,7 +1,7 @@
 #include "lib/json/draft.h"
 
 #include "base/parse.h"
-#include "lib/config/text_file.h"
+#include "base/words.h"
 #include "proto/cbs/pages.h"
 #include "proto/cbs/text.h"
 
@@ -113,7 +113,7 @@ static bool read_pages(struct reader r, const json_t *pages, struct draft *d)
     for (size_t i = 0; i < count; i++) {
         uint8_t *page = d->content + cbs_data_size(i);
         long size = as_hex(json_array_get(pages, i), page, CBS_PAGE_OCTETS);
-        char field[FIELD_SIZE];
+        char field[FIELD_PATH_SIZE];
         snprintf(field, sizeof field, "pages[%zu]", i);
         if (size <= 0)
             return refuse(r.refusal, field, "must be 1 to %d octets in hex", CBS_PAGE_OCTETS);
@@ -172,7 +172,7 @@ bool draft_parse(struct draft *d, json_t *body, struct refusal *refusal)
     struct message *m = &d->message;
     uint32_t id = m->id, serial = 0; /* a replacement starts with the old identifier */
     *d = (struct draft){.has_id = field_of(r, "message_id"), .has_serial = field_of(r, "serial")};
-    if (!has_only(body, keys, "", refusal) || !read_number(r, "message_id", UINT16_MAX, &id) ||
+    if (!has_only_keys(body, keys, "", refusal) || !read_number(r, "message_id", UINT16_MAX, &id) ||
         !read_number(r, "serial", UINT16_MAX, &serial) || !read_flag(r, "dry_run", &d->dry_run) ||
         !read_primary(r, m) || !read_content(r, d) ||
         !read_hex(r, "coordinates", d->coordinates, sizeof d->coordinates, &m->coordinates))

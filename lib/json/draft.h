@@ -4,7 +4,6 @@
 
 #include "lib/json/refusal.h"
 #include "lib/json/selectors.h"
-#include "lib/log.h"
 #include "proto/cbs/message.h"
 
 #define DEFAULT_PERIOD_S 10

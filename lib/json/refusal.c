@@ -3,8 +3,8 @@
 #include <stdarg.h>
 
 #include "base/parse.h"
+#include "base/suggestion.h"
 #include "base/utf8.h"
-#include "lib/config/text_file.h"
 
 bool refuse(struct refusal *refusal, const char *field, const char *format, ...)
 {
@@ -13,12 +13,13 @@ bool refuse(struct refusal *refusal, const char *field, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
-    snprintf(refusal->field, FIELD_SIZE, "%s", field);
+    snprintf(refusal->field, FIELD_PATH_SIZE, "%s", field);
     printable(refusal->field);
     return fail(&refusal->problem, "%s%s%s", refusal->field, *field ? " " : "", text);
 }
 
-bool has_only(json_t *object, const char *const *keys, const char *field, struct refusal *refusal)
+bool has_only_keys(json_t *object, const char *const *keys, const char *field,
+                   struct refusal *refusal)
 {
     const char *key;
     json_t *value;
@@ -31,7 +32,7 @@ bool has_only(json_t *object, const char *const *keys, const char *field, struct
             suggest(&suggestion, *known++);
         if (*known)
             continue;
-        char path[FIELD_SIZE];
+        char path[FIELD_PATH_SIZE];
         snprintf(path, sizeof path, "%s%s%s", field, *field ? "." : "", key);
         return suggestion.best ? refuse(refusal, path, "is not a known field; did you mean \"%s\"?",
                                         suggestion.best)

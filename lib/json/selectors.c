@@ -40,7 +40,7 @@ static bool parse_selectors(struct selection *selection, enum selector_kind kind
         "MCC-MNC-TAC, such as \"001-01-1\"",
         "MCC-MNC-ECI, such as \"001-01-0x0019B01\"",
         "a number up to 0xFFFFFF"};
-    char field[FIELD_SIZE];
+    char field[FIELD_PATH_SIZE];
     snprintf(field, sizeof field, "area.%s", selector_keys[kind]);
     if (!json_is_array(list))
         return refuse(refusal, field, "must be a list");
@@ -68,7 +68,7 @@ bool selection_parse(struct selection *selection, json_t *area, struct refusal *
     if (!json_is_object(area))
         return refuse(refusal, "area",
                       "must be \"all\" or an object such as {\"cells\": [\"harbour-1\"]}");
-    if (!has_only(area, selector_keys, "area", refusal))
+    if (!has_only_keys(area, selector_keys, "area", refusal))
         return false;
     for (enum selector_kind kind = 0; kind < SELECTOR_KINDS; kind++) {
         const json_t *list = json_object_get(area, selector_keys[kind]);

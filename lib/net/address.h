@@ -4,7 +4,6 @@
 #include <netinet/in.h>
 
 #include "base/problem.h"
-#include "lib/log.h"
 
 #define ADDRESS_TEXT_SIZE 64
 #define ENDPOINT_ADDRESSES_MAX 4

@@ -48,10 +48,11 @@ static void set_options(int fd, const struct origin *origin)
     }
     struct sctp_rtoinfo rto = {.srto_initial = RTO_MIN_MS,
                                .srto_min = RTO_MIN_MS,
-                               .srto_max = origin->spec.quiet ? NODE_RTO_MAX_MS : RTO_MAX_MS};
+                               .srto_max =
+                                   origin->spec.is_node_link ? NODE_RTO_MAX_MS : RTO_MAX_MS};
     struct sctp_assocparams association = {.sasoc_asocmaxrxt = retransmissions_max(&origin->spec)};
     /* A node link has heartbeats of its own, but only SCTP's show that a second path works. */
-    bool needs_heartbeats = !origin->spec.quiet || origin->spec.endpoint.count > 1;
+    bool needs_heartbeats = !origin->spec.is_node_link || origin->spec.endpoint.count > 1;
     struct sctp_paddrparams path = {.spp_hbinterval =
                                         needs_heartbeats ? HEARTBEAT_MS : RARE_HEARTBEAT_MS,
                                     .spp_pathmaxrxt = RETRANSMISSIONS_MAX / 2,

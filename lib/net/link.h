@@ -21,7 +21,7 @@ struct link_spec {
     size_t queue_max;         /* octets; a peer is dropped if more wait to be sent to it */
     /* There may be tens of thousands of node links, and they have heartbeats of their own. So SCTP
      * is set up differently for them (sctp_settings.h, udp/pool_backend.h). */
-    bool quiet;
+    bool is_node_link;
 
     /* Listeners only. */
     size_t links_max;               /* further peers are refused */
@@ -81,6 +81,3 @@ void links_run(void);
 void origin_close(struct origin *origin);
 /* Stops the timer that serves the links, once none is left. */
 void links_stop(void);
-
-#include "lib/net/dialer.h"
-#include "lib/net/listener.h"

@@ -7,7 +7,6 @@
 #include "lib/loop.h"
 #include "lib/net/link.h"
 #include "lib/net/read_coverage.h"
-#include "lib/net/sctp_settings.h"
 
 /* Where links come from: the part that a listener and a dialer have in common. */
 struct origin {
@@ -73,7 +72,7 @@ struct link_backend {
     int (*listen)(struct listener *listener);
     void (*unlisten)(struct listener *listener);
     /* NULL in a back end that cannot tell. */
-    struct hearing (*read_coverage)(struct listener *listener);
+    struct read_coverage (*read_coverage)(struct listener *listener);
     /* Starts a dialer's attempt. */
     int (*connect)(struct link *link);
     /* Releases the `dial_handle` of a dialer that closes. Called only if `connect` has set one. */

@@ -31,9 +31,9 @@ void listener_close(struct listener *listener)
     free(listener);
 }
 
-struct hearing listener_hearing(struct listener *listener)
+struct read_coverage listener_read_coverage(struct listener *listener)
 {
     const struct link_backend *backend = listener->origin.backend;
     return backend->read_coverage ? backend->read_coverage(listener)
-                                  : (struct hearing){.until_us = monotonic_us()};
+                                  : (struct read_coverage){.until_us = monotonic_us()};
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "lib/net/link.h"
+#include "lib/net/link_backend.h"
 #include "lib/net/read_coverage.h"
 
 struct listener;
@@ -10,4 +11,4 @@ struct listener;
 struct listener *listener_open(const struct link_spec *spec, struct problem *problem);
 /* Also closes its links, and calls `down` for them before it returns. It accepts NULL. */
 void listener_close(struct listener *listener);
-struct hearing listener_hearing(struct listener *listener);
+struct read_coverage listener_read_coverage(struct listener *listener);

@@ -8,7 +8,7 @@ static void log_refusal(struct listener *listener, const union address *peer, co
     if (monotonic_us() < listener->refusal_logged_us + SECOND_US)
         return;
     listener->refusal_logged_us = monotonic_us();
-    log_about(LOG_WARNING, (struct subject){.peer = address_format(peer, address)},
+    log_about(LOG_WARNING, (struct log_subject){.peer = address_format(peer, address)},
               "%s refused: %s", listener->origin.spec.name, why);
 }
 

@@ -19,5 +19,5 @@
 
 static inline uint16_t retransmissions_max(const struct link_spec *spec)
 {
-    return spec->quiet ? NODE_RETRANSMISSIONS_MAX : RETRANSMISSIONS_MAX;
+    return spec->is_node_link ? NODE_RETRANSMISSIONS_MAX : RETRANSMISSIONS_MAX;
 }

@@ -31,15 +31,15 @@ const struct link_backend *transport_backend(const struct link_spec *spec)
 {
     if (spec->transport != TRANSPORT_UDP)
         return &kernel_backend;
-    return spec->quiet ? &udp_pool_backend : &udp_socket_backend;
+    return spec->is_node_link ? &udp_pool_backend : &udp_socket_backend;
 }
 
-void links_begin_burst(void)
+void transport_begin_burst(void)
 {
     udp_set_burst(true);
 }
 
-void links_end_burst(void)
+void transport_end_burst(void)
 {
     udp_set_burst(false);
 }

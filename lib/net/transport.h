@@ -19,8 +19,8 @@ void transport_finish(void);
 
 /* Sending to many peers is cheaper between these two calls. Nothing slow may be done there, as the
  * last few messages may wait until the burst ends. */
-void links_begin_burst(void);
-void links_end_burst(void);
+void transport_begin_burst(void);
+void transport_end_burst(void);
 
 /* For listeners and dialers: the back end that carries the links of this spec. */
 struct link_spec;

@@ -14,12 +14,12 @@ bool message_id_is_cmas(uint16_t id)
     return id >= 4370 && id <= 4411;
 }
 
-bool message_id_is_operators(uint16_t id)
+bool message_id_is_operator_specific(uint16_t id)
 {
     return id >= 0xa000 && id <= 0xafff;
 }
 
-bool cbs_is_for_display(uint16_t id)
+bool message_id_is_for_display(uint16_t id)
 {
     bool location_assistance = id >= 1000 && id <= 1003;
     bool sim_download = id >= 4096 && id <= 4351;
@@ -91,7 +91,7 @@ bool message_same_content(const struct message *a, const struct message *b)
     return message_same_reference(a, b) && primaries && texts && security;
 }
 
-bool message_same_key(const struct message *a, const struct message *b)
+bool message_same_but_for_update(const struct message *a, const struct message *b)
 {
     return a->id == b->id && ((a->serial ^ b->serial) & ~SERIAL_UPDATE_MASK) == 0;
 }

@@ -64,9 +64,9 @@ struct message {
 bool message_id_is_etws(uint16_t id);
 bool message_id_is_cmas(uint16_t id);
 /* Whether it is in the range that each operator uses as it likes. */
-bool message_id_is_operators(uint16_t id);
+bool message_id_is_operator_specific(uint16_t id);
 /* False for the identifiers whose content is data for a machine. */
-bool cbs_is_for_display(uint16_t id);
+bool message_id_is_for_display(uint16_t id);
 
 /* Whether it has an ETWS identifier or a primary notification. */
 bool message_is_etws(const struct message *message);
@@ -87,7 +87,7 @@ bool message_same_content(const struct message *a, const struct message *b);
 /* Whether they have the same identifier and the same serial number. */
 bool message_same_reference(const struct message *a, const struct message *b);
 /* The same, but their serial numbers may differ in the update number (TS 25.419 8.2.2). */
-bool message_same_key(const struct message *a, const struct message *b);
+bool message_same_but_for_update(const struct message *a, const struct message *b);
 
 /* What a phone reports to prove which text it got. */
 uint64_t text_digest(uint8_t dcs, struct octets content);

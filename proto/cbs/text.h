@@ -1,15 +1,12 @@
 /* Text in the pages of CB data, in the alphabets of TS 23.038. */
 #pragma once
 
-#include "base/utf8.h"
-#include "proto/cbs/message.h"
 #include "proto/cbs/pages.h"
 
 #define CBS_PAGE_SEPTETS 93 /* GSM 7-bit codes in a page */
 /* The longest decoded page and text, each with its NUL. */
 #define CBS_PAGE_TEXT_SIZE (CBS_PAGE_SEPTETS * 3 + 1)
 #define CBS_TEXT_SIZE (CBS_PAGES_MAX * CBS_PAGE_SEPTETS * 3 + 1)
-#define CBS_GEO_FENCING_TRIGGER MESSAGE_ID_GEOFENCING_TRIGGER
 /* The data coding schemes that cbs_encode() chooses from (clause 5). Neither names a language. */
 #define DCS_GSM7 0x0f
 #define DCS_UCS2 0x48

@@ -42,7 +42,7 @@ enum ap_field {
     AP_WARNING_TYPE,
     AP_SECURITY,
     AP_CONCURRENT,
-    AP_ALL,             /* stop or kill all warnings */
+    AP_STOP_ALL,        /* stop or kill all warnings */
     AP_SEND_INDICATION, /* SBc-AP: the CBC asks to be told the results */
     AP_OMC_ID,
     AP_CAUSE,

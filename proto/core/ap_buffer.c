@@ -1,9 +1,9 @@
 #include "proto/core/ap_buffer.h"
 
-struct decoded *ap_decode_new(const struct ap_protocol *protocol, struct octets in)
+struct decoded_pdu *ap_decode_new(const struct ap_protocol *protocol, struct octets in)
 {
     size_t size = ap_scratch_size(in.size);
-    struct decoded *d = must(malloc(sizeof *d + size));
+    struct decoded_pdu *d = must(malloc(sizeof *d + size));
     d->status = ap_decode(&d->pdu, protocol, in, (struct scratch){d->scratch, d->scratch + size});
     return d;
 }

@@ -3,8 +3,6 @@
 #pragma once
 
 #include "base/base.h"
-#include "base/parse.h"
-#include "proto/core/plmn.h"
 
 typedef uint64_t area_t;
 

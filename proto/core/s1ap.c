@@ -110,7 +110,7 @@ static const struct ap_ie ies[] = {
     {182, AP_AREAS, "E-CGI List for Restart", ie_ecgis, 0, 256},
     {188, AP_TAIS, "TAI List for Restart", ie_tais, 0, 2048},
     {190, AP_EMERGENCY_AREAS, "Emergency Area ID List for Restart", ie_emergency_areas, 0, 256},
-    {191, AP_ALL, "Kill-all Warning Messages Indicator", ie_true, 0, 0},
+    {191, AP_STOP_ALL, "Kill-all Warning Messages Indicator", ie_true, 0, 0},
     {222, AP_AREAS, "PWS failed E-CGI List", ie_ecgis, 0, 256},
     {286, AP_COORDINATES, "Warning Area Coordinates", ie_octets, 1, COORDINATES_MAX},
 };

@@ -25,7 +25,7 @@ static const struct ap_ie ies[] = {
     {24, AP_SEND_INDICATION, "Send Write-Replace-Warning-Indication", ie_true, 0, 0},
     {25, AP_CANCELLED, "Broadcast Cancelled Area List", ie_sbcap_results, WITH_BROADCASTS, 0},
     {26, AP_SEND_INDICATION, "Send Stop Warning Indication", ie_true, 0, 0},
-    {27, AP_ALL, "Stop-All Indicator", ie_true, 0, 0},
+    {27, AP_STOP_ALL, "Stop-All Indicator", ie_true, 0, 0},
     {28, AP_ENB, "Global eNB ID", ie_enb, 0, 0},
     {29, AP_EMPTY_ENBS, "Broadcast Empty Area List", ie_enbs, 0, SBCAP_EMPTY_ENBS_MAX},
     {30, AP_AREAS, "Restarted-Cell-List", ie_ecgis, 0, 256},

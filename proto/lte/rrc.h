@@ -66,5 +66,3 @@ void lte_sib1(struct per *p, struct lte_sib1 *sib1);
 /* Changes the cell's identity in an encoded SIB1, whose size does not depend on it. */
 void lte_sib1_set_cell(uint8_t *encoded, size_t size, uint16_t tac, uint32_t eci);
 void lte_si(struct per *p, struct lte_si *si);
-
-#include "proto/lte/segments.h"

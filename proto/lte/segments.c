@@ -22,7 +22,7 @@ static size_t text_available(struct octets text, struct octets coordinates, size
 }
 
 /* Gives each segment up to `share` octets of coordinates, and as much text as then fits. */
-static bool segment_with_share(struct si_cut *segments, const struct message *m, enum sib sib,
+static bool segment_with_share(struct si_segments *segments, const struct message *m, enum sib sib,
                                size_t max_octets, size_t share)
 {
     struct lte_si si = {.sib = sib};
@@ -61,7 +61,8 @@ static bool segment_with_share(struct si_cut *segments, const struct message *m,
     return false;
 }
 
-bool lte_cut(struct si_cut *segments, const struct message *m, enum sib sib, size_t max_octets)
+bool lte_segment_text(struct si_segments *segments, const struct message *m, enum sib sib,
+                      size_t max_octets)
 {
     size_t coordinates = sib == SIB12 ? m->coordinates.size : 0;
     if (coordinates == 0)

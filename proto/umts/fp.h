@@ -6,7 +6,6 @@
 #pragma once
 
 #include "base/base.h"
-#include "proto/umts/nbap.h"
 
 #define FP_MAX_OCTETS 64
 

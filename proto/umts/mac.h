@@ -3,7 +3,6 @@
 #pragma once
 
 #include "proto/per/per.h"
-#include "proto/umts/pich.h"
 
 #define PCH_BLOCK_OCTETS 30
 

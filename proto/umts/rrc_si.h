@@ -3,7 +3,7 @@
  * these structures has a fixed value. */
 #pragma once
 
-#include "proto/core/area.h"
+#include "proto/per/per.h"
 #include "proto/umts/sccpch.h"
 
 #define MIB_PERIOD_FRAMES 8

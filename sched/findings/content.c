@@ -27,7 +27,7 @@ static void found_bad_layout(struct findings *findings, const struct message *m)
     }
     /* Android reads a geo-fencing trigger by the length inside it. */
     bool readable = content.size > cbs_data_size(pages) ||
-                    (m->id == CBS_GEO_FENCING_TRIGGER && content.size > 1);
+                    (m->id == MESSAGE_ID_GEOFENCING_TRIGGER && content.size > 1);
     findings_add(findings, readable ? FINDING_CONTENT_SIZE : FINDING_INVALID_PAGES,
                  "The content has %zu octets, but its page count of %zu calls for %zu: the count, "
                  "then 82 octets and a length octet for each page. %s",
@@ -111,7 +111,7 @@ void check_content(struct findings *findings, const struct message *m, bool may_
                      "The Data Coding Scheme 0x%02X is reserved, so phones have to guess at the "
                      "alphabet. Use 0x0F for GSM 7-bit or 0x48 for UCS-2.",
                      m->dcs);
-    if (pages == 0 || !cbs_is_for_display(m->id))
+    if (pages == 0 || !message_id_is_for_display(m->id))
         return;
     if (cbs_can_show(m->dcs, m->content))
         check_empty_pages(findings, m, pages);

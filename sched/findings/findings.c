@@ -3,7 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "proto/cbs/text.h"
+#include "base/utf8.h"
 
 const char *const severity_names[SEVERITIES] = {"note", "warning", "error"};
 

@@ -108,7 +108,7 @@ struct finding {
 /* At most one finding for each code, so a list stays small however many cells or copies add to
  * it. All zero is the empty list. */
 struct findings {
-    struct finding *items;
+    struct finding *items; /* owned; in the order in which they were found */
     size_t count;
 };
 

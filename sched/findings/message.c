@@ -5,12 +5,6 @@
 #define FIRST_ETWS_ID 4352 /* the first five are in the order of the warning types */
 #define WARNING_TYPE_PADDING 0x7fU
 
-/* TS 23.041 9.4.1.2.2 */
-static bool is_operators(uint16_t id)
-{
-    return id >= 0xa000 && id <= 0xafff;
-}
-
 static void check_identifier(struct findings *findings, uint16_t id)
 {
     static const struct {
@@ -49,7 +43,7 @@ static void check_warning_type(struct findings *findings, const struct message *
                      m->warning_type, type);
     else if (id_names_a_type && m->id != FIRST_ETWS_ID + type)
         found_mismatch(findings, m->id, type);
-    if (!message_id_is_etws(m->id) && !is_operators(m->id))
+    if (!message_id_is_etws(m->id) && !message_id_is_operator_specific(m->id))
         findings_add(findings, FINDING_TYPE_NOT_ETWS,
                      "A Warning Type makes this an ETWS primary notification, but the Message "
                      "Identifier %u is not one for ETWS. Leave the type out, or use an identifier "
@@ -64,23 +58,27 @@ static void check_warning_type(struct findings *findings, const struct message *
 
 /* What kinds of cell a request is for. */
 struct audience {
-    bool lte, umts, rel8;
+    const struct rat_ops *newest_radio; /* NULL if it is for no cell */
+    bool has_concurrent_indicator;      /* on some radio of theirs */
+    bool uses_security;                 /* some cell does */
 };
 
 static struct audience audience_of(const struct request *r)
 {
-    struct audience audience = {.lte = r->interface == INTERFACE_SBCAP ||
-                                       r->interface == INTERFACE_S1AP};
-    if (audience.lte)
-        return audience;
+    for (enum rat rat = 0; rat < RATS; rat++)
+        if (rat_ops[rat]->implied_by_interfaces >> r->interface & 1)
+            return (struct audience){rat_ops[rat], rat_ops[rat]->has_concurrent_indicator, false};
+    struct audience audience = {0};
+    enum rat newest = 0;
     for (size_t i = 0; i < r->count; i++) {
         const struct cell *cell = r->items[i].cell;
         if (!cell || r->items[i].stop_only)
             continue;
-        bool umts = cell->config.rat == RAT_UMTS;
-        audience.lte |= !umts;
-        audience.umts |= umts;
-        audience.rel8 |= umts && cell->radio->profile.procedure == PROCEDURE_REL8;
+        newest = MAX(newest, cell->config.rat);
+        audience.newest_radio = rat_ops[newest];
+        audience.has_concurrent_indicator |= cell->ops->has_concurrent_indicator;
+        audience.uses_security |=
+            cell->ops->uses_security && cell->ops->uses_security(cell->profile);
     }
     return audience;
 }
@@ -100,21 +98,6 @@ static void check_concurrency(struct findings *findings, const struct message *m
                      "Indicator. pwsd keeps it in SIB10 and SIB11, but another eNB may choose "
                      "SIB12 for its text.",
                      m->id);
-}
-
-static void check_security(struct findings *findings, struct audience audience)
-{
-    if (audience.rel8)
-        return;
-    if (audience.lte)
-        findings_add(findings, FINDING_SECURITY_SENT,
-                     "The request has Warning Security Information, which a CBC must not send for "
-                     "LTE. Phones ignore it, so leave the IE out.");
-    else if (audience.umts)
-        findings_add_at(findings, FINDING_SECURITY_SENT, "TS 23.041 9.1.3.3",
-                        "The request has Warning Security Information, and none of its cells has "
-                        "procedure = rel8. Later releases forbid the IE, and their phones ignore "
-                        "it.");
 }
 
 /* Returns why an item of this tag cannot have this size, or NULL. */
@@ -161,12 +144,12 @@ void check_message(struct request *r)
     check_identifier(&r->findings, m->id);
     if (m->has_text)
         check_content(&r->findings, m, r->interface == INTERFACE_REST);
-    if (audience.lte)
+    if (audience.has_concurrent_indicator)
         check_concurrency(&r->findings, m);
     /* With that finding, the type is one that pwsd made up. */
     if (m->has_primary && !findings_get(&r->findings, FINDING_PAGING_WITHOUT_TYPE))
         check_warning_type(&r->findings, m);
-    if (m->has_security)
-        check_security(&r->findings, audience);
+    if (m->has_security && audience.newest_radio && !audience.uses_security)
+        audience.newest_radio->found_unused_security(&r->findings);
     check_coordinates(&r->findings, m->coordinates);
 }

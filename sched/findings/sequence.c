@@ -1,7 +1,5 @@
 #include "sched/findings/sequence.h"
 
-#include "sched/related.h"
-
 #define DUPLICATE_US (SECOND_US * 24 * 3600) /* TS 23.041 8.2 */
 #define CROSSING_US SECOND_US                /* a write and a FAILURE may pass each other */
 
@@ -26,7 +24,7 @@ static void check_changed_content(struct request *r, const struct warning *w)
             m->warning_type, (uintmax_t)w->id, old->warning_type, m->id, m->serial);
 }
 
-/* `w` is the newest version. An earlier serial number again is another finding's business. */
+/* `w` is the newest version. A serial number that was used before gets another finding. */
 static void check_update_number(struct request *r, const struct warning *w)
 {
     unsigned old = w->payload->message.serial, new = r->message.serial;
@@ -45,7 +43,8 @@ void check_against_earlier(struct request *r)
     const struct warning *newest_version = NULL;
     for (size_t i = 0; i < r->related_count; i++) {
         check_changed_content(r, r->related[i]);
-        if (!newest_version && message_same_key(&r->related[i]->payload->message, &r->message))
+        if (!newest_version &&
+            message_same_but_for_update(&r->related[i]->payload->message, &r->message))
             newest_version = r->related[i];
     }
     if (newest_version)
@@ -55,53 +54,57 @@ void check_against_earlier(struct request *r)
 /* A cell's earlier warning. */
 struct earlier {
     const struct warning *warning;
-    const struct cell_record *record;
-    bool stays; /* on the air, with its text if it has one */
+    const struct cell_record
+        *record; /* NULL unless it has the request's key and went to the cell */
+    bool stays;  /* on the air, with its text if it has one */
 };
 
-static void check_timing(struct request *r, struct earlier e)
+static void check_timing(struct request *r, struct earlier earlier)
 {
-    const struct timing *old = &e.record->timing;
+    const struct timing *old = &earlier.record->timing;
     const struct message *m = &r->message;
     /* TS 29.168 4.3.3E.2: a reload may have another count. */
-    bool same_count = old->broadcasts == m->broadcasts || e.record->awaits_reload;
-    if (!e.stays || !e.record->has_text || !message_same_text(m, &e.warning->payload->message) ||
-        (old->period_s == m->period_s && same_count) ||
-        findings_get(&r->findings, FINDING_TIMING_IGNORED))
+    bool same_count = old->broadcasts == m->broadcasts || earlier.record->awaits_reload;
+    bool repeats_text = earlier.stays && earlier.record->has_text &&
+                        message_same_text(m, &earlier.warning->payload->message);
+    bool same_timing = old->period_s == m->period_s && same_count;
+    if (!repeats_text || same_timing || findings_get(&r->findings, FINDING_TIMING_IGNORED))
         return;
     findings_add_at(
-        &r->findings, FINDING_TIMING_IGNORED,
-        e.record->cell->config.rat == RAT_UMTS ? "TS 25.419 8.2.3" : NULL,
+        &r->findings, FINDING_TIMING_IGNORED, earlier.record->cell->ops->duplicate_clause,
         "Serial number 0x%04X is on the air already, so this is a duplicate. Its "
         "Repetition Period of %u s and its %u broadcasts are ignored; %u s and %u stay.",
         m->serial, m->period_s, m->broadcasts, old->period_s, old->broadcasts);
 }
 
-static void check_reuse(struct request *r, struct earlier e)
+static void check_reuse(struct request *r, struct earlier earlier)
 {
     const struct message *m = &r->message;
-    const struct cell_record *t = e.record;
-    bool shown = (m->has_primary && t->has_primary) || (m->has_text && (t->has_text || t->sent));
-    bool stopped = t->state == RECORD_KILLED || t->state == RECORD_REPLACED || t->key_released;
+    const struct cell_record *record = earlier.record;
+    bool shown = (m->has_primary && record->has_primary) ||
+                 (m->has_text && (record->has_text || record->sent));
+    bool stopped =
+        record->state == RECORD_KILLED || record->state == RECORD_REPLACED || record->key_released;
     bool is_reload =
-        r->interface != INTERFACE_REST && !stopped && t->cell->started_us > t->arrival_us;
-    if (shown && !e.stays && !is_reload && e.warning != r->warning &&
-        r->arrival_us < t->arrival_us + DUPLICATE_US)
+        r->interface != INTERFACE_REST && !stopped && record->cell->started_us > record->arrival_us;
+    if (shown && !earlier.stays && !is_reload && earlier.warning != r->warning &&
+        r->arrival_us < record->arrival_us + DUPLICATE_US)
         ADD(r, FINDING_SERIAL_REUSED,
             "Warning %ju had the same identifier %u and serial number 0x%04X. Phones that had that "
             "one discard this as a duplicate.",
-            (uintmax_t)e.warning->id, m->id, m->serial);
+            (uintmax_t)earlier.warning->id, m->id, m->serial);
 }
 
-/* Another update number of the same message. */
-static void check_old_version(struct request *r, const struct change *change, struct earlier e)
+/* Another update number of the same message, on a radio that lets both be on the air. */
+static void check_old_version(struct request *r, const struct change *change,
+                              struct earlier earlier)
 {
-    if (e.stays && e.record->has_text && change->record.has_text &&
-        e.record->cell->config.rat == RAT_LTE)
+    if (earlier.stays && earlier.record->has_text && change->record.has_text)
         ADD(r, FINDING_OLD_VERSION_ON_AIR,
             "The old version, with serial number 0x%04X, is still on the air beside 0x%04X, in "
             "cells such as %s. With the concurrent indicator, stop it first.",
-            e.warning->payload->message.serial, r->message.serial, e.record->cell->config.name);
+            earlier.warning->payload->message.serial, r->message.serial,
+            earlier.record->cell->config.name);
 }
 
 static void check_versions(struct request *r, const struct cell *cell, const struct change *change,
@@ -111,46 +114,31 @@ static void check_versions(struct request *r, const struct cell *cell, const str
     for (size_t i = 0; i < r->related_count; i++) {
         struct warning *w = r->related[i];
         const struct message *old = &w->payload->message;
-        struct earlier e = {w, message_same_key(old, &r->message) ? warning_record(w, cell) : NULL,
-                            cell_find_warning(cell, w) & ~change->replaced & ~change->losing_text};
-        if (!e.record || e.record->state == RECORD_REFUSED)
+        struct earlier earlier = {
+            w, message_same_but_for_update(old, &r->message) ? warning_record(w, cell) : NULL,
+            cell_find_warning(cell, w) & ~change->replaced & ~change->losing_text};
+        if (!earlier.record || earlier.record->state == RECORD_REFUSED)
             continue;
-        if (result == RESULT_KEY_IN_USE && e.stays && old->serial != r->message.serial)
+        if (result == RESULT_KEY_IN_USE && earlier.stays && old->serial != r->message.serial)
             ADD(r, FINDING_REFERENCE_IN_USE,
                 "Serial number 0x%04X has the message code of 0x%04X, which is on the air in cells "
                 "such as %s. Replace that message, or use another code.",
                 r->message.serial, old->serial, cell->config.name);
         if (old->serial != r->message.serial) {
             if (result == RESULT_DONE)
-                check_old_version(r, change, e);
+                check_old_version(r, change, earlier);
             continue;
         }
-        check_timing(r, e);
-        check_reuse(r, e);
-        had_text |= e.record->sent > 0;
-        had_primary |= e.record->has_primary;
+        check_timing(r, earlier);
+        check_reuse(r, earlier);
+        had_text |= earlier.record->sent > 0;
+        had_primary |= earlier.record->has_primary;
     }
     if (r->message.has_primary && had_text && !had_primary)
         ADD(r, FINDING_PRIMARY_AFTER_TEXT,
             "The text with identifier %u and serial number 0x%04X has been broadcast already, in "
             "cells such as %s. Phones that have it discard this primary notification.",
             r->message.id, r->message.serial, cell->config.name);
-}
-
-static void check_reading_time(struct request *r, const struct cell *cell,
-                               const struct change *change)
-{
-    const struct cell_record *primary = related_primary(r, cell);
-    if (!primary)
-        return;
-    int64_t until_us = MAX(cell->cbs_until_us, primary->arrival_us + CBS_LEVEL_1_US);
-    if (r->arrival_us + change_text_frames(r, cell, change) * FRAME_US > until_us)
-        ADD(r, FINDING_TEXT_TOO_LATE,
-            "The text came %jd s after its primary notification. In UMTS cells such as %s, phones "
-            "that were woken may stop reading after 2 minutes, or 30 if they have seen Schedule "
-            "messages. Send the text sooner, or with a primary notification of a new serial "
-            "number.",
-            (intmax_t)((r->arrival_us - primary->arrival_us) / SECOND_US), cell->config.name);
 }
 
 static void check_refusal(struct request *r, const struct cell *cell, enum cell_result result)
@@ -166,8 +154,7 @@ static void check_refusal(struct request *r, const struct cell *cell, enum cell_
         ADD(r, FINDING_TOO_LONG,
             "In cells such as %s, %zu octets of content do not fit %s. The text is not broadcast "
             "there.",
-            name, m->content.size,
-            cell->config.rat == RAT_UMTS ? "a CBS message of 1246 octets" : "64 segments");
+            name, m->content.size, cell->ops->text_limit);
     if (result == RESULT_NOT_FOUND)
         ADD(r, FINDING_WRONG_SERIAL,
             "No message with identifier %u and the Old Serial Number 0x%04X is known in cells such "
@@ -185,20 +172,20 @@ void check_cell(struct request *r, const struct cell *cell, const struct change 
                 enum cell_result result)
 {
     const struct cell_record *record = &change->record;
-    bool umts = cell->config.rat == RAT_UMTS;
-    check_refusal(r, cell, result ? result : record->result);
-    if (result == RESULT_CELL_DOWN || result == RESULT_ENB_NOT_SET_UP)
+    check_refusal(r, cell, result != RESULT_DONE ? result : record->result);
+    if (result_is_unreachable(result))
         return;
     check_versions(r, cell, change, result);
-    if (result || !record->has_text)
+    if (result != RESULT_DONE || !record->has_text)
         return;
-    if (umts && !record->has_primary)
-        check_reading_time(r, cell, change);
-    if (r->message.coordinates.size && (umts || record->is_etws))
+    if (cell->ops->check_text)
+        cell->ops->check_text(r, cell, change);
+    const char *dropped_by = cell->ops->drops_coordinates(record->is_etws);
+    if (r->message.coordinates.size && dropped_by)
         ADD(r, FINDING_COORDINATES_DROPPED,
             "%s has no place for the Warning Area Coordinates, so every phone in cells such as %s "
             "shows the warning, wherever it is.",
-            umts ? "UMTS" : "SIB11", cell->config.name);
+            dropped_by, cell->config.name);
 }
 
 /* Stopping a message that has run out, or stopping it twice, is no fault. */

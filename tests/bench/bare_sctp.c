@@ -7,8 +7,12 @@
 #include <stdio.h>
 #include <sys/epoll.h>
 
+#include "lib/log.h"
 #include "lib/loop.h"
+#include "lib/net/dialer.h"
 #include "lib/net/link.h"
+#include "lib/net/listener.h"
+#include "lib/process.h"
 
 static struct link **links;
 static size_t wanted, count;
@@ -30,10 +34,10 @@ static int on_input(sd_event_source *source, int fd, uint32_t events, void *user
         exit(EXIT_SUCCESS);
     struct octets message = {zeros, MIN(strtoul(line, NULL, 10), sizeof zeros)};
     int64_t start_us = monotonic_us();
-    links_begin_burst();
+    transport_begin_burst();
     for (size_t i = 0; i < count; i++)
         link_send(links[i], message);
-    links_end_burst();
+    transport_end_burst();
     printf("%jd\n", (intmax_t)(monotonic_us() - start_us));
     return 0;
 }
@@ -63,7 +67,7 @@ int main(int argc, char **argv)
     struct link_spec spec = {.name = "bare",
                              .message_max = 1 << 20,
                              .queue_max = 1 << 20,
-                             .quiet = true,
+                             .is_node_link = true,
                              .links_max = SIZE_MAX,
                              .allowed = &loopback,
                              .up = on_up,

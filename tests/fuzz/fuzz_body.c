@@ -1,8 +1,9 @@
 /* Any JSON as a warning. One that passes can be encoded for the air, and shown. No more
  * is built than was counted. */
-#include "daemon/api/body.h"
+#include "daemon/api/json_shape.h"
 #include "lib/json/describe.h"
 #include "lib/json/draft.h"
+#include "sched/lte/encodings.h"
 #include "tests/fuzz/support.h"
 
 static size_t count_values(json_t *json) // NOLINT(misc-no-recursion): Jansson bounds the depth
@@ -22,10 +23,10 @@ FUZZ(input)
     json_t *body = json_loadb((const char *)input.data, input.size, JSON_DECODE_ANY, NULL);
     struct draft draft = {0};
     struct refusal refusal;
-    REQUIRE(!body || count_values(body) <= json_take_census(input).values);
+    REQUIRE(!body || count_values(body) <= json_shape_of(input).values);
     if (body && draft_parse(&draft, body, &refusal)) {
         struct payload *payload = payload_new(&draft.message);
-        REQUIRE(!draft.message.has_text || payload_cut(payload, SIB12, SI_MAX_OCTETS));
+        REQUIRE(!draft.message.has_text || lte_segments_of(payload, SIB12, SI_MAX_OCTETS));
         payload_unref(payload);
         describe_message(body, &draft.message);
     } else if (body) {

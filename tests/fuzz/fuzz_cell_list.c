@@ -1,6 +1,12 @@
 /* Any octets as a cell list. Each cell of one that passes can be found again. */
 #include "tests/fuzz/support.h"
 
+#include "base/utf8.h"
+#include "lib/config/cell_list.h"
+#include "lib/config/parser.h"
+#include "lib/config/sections.h"
+#include "sched/configure.h"
+
 FUZZ(input)
 {
     static const char settings[] = "[daemon]\ncells = cells.csv\n[profile tdd]\n" FUZZ_PROFILES;

@@ -1,6 +1,10 @@
 /* Any octets as a configuration file. One that passes can be printed, and can carry a warning. */
 #include "tests/fuzz/support.h"
 
+#include "base/utf8.h"
+#include "lib/config/parser.h"
+#include "lib/config/sections.h"
+
 FUZZ(input)
 {
     struct problem problem;

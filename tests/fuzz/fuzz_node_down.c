@@ -1,6 +1,9 @@
 /* What the daemon says to a node. */
 #include "tests/fuzz/support.h"
 
+#include "tools/nodeb/clock.h"
+#include "tools/nodeb/node.h"
+
 /* Few inputs would guess the node's clock, so their frames may count from it. */
 static struct octets made_timely(struct sim_node *node, struct octets message, int64_t now_us)
 {

@@ -1,6 +1,9 @@
 /* What a node says to the daemon. */
-#include "sched/delivery.h"
+#include "base/utf8.h"
+#include "iub/receive.h"
+#include "sched/delivery/delivery.h"
 #include "tests/fuzz/support.h"
+#include "tools/nodeb/clock.h"
 
 /* Few inputs would guess the node's clock, so their times may count from it. */
 static struct octets made_timely(struct wire *wire, struct octets message)

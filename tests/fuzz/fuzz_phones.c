@@ -1,13 +1,15 @@
 /* Blocks on any channel, to model phones that are waiting for a warning, and to the capture. */
 #include "tests/fuzz/support.h"
 
+#include "tools/nodeb/clock.h"
+
 FUZZ(input)
 {
     struct rig *rig = busy_rig(FUZZ_PROFILES "[phones secure]\nsecurity = yes\n");
     struct pcapng file = {0};
     pcapng_start(&file);
-    struct capture *umts = capture_for_cell(&file, &(Iub__Cell){.umts = &(Iub__Umts){.np = 18}});
-    struct capture *lte = capture_for_cell(&file, &(Iub__Cell){.lte = &(Iub__Lte){.tdd = false}});
+    struct capture *umts = capture_new(&file, &(Iub__Cell){.umts = &(Iub__Umts){.np = 18}});
+    struct capture *lte = capture_new(&file, &(Iub__Cell){.lte = &(Iub__Lte){.tdd = false}});
     for (frame_t frames = 0; input.size;) {
         struct block block = {.channel = draw(&input, IUB__CHANNEL__LTE_SI + 1)};
         struct sim_node *node =

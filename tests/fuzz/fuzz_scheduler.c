@@ -4,6 +4,8 @@
  * it says what an input means. */
 #include "tests/fuzz/story.h"
 
+#include "iub/changes.h"
+
 static const char *const names[CELLS] = {"u1", "u2", "l1", "l2"};
 static const char *const profiles[] = {
     "", "ctch = on_demand\nsi_wait_ms = 1200\nnb = T/8\nsi_max_octets = 58\n",
@@ -166,7 +168,8 @@ FUZZ(input)
     story_check_indications(&s, INTERFACE_S1AP);
     rig_request(rig, OPERATION_RESET, (struct message){0}, NULL, -1);
     rig_run(rig, 4000);
-    REQUIRE(!rig->network.active_warnings && (s.faulty || !rig->simulator.untrue_schedules));
+    REQUIRE(!rig->network.active_warnings &&
+            (s.faulty || !rig->simulator.counters.untrue_schedules));
     story_check_warnings(&s);
     rig_free(rig);
 }

@@ -1,6 +1,8 @@
 /* Text into pages and back, and any octets as pages. */
 #include "tests/fuzz/support.h"
 
+#include "base/utf8.h"
+
 static void strip_returns(char *text)
 {
     char *out = text;

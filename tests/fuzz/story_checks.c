@@ -57,22 +57,22 @@ static void check_forgotten(const struct story *s, const struct cell *cell)
 
 void story_check_indications(struct story *s, enum interface interface)
 {
-    struct told *last = s->told[interface == INTERFACE_S1AP];
-    for (struct indication told; rig_indicate(s->rig, interface, "enb", &told);) {
-        for (size_t i = 0; i < told.count; i++) {
-            const struct cell *cell = told.cells[i];
-            struct told *before = &last[cell_index(cell->config.name)];
+    struct indication *last = s->indication[interface == INTERFACE_S1AP];
+    for (struct indication indication; rig_indicate(s->rig, interface, "enb", &indication);) {
+        for (size_t i = 0; i < indication.count; i++) {
+            const struct cell *cell = indication.cells[i];
+            struct indication *before = &last[cell_index(cell->config.name)];
             bool has_restarted = before->starts != story_starts(cell->config.name);
-            REQUIRE(told.restart == cell->on_air);
-            REQUIRE(has_restarted || (before->restart && !told.restart));
-            if (told.restart && s->forgets)
+            REQUIRE(indication.restart == cell->on_air);
+            REQUIRE(has_restarted || (before->restart && !indication.restart));
+            if (indication.restart && s->forgets)
                 check_forgotten(s, cell);
-            *before = (struct told){told.restart, story_starts(cell->config.name)};
+            *before = (struct indication){indication.restart, story_starts(cell->config.name)};
         }
     }
     const struct node *enb = network_node(&s->rig->network, "enb");
     for (size_t i = 0; i < enb->cell_count; i++) { /* and no change is left untold */
-        const struct told *now = &last[cell_index(enb->cells[i]->config.name)];
+        const struct indication *now = &last[cell_index(enb->cells[i]->config.name)];
         REQUIRE(now->restart == enb->cells[i]->on_air &&
                 now->starts == story_starts(enb->cells[i]->config.name));
     }
@@ -130,8 +130,8 @@ static bool is_excused(const struct story *s, const struct cell_record *t,
         return true;
     if (part == PART_PRIMARY)
         return false;
-    return t->lost_text || (events[PART_TEXT][EVENT(PAGING_OCCASION)] &&
-                            profile_paging_conflict_frames(&t->cell->radio->profile));
+    return t->lost_text ||
+           (events[PART_TEXT][EVENT(PAGING_OCCASION)] && paging_conflict_frames(t->cell->profile));
 }
 
 static void check_kind(const struct story *s, size_t n, const struct cell_record *t,

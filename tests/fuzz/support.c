@@ -1,6 +1,8 @@
 #include "tests/fuzz/support.h"
 
-#include "lib/json/describe.h"
+#include "base/utf8.h"
+#include "lib/json/describe_pdu.h"
+#include "proto/core/protocols.h"
 
 unsigned draw(struct octets *input, unsigned bound)
 {
@@ -76,7 +78,7 @@ static void handle(struct rig *rig, struct exchange *x, struct s1_state *s1)
     REQUIRE(utf8_valid(x->summary));
     json_decref(must(describe_pdu(protocol, x->request)));
     for (size_t i = 0; i < x->answer_count; i++) {
-        struct decoded *answer = ap_decode_new(protocol, x->answers[i]);
+        struct decoded_pdu *answer = ap_decode_new(protocol, x->answers[i]);
         REQUIRE(answer->status == AP_OK && ap_frame(x->answers[i]) == (long)x->answers[i].size);
         free(answer);
     }

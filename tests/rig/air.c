@@ -1,7 +1,10 @@
 /* Watches the air: the rules that hold for every block, and what each one carries. */
 #include "tests/rig/rig.h"
 
+#include "proto/umts/bmc.h"
+#include "proto/umts/rrc.h"
 #include "proto/umts/rrc_si.h"
+#include "tools/nodeb/clock.h"
 
 struct watched {
     struct cell *cell; /* referenced */
@@ -43,7 +46,7 @@ void rig_forget_cells(struct rig *rig)
 
 static void check_capacity(struct watched *w, const struct block *b)
 {
-    const struct profile *p = &w->cell->radio->profile;
+    const struct profile *p = w->cell->profile;
     if (b->frame != w->frame) {
         REQUIRE(b->frame > w->frame);
         memset(w->bits, 0, sizeof w->bits);
@@ -58,11 +61,13 @@ static void check_capacity(struct watched *w, const struct block *b)
     for (unsigned lane = 0;
          lane < SCCPCH_MAX && b->channel >= IUB__CHANNEL__PCH && b->channel <= IUB__CHANNEL__CTCH;
          lane++)
-        REQUIRE((w->bits[lane] += b->data.size * 8 * (b->lanes >> lane & 1)) <= p->sccpch_bits);
+        REQUIRE((w->bits[lane] += b->data.size * 8 * (b->lanes >> lane & 1)) <=
+                p->radio.umts.sccpch_bits);
     if (b->channel == IUB__CHANNEL__CTCH)
-        REQUIRE(b->frame % 4096 % p->ctch_n == p->ctch_k && b->lanes == p->sccpch.ctch);
+        REQUIRE(b->frame % 4096 % p->radio.umts.ctch_n == p->radio.umts.ctch_k &&
+                b->lanes == p->radio.umts.sccpch.ctch);
     if (b->channel == IUB__CHANNEL__LTE_SI)
-        REQUIRE(b->data.size <= p->si_max_octets);
+        REQUIRE(b->data.size <= p->radio.lte.si_max_octets);
 }
 
 static void decode(struct aired *a, const struct block *b, struct lte_si *si, struct lte_sib1 *sib1)

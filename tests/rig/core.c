@@ -3,11 +3,14 @@
 
 #include <time.h>
 
-#include "cbc_if/news.h"
-#include "proto/core/ap_message.h"
+#include "cbc_if/indications/change_list.h"
+#include "cbc_if/protocols.h"
+#include "proto/core/protocols.h"
 #include "proto/core/s1ap.h"
 #include "proto/core/sabp.h"
 #include "proto/core/sbcap.h"
+#include "proto/core/write_request.h"
+#include "sched/warning_list.h"
 
 #define NAMED_CELLS_MAX 16
 
@@ -47,9 +50,9 @@ static struct octets encode(struct rig *rig, const struct asking *asking)
 void rig_handle(struct rig *rig, struct exchange *x, struct s1_state *s1)
 {
     if (x->interface == INTERFACE_S1AP)
-        s1ap_handle(&rig->core, x, s1);
+        s1ap_handle(&rig->services, x, s1);
     else
-        (x->interface == INTERFACE_SABP ? sabp_handle : sbcap_handle)(&rig->core, x);
+        (x->interface == INTERFACE_SABP ? sabp_handle : sbcap_handle)(&rig->services, x);
 }
 
 struct outcome rig_ask(struct rig *rig, struct asking asking)
@@ -68,40 +71,42 @@ struct outcome rig_ask(struct rig *rig, struct asking asking)
 
 /* The rig keeps debts only in the cells, as the store does. Each indication arrives at once. */
 bool rig_indicate(struct rig *rig, enum interface interface, const char *enb,
-                  struct indication *told)
+                  struct indication *indication)
 {
     const struct node *node = network_node(&rig->network, enb);
-    struct news news = {.network = &rig->network, .interface = interface};
-    for (int on_air = 0; on_air <= 1 && !news.count; on_air++)
+    struct change_list changes = {.network = &rig->network, .interface = interface};
+    for (int on_air = 0; on_air <= 1 && !changes.count; on_air++)
         for (size_t i = 0; i < node->cell_count; i++)
             if (node->cells[i]->indications_owed & owed_bit(interface) &&
                 node->cells[i]->on_air == on_air)
-                news_add(&news, node->cells[i]);
-    if (!news.count)
+                change_list_add(&changes, node->cells[i]);
+    if (!changes.count)
         return false;
-    struct bulletin bulletin;
-    REQUIRE(news_settle(&news, news_take(&news, 0, news.last_number, &bulletin), rig->now_us));
-    news_free(&news);
+    struct indication_set set;
+    REQUIRE(change_list_note_arrival(
+        &changes, change_list_read(&changes, 0, changes.last_number, &set), rig->now_us));
+    change_list_free(&changes);
     const struct indication *owed =
-        &bulletin
-             .indications[bulletin.indications[NEWS_FAILED].count ? NEWS_FAILED : NEWS_DATA_LOST];
+        &set.indications[set.indications[INDICATION_FAILURE].count ? INDICATION_FAILURE
+                                                                   : INDICATION_DATA_LOST];
     struct exchange x = {.interface = interface, .arrival_us = rig->now_us};
     indication_encode(&x, owed);
-    struct reload *reload =
+    struct expected_reload *reload =
         owed->restart ? reload_expect(owed, interface, ++rig->indications) : NULL;
     if (reload) {
         reload_start(&rig->reloads, reload, rig->now_us);
         reload_resolve(reload, true);
     }
 
-    struct decoded *in = ap_decode_new(ap_protocol_named(interface_names[interface]), x.answers[0]);
+    struct decoded_pdu *in =
+        ap_decode_new(ap_protocol_named(interface_names[interface]), x.answers[0]);
     const struct ap_value *areas = &in->pdu.value[AP_AREAS];
     REQUIRE(in->status == AP_OK);
-    told->restart =
+    indication->restart =
         in->pdu.procedure == (interface == INTERFACE_SBCAP ? SBCAP_RESTART : S1AP_RESTART);
-    for (told->count = 0; told->count < areas->count; told->count++)
-        told->cells[told->count] =
-            network_area(&rig->network, areas->items[told->count].area, &(size_t){0})->cell;
+    for (indication->count = 0; indication->count < areas->count; indication->count++)
+        indication->cells[indication->count] =
+            network_area(&rig->network, areas->items[indication->count].area, &(size_t){0})->cell;
     free(in);
     exchange_free(&x);
     return true;

@@ -1,5 +1,17 @@
 #include "tests/rig/rig.h"
 
+#include "iub/changes.h"
+#include "iub/connection.h"
+#include "iub/receive.h"
+#include "iub/service.h"
+#include "lib/config/cell_list.h"
+#include "lib/config/parser.h"
+#include "lib/config/sections.h"
+#include "lib/log.h"
+#include "sched/configure.h"
+#include "tools/nodeb/node.h"
+#include "tools/nodeb/transmitter.h"
+
 struct in_flight {
     STAILQ_ENTRY(in_flight) queue;
     int64_t due_us;
@@ -20,7 +32,7 @@ static int64_t now_us(void *rig)
 
 static void send_on(void *link, struct octets message)
 {
-    struct lane_end *end = link;
+    struct wire_end *end = link;
     struct wire *wire = end->wire;
     struct in_flight *m = new_zeroed(1, sizeof *m + message.size);
     m->due_us = wire->rig->now_us + (end == &wire->down ? wire->down_delay_us : wire->up_delay_us);
@@ -31,7 +43,7 @@ static void send_on(void *link, struct octets message)
 
 static void close_link(void *link, const char *why)
 {
-    ((struct lane_end *)link)->wire->closing = true;
+    ((struct wire_end *)link)->wire->closing = true;
 }
 
 static void on_cells_changed(void *user, struct cell *const *cells, size_t count)
@@ -40,7 +52,7 @@ static void on_cells_changed(void *user, struct cell *const *cells, size_t count
     rig->cells_changed += count;
     for (size_t i = 0; i < count && rig->on_start && cells[i]->on_air; i++)
         rig->on_start(cells[i]);
-    indications_owe(cells, count);
+    indications_mark_owed(cells, count);
 }
 
 static void amend(void *rig, uint64_t number, const struct findings *findings)
@@ -64,7 +76,7 @@ static void submit(void *rig, struct request *request)
     iub_submit(&((struct rig *)rig)->iub, request);
 }
 
-static struct in_flight *take_due(struct lane_end *end, int64_t by_us)
+static struct in_flight *take_due(struct wire_end *end, int64_t by_us)
 {
     struct in_flight *m = STAILQ_FIRST(&end->queue);
     if (!m || m->due_us > by_us)
@@ -127,9 +139,10 @@ void rig_run(struct rig *rig, int64_t ms)
         }
         if (rig->stalled)
             continue;
-        REQUIRE(iub_service(&rig->iub, (struct hearing){.until_us = rig->now_us - rig->backlog_us,
-                                                        .held_back_us = rig->held_back_us}));
-        reloads_check(&rig->reloads, &rig->core, rig->now_us);
+        REQUIRE(
+            iub_service(&rig->iub, (struct read_coverage){.until_us = rig->now_us - rig->backlog_us,
+                                                          .held_back_us = rig->held_back_us}));
+        reloads_check(&rig->reloads, &rig->services, rig->now_us);
     }
 }
 
@@ -177,11 +190,11 @@ struct rig *rig_new(const char *settings, const char *cells, const char *pcap_di
                         .step_us = FRAME_US,
                         .interface = INTERFACE_REST};
     STAILQ_INIT(&rig->reloads);
-    rig->core = (struct core){.network = &rig->network,
-                              .user = rig,
-                              .submit = submit,
-                              .amend = amend,
-                              .indication_cells = config->indication_cells};
+    rig->services = (struct daemon_services){.network = &rig->network,
+                                             .user = rig,
+                                             .submit = submit,
+                                             .amend_history = amend,
+                                             .indication_cells = config->indication_cells};
     rig->simulator = (struct simulator){.config = config,
                                         .pcap_dir = pcap_dir,
                                         .start_us = rig->now_us,

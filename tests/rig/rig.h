@@ -2,12 +2,15 @@
  * that goes on the air is checked against the rules that always hold, and noted. */
 #pragma once
 
-#include "cbc_if/indications.h"
-#include "cbc_if/reloads.h"
+#include "cbc_if/indications/owed.h"
+#include "cbc_if/indications/reloads.h"
+#include "cbc_if/s1ap/procedures.h"
+#include "cbc_if/sabp/procedures.h"
+#include "cbc_if/sbcap/procedures.h"
 #include "iub/iub.h"
 #include "proto/cbs/text.h"
 #include "proto/umts/rlc.h"
-#include "sched/verdict.h"
+#include "sched/delivery/verdict.h"
 #include "tools/nodeb/simulator.h"
 
 #define CELL_HEADER "name,rat,node,plmn,lac,sac,tac,eci,emergency_areas,profile\n"
@@ -42,7 +45,7 @@ struct wire {
     struct session *session;
     int64_t down_delay_us, up_delay_us;
     bool silent, closing;
-    struct lane_end {
+    struct wire_end {
         struct wire *wire;
         STAILQ_HEAD(, in_flight) queue;
     } down, up;
@@ -53,14 +56,14 @@ struct rig {
     struct network network;
     struct iub iub;
     struct simulator simulator;
-    struct core core;
+    struct daemon_services services;
     struct wire *wires;
     struct watched *watched;
     size_t watched_count;
     int64_t now_us, step_us;
     bool stalled;         /* the daemon does not run */
     int64_t backlog_us;   /* it runs, but reads each message this long after its arrival */
-    int64_t held_back_us; /* as its transport says in `struct hearing` */
+    int64_t held_back_us; /* as its transport says in `struct read_coverage` */
 
     bool (*drop)(const struct aired *block);   /* keeps a block off the air */
     void (*alter)(struct block *block);        /* changes one after it has been noted */
@@ -73,7 +76,7 @@ struct rig {
     uint64_t air_digest; /* of every block so far: its cell, channel, time and octets */
 
     enum interface interface; /* of rig_request(); REST at the start */
-    struct reloads reloads;
+    struct expected_reloads reloads;
     uint64_t indications; /* Restart Indications so far, which numbers them */
     uint64_t unanswered;  /* the last that got a no_reload finding, or 0 */
 };
@@ -131,7 +134,7 @@ struct asking {
 struct outcome rig_ask(struct rig *rig, struct asking asking);
 /* Takes the next indication that is owed for the eNB, as its PDU has it. False if none is. */
 bool rig_indicate(struct rig *rig, enum interface interface, const char *enb,
-                  struct indication *told);
+                  struct indication *indication);
 
 /* air.c, for rig.c */
 bool rig_on_block(void *rig, const char *cell, struct block *block);

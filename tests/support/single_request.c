@@ -1,5 +1,7 @@
 #include "tests/support/single_request.h"
 
+#include "proto/core/protocols.h"
+
 struct findings found;
 static uint64_t codes_seen;
 

@@ -2,10 +2,10 @@
  * the ones before it. Findings are returned as finding_bits() gives them. */
 #pragma once
 
-#include "proto/core/ap_message.h"
 #include "proto/core/s1ap.h"
 #include "proto/core/sabp.h"
 #include "proto/core/sbcap.h"
+#include "proto/core/write_request.h"
 #include "tests/support/support.h"
 
 #define NETWORK UMTS_CELL UMTS_CELL_2 VECTOR_ENB "far,lte,far-enb,001-01,,,3,0x19C01,,\n"

@@ -2,7 +2,10 @@
 
 #include <time.h>
 
-#include "sched/delivery.h"
+#include "sched/delivery/delivery.h"
+
+#include "base/parse.h"
+#include "iub/session.h"
 
 struct rig *rig;
 

@@ -1,6 +1,6 @@
 #include "tools/nodeb/backlog.h"
 
-#include "lib/loop.h"
+#include "base/base.h"
 
 #define STALL_US (500 * MS_US)
 /* The nodes' messages leave late by the wait, and the daemon must not take them for silent. */

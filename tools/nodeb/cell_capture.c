@@ -3,6 +3,8 @@
 #include <errno.h>
 #include <limits.h>
 
+#include "lib/log.h"
+
 void cell_capture_start(struct sim_cell *cell, const Iub__Cell *setup)
 {
     if (!cell->node->simulator->pcap_dir)
@@ -10,7 +12,7 @@ void cell_capture_start(struct sim_cell *cell, const Iub__Cell *setup)
     if (!cell->file.data)
         pcapng_start(&cell->file);
     capture_free(cell->capture);
-    cell->capture = capture_for_cell(&cell->file, setup);
+    cell->capture = capture_new(&cell->file, setup);
     cell_capture_save(cell);
 }
 

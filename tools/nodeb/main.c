@@ -7,6 +7,14 @@
 #include <systemd/sd-daemon.h>
 #include <unistd.h>
 
+#include "lib/config/load.h"
+#include "lib/config/sections.h"
+#include "lib/log.h"
+#include "lib/net/dialer.h"
+#include "lib/net/link.h"
+#include "lib/net/link_backend.h"
+#include "lib/net/transport.h"
+#include "lib/process.h"
 #include "tools/nodeb/node.h"
 #include "tools/nodeb/rounds.h"
 #include "tools/nodeb/simulator.h"
@@ -60,7 +68,7 @@ static void on_down(struct link *link, const char *why)
 {
     struct sim_node *node = link_owner(link);
     if (!node->refusal[0])
-        log_about(LOG_INFO, (struct subject){.node = node->name}, "link down: %s", why);
+        log_about(LOG_INFO, (struct log_subject){.node = node->name}, "link down: %s", why);
     node_disconnected(node, monotonic_us());
 }
 
@@ -166,7 +174,7 @@ static bool prepare(struct program *program, struct problem *problem)
         .endpoint = config->connect.count ? config->connect : endpoint_to_dial(config->iub.listen),
         .message_max = IUB_MESSAGE_MAX,
         .queue_max = QUEUE_OCTETS,
-        .quiet = true,
+        .is_node_link = true,
         .up = on_up,
         .message = on_message,
         .down = on_down};
@@ -250,7 +258,7 @@ int main(int argc, char **argv)
     log_set_level(LOG_WARNING);
     workers_stop(&program.workers);
     for (size_t i = 0; i < program.simulator.node_count; i++) {
-        node_speak(program.simulator.nodes[i], monotonic_us());
+        node_report_now(program.simulator.nodes[i], monotonic_us());
         dialer_close(program.simulator.nodes[i]->dialer);
     }
     tdestroy(program.known_names, free);

@@ -40,14 +40,9 @@ struct simulator {
     /* The owner may read these. */
     struct sim_node **nodes;
     size_t node_count, node_capacity;
-    uint64_t messages_received; /* from the daemon, by all nodes */
-    bool capture_failed;        /* some capture file could not be written */
-    union {
-        struct radio_counters counters;
-        struct { /* the same, as the tests name them */
-            uint64_t t325_expiries, untrue_schedules;
-        };
-    };
+    uint64_t messages_received;     /* from the daemon, by all nodes */
+    bool capture_failed;            /* some capture file could not be written */
+    struct radio_counters counters; /* of what phones have met, for the tests */
 
     int64_t now_us; /* up to when a node was last played; the phones' memories age by it */
     struct message_space incoming, outgoing; /* for one message each, of whichever node */

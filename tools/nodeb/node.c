@@ -1,5 +1,6 @@
 #include "tools/nodeb/node.h"
 
+#include "lib/log.h"
 #include "tools/nodeb/cell.h"
 #include "tools/nodeb/cell_capture.h"
 #include "tools/nodeb/clock.h"
@@ -24,7 +25,7 @@ struct sim_node *sim_node_new(struct simulator *simulator, const char *name)
     return node;
 }
 
-void node_free(struct sim_node *node, int64_t now_us)
+void sim_node_free(struct sim_node *node, int64_t now_us)
 {
     node_disconnected(node, now_us);
     while (node->cell_count > 0)
@@ -148,7 +149,7 @@ static void log_refusal_if_new(struct sim_node *node, const char *refusal)
     if (!refusal[0] || strncmp(refusal, node->refusal, sizeof node->refusal - 1) == 0)
         return;
     snprintf(node->refusal, sizeof node->refusal, "%s", refusal);
-    log_about(LOG_WARNING, (struct subject){.node = node->name}, "refused: %s", node->refusal);
+    log_about(LOG_WARNING, (struct log_subject){.node = node->name}, "refused: %s", node->refusal);
 }
 
 const char *node_receive(struct sim_node *node, struct octets message, int64_t arrival_us)

@@ -6,7 +6,7 @@
 
 struct sim_node *sim_node_new(struct simulator *simulator, const char *name);
 /* Plays it up to `now_us` and finishes its captures. The simulator must no longer use it. */
-void node_free(struct sim_node *node, int64_t now_us);
+void sim_node_free(struct sim_node *node, int64_t now_us);
 
 /* The node says Hello on `link`, which is only ever passed to the simulator's `send`. */
 void node_connected(struct sim_node *node, void *link, int64_t now_us);

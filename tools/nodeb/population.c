@@ -1,5 +1,6 @@
 #include "tools/nodeb/population.h"
 
+#include "proto/core/plmn.h"
 #include "tools/nodeb/phones/memory.h"
 
 void population_add(struct sim_cell *cell, struct phone_group *group)

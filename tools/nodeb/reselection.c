@@ -1,5 +1,6 @@
 #include "tools/nodeb/reselection.h"
 
+#include "lib/log.h"
 #include "tools/nodeb/clock.h"
 #include "tools/nodeb/phones/reports.h"
 #include "tools/nodeb/population.h"
@@ -31,13 +32,13 @@ static bool make_next_move(struct phone_group **place, int64_t now_us)
     struct sim_cell *to =
         strcmp(name, from->name) == 0 ? from : find_cell(from->node->simulator, name);
     if (!to || !can_camp_on(group, to)) {
-        log_about(LOG_WARNING, (struct subject){.cell = name},
+        log_about(LOG_WARNING, (struct log_subject){.cell = name},
                   "phones \"%s\" cannot reselect: the cell is not running or lacks their state",
                   group->name);
         return false;
     }
-    node_speak(from->node, now_us); /* their reports so far belong to the old cell */
-    node_play(to->node, now_us);    /* they must not hear what the new cell sent before now */
+    node_report_now(from->node, now_us); /* their reports so far belong to the old cell */
+    node_play(to->node, now_us);         /* they must not hear what the new cell sent before now */
     *place = group->next;
     from->owes_state = true;
     group->absent = false;

@@ -71,7 +71,7 @@ const char *node_take_setup(struct sim_node *node, const Iub__Setup *setup, int6
 
     /* Reports refer to cells and groups, so none may be left when those change. */
     frame_t open = node_first_open_frame(node, now_us);
-    node_speak(node, now_us);
+    node_report_now(node, now_us);
     stop_outdated_cells(node, setup, open);
     node_clear_reports(node);
     start_listed_cells(node, setup, open);

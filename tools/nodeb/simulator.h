@@ -2,11 +2,7 @@
  * (network.h), adds the nodes, and gives each its messages and its ticks (node.h). */
 #pragma once
 
-#include "tools/nodeb/clock.h"
 #include "tools/nodeb/network.h"
-#include "tools/nodeb/node.h"
-#include "tools/nodeb/transmitter.h"
-#include "tools/nodeb/uplink.h"
 
 /* The simulator owns the node. It has no cells until the daemon sets them up. */
 struct sim_node *simulator_add_node(struct simulator *simulator, const char *name);

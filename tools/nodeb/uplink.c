@@ -115,7 +115,7 @@ void uplink_send_reports(struct sim_node *node, int64_t now_us)
     node_clear_reports(node);
 }
 
-void node_speak(struct sim_node *node, int64_t now_us)
+void node_report_now(struct sim_node *node, int64_t now_us)
 {
     node_play(node, now_us);
     if (node->link)

@@ -13,4 +13,4 @@ void uplink_send_cell_states(struct sim_node *node, int64_t now_us);
 void uplink_send_reports(struct sim_node *node, int64_t now_us);
 
 /* Plays the node up to now and, if it is connected, sends its reports at once. */
-void node_speak(struct sim_node *node, int64_t now_us);
+void node_report_now(struct sim_node *node, int64_t now_us);

@@ -3,7 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "lib/log.h"
+#include "base/utf8.h"
 
 static void say(const char *ending, const char *format, va_list arguments)
 {

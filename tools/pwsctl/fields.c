@@ -1,6 +1,6 @@
 #include "tools/pwsctl/fields.h"
 
-#include "lib/log.h"
+#include "base/utf8.h"
 #include "proto/cbs/text.h"
 
 /* Serial numbers are shown in hex. The only fractions are loads, which are shown in percent. */

@@ -2,6 +2,9 @@
  * commands. */
 #include <getopt.h>
 
+#include "base/parse.h"
+#include "base/suggestion.h"
+#include "base/words.h"
 #include "lib/config/text_file.h"
 #include "lib/json/describe.h"
 #include "tools/pwsctl/commands/capture.h"

@@ -1,6 +1,6 @@
 #include "tools/pwsctl/print.h"
 
-#include "proto/cbs/text.h"
+#include "base/utf8.h"
 #include "tools/pwsctl/fields.h"
 #include "tools/pwsctl/findings.h"
 

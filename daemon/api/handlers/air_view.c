@@ -1,6 +1,7 @@
 #include "daemon/api/handlers/air_view.h"
 
 #include "daemon/api/query.h"
+#include "sched/warning_list.h"
 
 #define SECONDS_MAX 3600
 
@@ -41,7 +42,7 @@ static void choose_warning(struct call *call)
             view->excerpts[view->cell_count++] = air_excerpt_of(cell);
         return;
     }
-    size_t by_rat[2] = {0};
+    size_t by_rat[RATS] = {0};
     for (size_t i = 0; i < w->count; i++) {
         const struct cell *cell = w->records[i].cell;
         if (!cell->node || w->records[i].state == RECORD_REFUSED)

@@ -2,6 +2,8 @@
 
 #include "daemon/api/handlers/air_view.h"
 #include "lib/capture/capture.h"
+#include "proto/core/protocols.h"
+#include "sched/cell/setup.h"
 
 #define DEFAULT_SECONDS 300
 #define CAPTURE_MAX_OCTETS ((size_t)32 << 20) /* the cells have equal shares of it */
@@ -61,8 +63,8 @@ static void add_exchange(struct pcapng *file, const struct exchange *x, int64_t 
 static void add_cell(struct capture_writer *writer, const struct air_view *view,
                      const struct air_excerpt *e)
 {
-    writer->file.comment = e->name;
-    writer->capture = capture_new(&writer->file, e->np, e->tdd);
+    writer->file.comment = e->setup->name;
+    writer->capture = capture_new(&writer->file, &e->setup->message);
     writer->file_max_octets = writer->file.size + CAPTURE_MAX_OCTETS / view->cell_count;
     air_view_play(view, e, add_to_capture, writer);
     capture_flush(writer->capture);

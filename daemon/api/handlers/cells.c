@@ -2,7 +2,8 @@
 
 #include "daemon/api/listing.h"
 #include "daemon/api/query.h"
-#include "daemon/report.h"
+#include "daemon/describe_state.h"
+#include "iub/changes.h"
 
 /* The query parameters. Each is NULL if it is not given. */
 struct filter {
@@ -16,7 +17,7 @@ static bool read_filter(struct call *call, struct filter *filter, bool can_be_lo
     *filter =
         (struct filter){.search = query_text(call, "search"), .node = query_text(call, "node")};
     call->context = filter;
-    return query_choice(call, "rat", rat_names, COUNT(rat_names), &filter->rat) &&
+    return query_choice(call, "rat", rat_names, RATS, &filter->rat) &&
            query_choice(call, "state", states, state_count, &filter->state);
 }
 

@@ -1,6 +1,6 @@
 #include "daemon/api/handlers/change.h"
 
-#include "daemon/report.h"
+#include "daemon/describe_state.h"
 
 #define REFUSALS_SHOWN 100
 

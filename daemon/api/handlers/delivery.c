@@ -2,9 +2,8 @@
 
 #include "daemon/api/listing.h"
 #include "daemon/api/query.h"
-#include "daemon/report.h"
-#include "sched/reach.h"
-#include "sched/verdict.h"
+#include "daemon/describe_state.h"
+#include "sched/delivery/verdict.h"
 
 #define ENBS_SHOWN 100
 
@@ -14,8 +13,8 @@ struct totals {
     int64_t now_us;             /* all cells are judged as at this time */
 
     /* By enum part. */
-    uint64_t expected[2], got[2]; /* phones that should have the part, and that have it */
-    int32_t worst_ms[2];          /* from arrival to the last phone that has it; -1 if none has */
+    uint64_t expected[PARTS], got[PARTS]; /* phones that should have the part, and that have it */
+    int32_t worst_ms[PARTS]; /* from arrival to the last phone that has it; -1 if none has */
 
     uint64_t broadcasts;
     size_t cells[VERDICTS];       /* how many have each verdict */
@@ -31,9 +30,9 @@ static json_t *ms_or_null(int32_t ms)
 
 /* A phone counts as alerted when it has the primary notification, or the text if the warning has
  * no primary notification. */
-static void describe_counts(json_t *json, bool has_primary, const uint64_t expected[2],
-                            const uint64_t got[2], const int32_t median_ms[2],
-                            const int32_t worst_ms[2])
+static void describe_counts(json_t *json, bool has_primary, const uint64_t expected[PARTS],
+                            const uint64_t got[PARTS], const int32_t median_ms[PARTS],
+                            const int32_t worst_ms[PARTS])
 {
     enum part alerting = has_primary ? PART_PRIMARY : PART_TEXT;
     SET_NUMBER(json, "phones_total", expected[alerting]);
@@ -100,10 +99,10 @@ static json_t *describe_refused_enbs(const struct daemon *d)
         address_format(d->cbc.mmes.list[m].addresses, mme);
         for (size_t n = 0; n < d->network.node_count && json_array_size(list) < ENBS_SHOWN; n++) {
             const struct peer *peer = enb_peer(d->network.nodes[n], m);
-            if (peer && peer->refusal)
+            if (peer && peer->last_error)
                 json_array_append_new(list,
                                       json_pack("{ss ss ss}", "name", d->network.nodes[n]->name,
-                                                "mme", mme, "cause", peer->refusal));
+                                                "mme", mme, "cause", peer->last_error));
         }
     }
     return list;
@@ -147,7 +146,7 @@ static void summarise(struct call *call, const struct totals *totals)
 {
     const struct warning *w = call->warning;
     json_t *cells = json_object(), *curve = json_object();
-    int32_t median_ms[2];
+    int32_t median_ms[PARTS];
     for (enum verdict verdict = 0; verdict < VERDICTS; verdict++)
         SET_NUMBER(cells, verdict_names[verdict], totals->cells[verdict]);
     for (enum part part = PART_PRIMARY; part <= PART_TEXT; part++) {

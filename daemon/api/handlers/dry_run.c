@@ -1,8 +1,7 @@
 #include "daemon/api/handlers/dry_run.h"
 
 #include "daemon/api/handlers/change.h"
-#include "proto/cbs/text.h"
-#include "sched/reach.h"
+#include "proto/cbs/pages.h"
 
 /* The content is a count of pages, and then each page followed by its length. To be decoded, each
  * is made a content of one page. */

@@ -1,9 +1,12 @@
 #include "daemon/api/handlers/history.h"
 
+#include "base/parse.h"
 #include "daemon/api/json_shape.h"
 #include "daemon/api/listing.h"
 #include "daemon/api/query.h"
-#include "daemon/report.h"
+#include "daemon/describe_state.h"
+#include "lib/json/describe_pdu.h"
+#include "proto/core/protocols.h"
 
 #define DEFAULT_ROWS 50
 #define SHOWN_OCTETS_MAX 65536 /* of a JSON body, and of one entry's answers */
@@ -22,8 +25,8 @@ static json_t *describe_request_or_answer(enum interface interface, struct octet
     if (interface != INTERFACE_REST)
         return describe_pdu(ap_protocol_named(interface_names[interface]), encoded);
     struct problem unused;
-    bool shown = encoded.size <= SHOWN_OCTETS_MAX &&
-                 json_shape_is_allowed(json_take_census(encoded), &unused);
+    bool shown =
+        encoded.size <= SHOWN_OCTETS_MAX && json_shape_is_allowed(json_shape_of(encoded), &unused);
     json_t *json = shown ? json_loadb((const char *)encoded.data, encoded.size, 0, NULL) : NULL;
     return json_pack("{sI so*}", "octets", (json_int_t)encoded.size, "body", json);
 }

@@ -37,7 +37,7 @@ static void reset_area(struct call *call)
 
 static bool parse_reset(json_t *body, struct selection *area, struct refusal *refusal)
 {
-    if (!has_only(body, (const char *const[]){"area", NULL}, "", refusal) ||
+    if (!has_only_keys(body, (const char *const[]){"area", NULL}, "", refusal) ||
         !selection_parse(area, json_object_get(body, "area"), refusal))
         return false;
     return selection_require(area, refusal);

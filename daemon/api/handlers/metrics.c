@@ -45,7 +45,7 @@ static void write_metrics(struct call *call)
         fprintf(out, "pwsd_%s %ju\n", metrics[i].name, (uintmax_t)metrics[i].value);
     }
     declare(out, "cells_up", "Cells on the air.");
-    for (size_t rat = 0; rat < COUNT(rat_names); rat++)
+    for (size_t rat = 0; rat < RATS; rat++)
         fprintf(out, "pwsd_cells_up{rat=\"%s\"} %zu\n", rat_names[rat], d->cells_up[rat]);
     declare(out, "requests_total",
             "PDUs received, and REST changes, by whether anything was refused.");

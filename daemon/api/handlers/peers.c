@@ -2,6 +2,7 @@
 
 #include "daemon/api/listing.h"
 #include "daemon/api/query.h"
+#include "lib/net/dialer.h"
 
 static const char *state_name(const struct peer *peer)
 {
@@ -13,7 +14,7 @@ static const char *state_name(const struct peer *peer)
 
 static json_t *describe_peer(const struct peer *peer)
 {
-    const char *error = peer->dialer && !peer->link ? dialer_error(peer->dialer) : peer->refusal;
+    const char *error = peer->dialer && !peer->link ? dialer_error(peer->dialer) : peer->last_error;
     bool is_incoming = peer->link && !peer->dialer;
     return json_pack("{ss ss ss ss so* sI sI ss*}", "interface", interface_names[peer->interface],
                      "name", peer->name, "direction", is_incoming ? "incoming" : "outgoing",
@@ -27,12 +28,12 @@ static json_t *describe_peer(const struct peer *peer)
 static bool peer_at(const struct daemon *d, size_t index, const struct peer **peer)
 {
     const struct cbc_if *cbc = &d->cbc;
-    for (*peer = LIST_FIRST(&cbc->cbcs); *peer && index > 0; index--)
+    for (*peer = LIST_FIRST(&cbc->incoming_cbcs); *peer && index > 0; index--)
         *peer = LIST_NEXT(*peer, siblings);
     if (*peer)
         return true;
     if (index == 0) {
-        *peer = cbc->cbc.count ? &cbc->cbc_peer : NULL;
+        *peer = cbc->sabp_cbc_endpoint.count ? &cbc->sabp_cbc : NULL;
         return true;
     }
     size_t association = index - 1, mme_count = cbc->mmes.count;

@@ -109,7 +109,7 @@ bool select_area(struct request *request, const struct selection *selection,
     if (done == selection->count)
         return true;
     const struct selector *selector = &selection->selectors[done];
-    char field[FIELD_SIZE], code[16];
+    char field[FIELD_PATH_SIZE], code[16];
     snprintf(field, sizeof field, "area.%s[%zu]", selector_keys[selector->kind], selector->index);
     snprintf(code, sizeof code, "%u", area_code(selector->area));
     return refuse(refusal, field, "\"%.100s\" matches no cell",

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "lib/json/draft.h"
-#include "sched/request.h"
+#include "sched/request/request.h"
 
 /* Refuses a body that gives no area. */
 bool selection_require(const struct selection *selection, struct refusal *refusal);

@@ -1,7 +1,7 @@
 #include "daemon/api/handlers/timeline.h"
 
 #include "daemon/api/handlers/air_view.h"
-#include "lib/capture/capture.h"
+#include "sched/cell/setup.h"
 
 #define DEFAULT_SECONDS 30
 /* The reply joins a channel's blocks into spans of time. A longer gap than this starts a new span.
@@ -67,7 +67,7 @@ static void send_timeline(struct call *call, const struct air_view *view)
 {
     struct timeline timeline = {view->from_us, json_object()};
     air_view_play(view, view->excerpts, add_to_timeline, &timeline);
-    call->reply = json_pack("{ss so sI so}", "name", view->excerpts->name, "from",
+    call->reply = json_pack("{ss so sI so}", "name", view->excerpts->setup->name, "from",
                             describe_time(view->from_us + view->unix_offset_us), "length_ms",
                             (json_int_t)((view->until_us - view->from_us) / MS_US), "channels",
                             timeline.channels);

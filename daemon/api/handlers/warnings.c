@@ -2,7 +2,8 @@
 
 #include "daemon/api/listing.h"
 #include "daemon/api/query.h"
-#include "daemon/report.h"
+#include "daemon/describe_state.h"
+#include "sched/warning_list.h"
 
 /* Ended warnings beyond the limit are removed only after a few seconds. */
 #define ENDED_LISTED_MAX ((size_t)2 * WARNINGS_ENDED_MAX)

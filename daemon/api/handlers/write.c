@@ -44,7 +44,7 @@ static bool serial_is_in_use(const struct network *network, const struct message
 {
     for (const struct warning *w = network->warnings; w; w = w->next) {
         const struct message *old = &w->payload->message;
-        if (message_same_key(old, m) && (w->active || old->serial == m->serial))
+        if (message_same_but_for_update(old, m) && (w->active || old->serial == m->serial))
             return true;
     }
     return false;

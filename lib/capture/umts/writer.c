@@ -2,6 +2,8 @@
 
 #include "proto/umts/fp.h"
 #include "proto/umts/mac.h"
+#include "proto/umts/nbap.h"
+#include "proto/umts/pich.h"
 #include "proto/umts/rlc.h"
 #include "proto/umts/sccpch.h"
 

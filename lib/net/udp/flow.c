@@ -3,6 +3,7 @@
 #include <usrsctp.h>
 
 #include "lib/loop.h"
+#include "lib/net/link_backend.h"
 
 #define FLOWS_PER_ADDRESS                                                                          \
     32767 /* an alias has a port from 1 to this; those above are for sockets */

@@ -126,7 +126,7 @@ static unsigned pool_index(const struct flow *flow)
 
 static struct socket *pool_for(const struct flow *flow)
 {
-    static const struct link_spec node_links = {.quiet = true};
+    static const struct link_spec node_links = {.is_node_link = true};
     unsigned index = pool_index(flow);
     if (pools[index])
         return pools[index];
@@ -204,7 +204,7 @@ static void pool_unlisten(struct listener *listener)
     stack_close_listening(listener->handle);
 }
 
-static struct hearing pool_read_coverage(struct listener *listener)
+static struct read_coverage pool_read_coverage(struct listener *listener)
 {
     return stack_read_coverage(listener->handle);
 }

@@ -5,8 +5,8 @@
 
 #include "lib/loop.h"
 #include "lib/net/link.h"
-#include "lib/net/retry_budget.h"
 #include "lib/net/udp/flow.h"
+#include "lib/net/udp/retry_budget.h"
 
 #define TICK_US (50 * MS_US)
 #define TICK_MAX_US (100 * MS_US) /* the most that the library's clock advances in one tick */

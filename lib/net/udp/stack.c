@@ -47,9 +47,9 @@ static bool is_held_back(const struct flow *flow, const uint8_t *packet, size_t 
     return needs_budget && !sctp_timers_spend_retry();
 }
 
-struct hearing stack_read_coverage(struct tunnel *tunnel)
+struct read_coverage stack_read_coverage(struct tunnel *tunnel)
 {
-    struct hearing coverage = tunnel_read_coverage(tunnel);
+    struct read_coverage coverage = tunnel_read_coverage(tunnel);
     coverage.held_back_us = sctp_timers_held_back_us();
     return coverage;
 }
@@ -195,13 +195,13 @@ void stack_set_options(struct socket *socket, const struct link_spec *spec)
 {
     const int on = 1;
     /* The library scans all its timers at each tick, so an idle association should have none. */
-    struct sctp_paddrparams path = {.spp_address = {.ss_family = AF_CONN},
-                                    .spp_pathmaxrxt = retransmissions_max(spec),
-                                    .spp_pathmtu = PATH_MTU_OCTETS,
-                                    .spp_flags = SPP_PMTUD_DISABLE |
-                                                 (spec->quiet ? SPP_HB_DISABLE : SPP_HB_ENABLE)};
+    struct sctp_paddrparams path = {
+        .spp_address = {.ss_family = AF_CONN},
+        .spp_pathmaxrxt = retransmissions_max(spec),
+        .spp_pathmtu = PATH_MTU_OCTETS,
+        .spp_flags = SPP_PMTUD_DISABLE | (spec->is_node_link ? SPP_HB_DISABLE : SPP_HB_ENABLE)};
     /* A node link's timeout never grows, as the retry budget slows all of them together. */
-    struct sctp_rtoinfo rto = {.srto_max = spec->quiet ? RTO_MIN_MS : RTO_MAX_MS};
+    struct sctp_rtoinfo rto = {.srto_max = spec->is_node_link ? RTO_MIN_MS : RTO_MAX_MS};
     struct sctp_assocparams association = {.sasoc_asocmaxrxt = retransmissions_max(spec)};
     usrsctp_set_non_blocking(socket, 1);
     SET_OPTION(socket, IPPROTO_SCTP, SCTP_RTOINFO, rto);

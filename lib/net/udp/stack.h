@@ -26,7 +26,7 @@ int stack_open_tunnel(const union address *address, struct listener *listener,
 /* Call it when the tunnel's listener closes. The tunnel lasts until its flows are forgotten. */
 void stack_close_listening(struct tunnel *tunnel);
 /* For a listening tunnel. */
-struct hearing stack_read_coverage(struct tunnel *tunnel);
+struct read_coverage stack_read_coverage(struct tunnel *tunnel);
 /* A new flow to a connected tunnel's peer, from an SCTP port that is not in use. */
 struct flow *stack_dial_flow(struct tunnel *tunnel);
 /* The listener that the flow's packets are addressed to, or NULL. */

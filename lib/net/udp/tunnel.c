@@ -159,7 +159,7 @@ static int on_readable(sd_event_source *source, int fd, uint32_t events, void *u
     return 0;
 }
 
-struct hearing tunnel_read_coverage(struct tunnel *tunnel)
+struct read_coverage tunnel_read_coverage(struct tunnel *tunnel)
 {
     int64_t now_us = monotonic_us();
     uint32_t memory[SK_MEMINFO_VARS] = {0};
@@ -168,8 +168,8 @@ struct hearing tunnel_read_coverage(struct tunnel *tunnel)
         tunnel->dropped_us = now_us;
     tunnel->drops = memory[SK_MEMINFO_DROPS];
     bool is_behind = tunnel->may_have_more && memory[SK_MEMINFO_RMEM_ALLOC];
-    return (struct hearing){.from_us = tunnel->dropped_us,
-                            .until_us = is_behind ? tunnel->read_until_us : now_us};
+    return (struct read_coverage){.from_us = tunnel->dropped_us,
+                                  .until_us = is_behind ? tunnel->read_until_us : now_us};
 }
 
 void tunnel_send(struct tunnel *tunnel, const struct udp_path *path, struct octets datagram)

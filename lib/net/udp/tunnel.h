@@ -56,6 +56,6 @@ void tunnel_unref(struct tunnel *tunnel);
 /* A datagram that the kernel will not take is a lost one, and SCTP deals with those. */
 void tunnel_send(struct tunnel *tunnel, const struct udp_path *path, struct octets datagram);
 /* For a listening tunnel. It leaves `held_back_us` at 0. */
-struct hearing tunnel_read_coverage(struct tunnel *tunnel);
+struct read_coverage tunnel_read_coverage(struct tunnel *tunnel);
 /* Reads all tunnels for a short while. Returns whether that has emptied every socket. */
 bool tunnels_read(void);

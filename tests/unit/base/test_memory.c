@@ -6,7 +6,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "daemon/report.h"
+#include "daemon/describe_state.h"
 #include "lib/log.h"
 
 /* Or the sanitizer would end the program before the allocation could fail. */
@@ -58,7 +58,7 @@ TEST(the_log_ends_with_the_cause)
 
 static void run_out_in_json(void)
 {
-    report_init();
+    abort_when_json_lacks_memory();
     json_decref(json_stringn_nocheck("", too_much));
 }
 

@@ -2,11 +2,12 @@
 #pragma once
 
 #include "cbc_if/s1ap/setup.h"
+#include "proto/core/protocols.h"
 #include "tests/support/support.h"
 
-static struct exchange exchange; /* the last one */
-static struct decoded *answer;   /* its first answer */
-static struct s1_state s1[2];    /* one eNB with two MMEs */
+static struct exchange exchange;   /* the last one */
+static struct decoded_pdu *answer; /* its first answer */
+static struct s1_state s1[2];      /* one eNB with two MMEs */
 
 static inline void forget_exchange(void)
 {

@@ -4,6 +4,7 @@
 
 #include "cbc_if/cbc_if.h"
 #include "cbc_if/indications/owed.h"
+#include "iub/changes.h"
 #include "tests/support/support.h"
 
 #define CELLS UMTS_CELL "u2,umts,nb,001-01,1,2,,,,\nu3,umts,nb,001-01,1,3,,,,\n" LTE_CELL
@@ -49,9 +50,9 @@ static void prepare(size_t mme_count)
     config->cbc = peer;
     for (config->mmes.count = 0; config->mmes.count < mme_count;)
         config->mmes.list[config->mmes.count++] = peer;
-    cbc = (struct cbc_if){.core = rig->core};
-    cbc.core.record = add_to_history;
-    cbc.core.when_stored = at_once;
+    cbc = (struct cbc_if){.services = rig->services};
+    cbc.services.add_to_history = add_to_history;
+    cbc.services.when_stored = at_once;
     loop_init();
 }
 
@@ -113,14 +114,14 @@ TEST(what_is_owed_to_an_mme_goes_to_whichever_are_configured_now)
     for (size_t mme_count = 0; mme_count <= 3; mme_count += 3) {
         prepare(mme_count);
         cell("l1")->indications_owed = OWED_TO_MMES;
-        rig->network.owed_changed = false;
+        rig->network.cell_states_changed = false;
         open_cbc_if();
         end_the_wait_for_nodes();
         assert_int_equal(cell("l1")->indications_owed, mme_count ? OWED_TO_MMES : 0);
-        assert_int_equal(rig->network.owed_changed, !mme_count);
+        assert_int_equal(rig->network.cell_states_changed, !mme_count);
         for (size_t i = 0; i < mme_count; i++)
             assert_true(enb_peer(cell("l1")->node, i)->sender.progress.arrived_number <
-                        cell("l1")->toward_mmes.change);
+                        cell("l1")->toward_mmes.change_number);
         close_cbc_if();
     }
 }
@@ -132,7 +133,7 @@ static void hold_the_commit(void *user, void (*done)(void *argument), void *argu
 {
     after_commit = done;
     after_commit_argument = argument;
-    cbc.core.when_stored = at_once;
+    cbc.services.when_stored = at_once;
     loop_quit();
 }
 
@@ -140,18 +141,18 @@ TEST(a_cell_that_fails_while_its_restart_waits_for_the_store_is_reported_as_fail
 {
     prepare(0);
     struct cell *u1 = cell("u1");
-    cbc.core.when_stored = hold_the_commit;
+    cbc.services.when_stored = hold_the_commit;
     open_cbc_if();
     wire_connect(rig_wire(rig, "nb"));
     rig_run(rig, 200);
     cbc_if_cells_changed(&cbc, &u1, 1);
     loop_run();
-    assert_int_equal(cbc.cbc_peer.sent, 0);
+    assert_int_equal(cbc.sabp_cbc.sent, 0);
     iub_lock(&rig->iub, u1, true);
     cbc_if_cells_changed(&cbc, &u1, 1);
     after_commit(after_commit_argument);
     loop_run();
-    assert_int_equal(cbc.cbc_peer.sent, 1);
+    assert_int_equal(cbc.sabp_cbc.sent, 1);
     assert_string_equal(last_sabp_summary, "FAILURE for 1 areas");
     close_cbc_if();
 }

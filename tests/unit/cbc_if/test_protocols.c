@@ -1,8 +1,7 @@
 /* What holds on several protocols alike. */
 #include "cbc_if/protocols.h"
-#include "proto/core/ap_message.h"
 #include "proto/core/s1ap.h"
-#include "sched/delivery.h"
+#include "proto/core/write_request.h"
 #include "tests/unit/cbc_if/asking.h"
 
 TEST(every_request_cut_short_gets_a_protocol_error)

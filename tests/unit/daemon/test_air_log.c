@@ -2,6 +2,7 @@
 #include "tests/support/support.h"
 
 #include "daemon/air_log.h"
+#include "iub/session.h"
 
 static const char *const both[] = {UMTS_CELL, LTE_CELL};
 static struct air_log air_log;

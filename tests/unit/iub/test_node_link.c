@@ -3,7 +3,9 @@
 
 #include <malloc.h>
 
-#include "sched/delivery.h"
+#include "iub/session.h"
+#include "sched/delivery/delivery.h"
+#include "sched/warning_list.h"
 
 size_t __sanitizer_get_current_allocated_bytes(void) __attribute__((weak)); // NOLINT
 

@@ -1,9 +1,12 @@
 /* Load makes the node link slower, and never worse. On a virtual clock. */
 #include "tests/support/support.h"
 
-#include "lib/net/link_backend.h"
-#include "lib/net/retry_budget.h"
-#include "sched/delivery.h"
+#include "iub/repair.h"
+#include "lib/net/sctp_settings.h"
+#include "lib/net/udp/retry_budget.h"
+#include "sched/cell/frames.h"
+#include "tools/nodeb/clock.h"
+#include "tools/nodeb/node.h"
 
 static const char *const both[] = {UMTS_CELL, LTE_CELL};
 
@@ -175,7 +178,7 @@ static void run_beside(struct wire *wire, int64_t ms)
 static void hang_up(struct wire *wire)
 {
     wire_cut(wire);
-    node_free(wire->node, rig->now_us);
+    sim_node_free(wire->node, rig->now_us);
 }
 
 TEST(a_restarted_node_waits_for_its_old_session_and_a_namesake_is_refused)
@@ -270,7 +273,8 @@ TEST(timeouts_grow_rare_while_thousands_of_peers_are_behind_and_only_then)
         if (peers == 100)
             assert_int_equal(timers_us, 20 * SECOND_US);
         else
-            assert_true(timeouts / peers < retransmissions_max(&(struct link_spec){.quiet = true}));
+            assert_true(timeouts / peers <
+                        retransmissions_max(&(struct link_spec){.is_node_link = true}));
         retry_budget_earn(&budget, (uint32_t)peers, RETRY_SHORT_MS);
         assert_int_equal(retry_budget_timers_us(&budget, SECOND_US), SECOND_US);
     }

@@ -1,7 +1,10 @@
 /* Frames that did not go out as planned are not counted, and are made good. */
 #include "tests/support/support.h"
 
-#include "sched/delivery.h"
+#include "iub/changes.h"
+#include "iub/session.h"
+#include "sched/delivery/delivery.h"
+#include "tools/nodeb/uplink.h"
 
 #define ONE_SHORT_CYCLE PROFILE "paging_cycle_ms = 640\npaging_cycles = 1\n"
 
@@ -164,7 +167,7 @@ TEST(the_frame_in_which_a_node_last_spoke_does_not_count)
             start_rig("", both[rat]);
             const struct warning *w = write_all(text(4371, 1, 1, 0, 1)).warning;
             rig_run(rig, howmany(last_block_us - rig->now_us, MS_US) + after_ms);
-            node_speak(rig->wires->node, rig->now_us);
+            node_report_now(rig->wires->node, rig->now_us);
             rig_run(rig, 1);
             wire_cut(rig->wires);
             assert_int_equal(w->records->sent, after_ms > 0);

@@ -2,8 +2,7 @@
  * every block against its channel's capacity throughout. */
 #include "tests/support/support.h"
 
-#include "sched/delivery.h"
-#include "sched/reach.h"
+#include "sched/delivery/delivery.h"
 
 #define PICK(seed, ...)                                                                            \
     ((const char *[]){__VA_ARGS__}[random_below(seed, COUNT(((const char *[]){__VA_ARGS__})))])
@@ -82,10 +81,10 @@ static int say_which(void **state)
 static size_t missed_text(const struct warning *w)
 {
     const struct cell_record *t = w->records;
-    const struct profile *p = &t->cell->radio->profile;
-    const char *warnings[REACH_WARNINGS_MAX];
-    bool conflicts = t->cell->config.rat == RAT_UMTS && profile_paging_conflict_frames(p);
-    assert_true(!conflicts || reach_warnings(p, RAT_UMTS, warnings));
+    const struct profile *p = t->cell->profile;
+    const char *warnings[PROFILE_ADVICE_MAX];
+    bool conflicts = t->cell->config.rat == RAT_UMTS && paging_conflict_frames(p);
+    assert_true(!conflicts || rat_ops[RAT_UMTS]->advise(p, warnings));
     size_t missed = 0;
     struct tally tallies[CELL_KINDS_MAX];
     for (size_t i = delivery_tallies(t, tallies); i-- > 0;) {
@@ -101,11 +100,11 @@ static void sweep_profiles(enum rat rat)
 {
     for (uint64_t i = 0, s; s = i, i < seeds(150); i++) {
         start_random_rig(rat, &s);
-        const struct profile *p = &rig->network.cells[0]->radio->profile;
-        const char *warnings[REACH_WARNINGS_MAX];
-        bool warned = reach_warnings(p, rat, warnings), stranded = rat == RAT_UMTS &&
-                                                                   p->procedure == PROCEDURE_REL8 &&
-                                                                   p->sccpch.pch & ~p->sccpch.fach;
+        const struct profile *p = rig->network.cells[0]->profile;
+        const char *warnings[PROFILE_ADVICE_MAX];
+        bool warned = rat_ops[rat]->advise(p, warnings),
+             stranded = rat == RAT_UMTS && p->radio.umts.procedure == PROCEDURE_REL8 &&
+                        p->radio.umts.sccpch.pch & ~p->radio.umts.sccpch.fach;
         struct message m =
             with_security(with_text(primary(4354, 0x7010), 1 + random_below(&s, 15), 0, 1));
         int64_t written_us = rig->now_us;
@@ -114,17 +113,17 @@ static void sweep_profiles(enum rat rat)
         rig_run(rig, 70000);
         assert_int_equal(warning_state(w), RECORD_COMPLETED);
         assert_int_equal(rig->texts.count, 1);
-        assert_int_equal(rig->simulator.untrue_schedules, 0);
+        assert_int_equal(rig->simulator.counters.untrue_schedules, 0);
         if (stranded) { /* what --check warns of is real */
             assert_true(warned && missed_by(w, PART_PRIMARY) > 0);
             continue;
         }
         assert_int_equal(missed_by(w, PART_PRIMARY) + missed_text(w), 0);
         assert_true(phones(NULL, ALERTED, m).count > 0);
-        assert_int_equal(rig->simulator.t325_expiries, 0);
+        assert_int_equal(rig->simulator.counters.t325_expiries, 0);
         int64_t worst_ms = (phones(NULL, ALERTED, m).last_us - written_us) / MS_US;
         assert_true(worst_ms <=
-                    reach_primary_frames(p, rat) * 10 + 25); /* the dry run's prediction */
+                    rat_ops[rat]->primary_frames(p) * 10 + 25); /* the dry run's prediction */
         assert_true(worst_ms <= PRIMARY_LIMIT_MS || warned);
     }
     end_rig(NULL);
@@ -157,7 +156,7 @@ static void sweep_requests(enum rat rat)
     size_t completed = 0;
     for (uint64_t i = 0, s; s = 1000000 + i, i < seeds(60); i++) {
         start_random_rig(rat, &s);
-        const struct profile *p = &rig->network.cells[0]->radio->profile;
+        const struct profile *p = rig->network.cells[0]->profile;
         struct warning *all[12] = {0};
         int64_t killed_us[COUNT(all)] = {0};
         for (size_t n = 0; n < COUNT(all); n++) {
@@ -172,7 +171,7 @@ static void sweep_requests(enum rat rat)
         rig_run(rig, 120000);
         rig_request(rig, OPERATION_RESET, (struct message){0}, NULL, -1);
         rig_run(rig, 2000);
-        assert_int_equal(rig->simulator.untrue_schedules, 0);
+        assert_int_equal(rig->simulator.counters.untrue_schedules, 0);
         for (size_t n = 0; n < COUNT(all); n++) {
             if (!all[n])
                 continue;
@@ -185,7 +184,7 @@ static void sweep_requests(enum rat rat)
                              MATCHING(.serial = m->serial, .from_us = killed_us[n] + 200 * MS_US)),
                     0);
             if (t->state != RECORD_COMPLETED ||
-                (rat == RAT_UMTS && p->sccpch.pch & ~p->sccpch.fach))
+                (rat == RAT_UMTS && p->radio.umts.sccpch.pch & ~p->radio.umts.sccpch.fach))
                 continue;
             assert_true(!t->has_text || t->sent == m->broadcasts);
             assert_int_equal(missed_by(all[n], PART_PRIMARY), 0);

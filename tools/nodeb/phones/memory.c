@@ -1,5 +1,7 @@
 #include "tools/nodeb/phones/memory.h"
 
+#include "proto/core/plmn.h"
+
 #define MEMORIES_MAX 256
 #define HOUR_US (3600 * SECOND_US)
 

@@ -2,6 +2,7 @@
 
 #include <time.h>
 
+#include "base/parse.h"
 #include "tools/nodeb/clock.h"
 
 #define TIMESTAMP_TOLERANCE_S 300 /* 3GPP leaves it open */

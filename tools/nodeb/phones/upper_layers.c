@@ -1,6 +1,5 @@
 #include "tools/nodeb/phones/upper_layers.h"
 
-#include "proto/cbs/text.h"
 #include "tools/nodeb/phones/reports.h"
 #include "tools/nodeb/phones/security.h"
 
@@ -155,7 +154,7 @@ static Iub__Report__Event objection_to_text(const struct phone_group *group, uin
         return EVENT(TEST_TYPE);
     if (also_bars_text(primary_refusal))
         return primary_refusal;
-    if (!text->can_show && cbs_is_for_display(message_id))
+    if (!text->can_show && message_id_is_for_display(message_id))
         return EVENT(TEXT_UNREADABLE);
     return NO_OBJECTION;
 }

@@ -4,6 +4,7 @@
 
 #include "proto/umts/bmc.h"
 #include "proto/umts/mac.h"
+#include "proto/umts/pich.h"
 #include "proto/umts/rlc.h"
 #include "proto/umts/rrc.h"
 #include "proto/umts/rrc_si.h"

@@ -1,10 +1,15 @@
 #include "tools/pwsctl/cbc/cbc.h"
 
+#include "base/parse.h"
 #include "lib/json/describe.h"
+#include "lib/json/describe_pdu.h"
+#include "lib/net/dialer.h"
+#include "lib/net/link_backend.h"
 #include "proto/core/ap_buffer.h"
-#include "proto/core/ap_message.h"
+#include "proto/core/protocols.h"
 #include "proto/core/sabp.h"
 #include "proto/core/sbcap.h"
+#include "proto/core/write_request.h"
 #include "tools/pwsctl/areas.h"
 #include "tools/pwsctl/exit.h"
 
@@ -91,7 +96,7 @@ static bool is_refusal(const struct cbc *cbc, const struct ap_pdu *pdu)
 static void on_message(struct link *link, struct octets message, uint32_t ppid)
 {
     struct cbc *cbc = link_owner(link);
-    struct decoded *decoded = ap_decode_new(cbc->protocol, message);
+    struct decoded_pdu *decoded = ap_decode_new(cbc->protocol, message);
     const struct ap_pdu *pdu = &decoded->pdu;
     bool unreadable = decoded->status != AP_OK && pdu->procedure < SBCAP_RESTART;
     if (unreadable || is_for_us(cbc, pdu)) {

@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "lib/json/describe.h"
+#include "lib/json/describe_pdu.h"
 #include "proto/core/sbcap.h"
 #include "tools/pwsctl/fields.h"
 #include "tools/pwsctl/rest.h"

@@ -1,8 +1,7 @@
 #include "tools/pwsctl/commands/changes.h"
 
-#include "lib/config/text_file.h"
+#include "base/words.h"
 #include "lib/json/describe.h"
-#include "lib/json/draft.h"
 #include "tools/pwsctl/cbc/act_as_cbc.h"
 #include "tools/pwsctl/delivery_report.h"
 #include "tools/pwsctl/fields.h"

@@ -1,7 +1,7 @@
 #include "tools/pwsctl/commands/watch.h"
 
+#include "base/utf8.h"
 #include "lib/json/describe.h"
-#include "lib/log.h"
 #include "lib/loop.h"
 #include "tools/pwsctl/fields.h"
 #include "tools/pwsctl/findings.h"

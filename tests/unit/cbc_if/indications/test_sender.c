@@ -3,6 +3,7 @@
 #include "cbc_if/indications/owed.h"
 #include "cbc_if/indications/sender.h"
 #include "cbc_if/sbcap/correction.h"
+#include "iub/changes.h"
 #include "proto/core/sbcap.h"
 #include "tests/support/support.h"
 
@@ -11,7 +12,7 @@
 #define DATA_LOST "RESTART, data lost, for 1 areas"
 #define AGAIN ", sent again"
 
-static struct news changes;
+static struct change_list changes;
 static struct indication_sender sender;
 static bool acknowledges;
 static uint64_t sent_count; /* which also numbers the history */
@@ -37,15 +38,15 @@ static bool is_acknowledged(void *user)
 
 static void add_change(struct cell *cell)
 {
-    indications_owe(&cell, 1);
-    news_add(&changes, cell);
+    indications_mark_owed(&cell, 1);
+    change_list_add(&changes, cell);
 }
 
 static int64_t turn(void)
 {
     sender.sendable_number = changes.last_number;
     int64_t next_us = sender_run(&sender, rig->now_us);
-    while (!news_settle(&changes, sender.progress.arrived_number, rig->now_us))
+    while (!change_list_note_arrival(&changes, sender.progress.arrived_number, rig->now_us))
         continue;
     return next_us;
 }
@@ -61,7 +62,7 @@ static void run(int64_t us)
 static void start(enum interface interface, const char *cells)
 {
     start_rig("[nodeb]\nphones = none\n", cells);
-    changes = (struct news){.network = &rig->network, .interface = interface};
+    changes = (struct change_list){.network = &rig->network, .interface = interface};
     sender = (struct indication_sender){
         .link = {NULL, begin, note_sent, is_acknowledged}, &changes, &rig->reloads};
     acknowledges = true;
@@ -74,7 +75,7 @@ static void start(enum interface interface, const char *cells)
 static int end(void **state)
 {
     sender_stop(&sender, false, rig->now_us);
-    news_free(&changes);
+    change_list_free(&changes);
     return end_rig(state);
 }
 
@@ -109,13 +110,14 @@ TEST(it_arrives_once_the_link_has_outlasted_its_acknowledgement)
     assert_string_equal(last_sent, DATA_LOST);
     assert_true(sender_is_stuck(&sender, 19 * SECOND_US, rig->now_us));
     acknowledges = true;
-    rig->network.owed_changed = false;
+    rig->network.cell_states_changed = false;
     run(ARRIVAL_US - FRAME_US);
     assert_true(first_cell()->indications_owed & OWED_TO_CBCS);
-    assert_false(first_cell()->data_kept || rig->network.owed_changed);
+    assert_false(first_cell()->data_kept || rig->network.cell_states_changed);
     run(FRAME_US);
     assert_int_equal(first_cell()->indications_owed, OWED_IF_DOWN);
-    assert_true(first_cell()->data_kept && rig->network.owed_changed && sender_is_done(&sender));
+    assert_true(first_cell()->data_kept && rig->network.cell_states_changed &&
+                sender_is_done(&sender));
     reconnect(false);
     run(RETRY_MAX_US);
     assert_int_equal(sent_count, 1);

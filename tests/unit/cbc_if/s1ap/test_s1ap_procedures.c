@@ -29,10 +29,11 @@ TEST(s1ap_write_and_kill)
     start_enb();
     assert_answer(INTERFACE_S1AP, "s1ap-write-replace-request-etws-both-tai",
                   "s1ap-write-replace-response-tai");
-    assert_octets_equal(rig->network.warnings->payload->sib10,
+    assert_octets_equal(rig->network.warnings->payload->radio.lte.sib10,
                         vector_octets("rrc-sib10-security-info"));
     assert_answer(INTERFACE_S1AP, "s1ap-write-replace-request-etws-primary-only", NULL);
-    assert_octets_equal(rig->network.warnings->payload->sib10, vector_octets("rrc-sib10"));
+    assert_octets_equal(rig->network.warnings->payload->radio.lte.sib10,
+                        vector_octets("rrc-sib10"));
     const char *cmas = "s1ap-write-replace-request-cmas-cells-coordinates";
     assert_answer(INTERFACE_S1AP, cmas, "s1ap-write-replace-response-cells");
     ask_by(INTERFACE_S1AP, &s1[1], vector_octets(cmas)); /* from a second MME */

@@ -11,15 +11,17 @@ TEST(sabp_write_replace_and_kill)
                   "write_replace_complete_new");
     const struct message *m = &rig->network.warnings->payload->message;
     assert_true(m->period_s == 5 && m->broadcasts == 12 && m->category == CATEGORY_HIGH);
-    assert_octets_equal(rig->network.warnings->payload->cbs, vector_octets("bmc_cbs_1_page"));
-    assert_octets_equal(rig->network.warnings->payload->ccch,
+    assert_octets_equal(rig->network.warnings->payload->radio.umts.cbs,
+                        vector_octets("bmc_cbs_1_page"));
+    assert_octets_equal(rig->network.warnings->payload->radio.umts.ccch,
                         vector_octets("etws_primary_ccch_with_security"));
     run_until_sent(rig->network.warnings, 7);
 
     ask(INTERFACE_SABP,
         edited("write_replace_with_old_serial", "00f11000010002", "00f11000010063"));
     assert_octets_equal(exchange.answers[0], vector_octets("write_replace_failure_partial"));
-    assert_octets_equal(rig->network.warnings->payload->cbs, vector_octets("bmc_cbs_15_pages"));
+    assert_octets_equal(rig->network.warnings->payload->radio.umts.cbs,
+                        vector_octets("bmc_cbs_15_pages"));
     rig->network.warnings->records->cell->scheduled->sent = 70000;
     assert_answer(INTERFACE_SABP, "kill",
                   "kill_complete"); /* an overflow, and another update number */

@@ -1,7 +1,6 @@
 /* SBc-AP: reference requests in, reference answers out, and clause 4.5. */
-#include "proto/core/ap_message.h"
 #include "proto/core/sbcap.h"
-#include "sched/delivery.h"
+#include "proto/core/write_request.h"
 #include "tests/unit/cbc_if/asking.h"
 
 TEST(sbcap_write_and_stop)

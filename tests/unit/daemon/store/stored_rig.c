@@ -4,6 +4,10 @@
 
 #include "tests/unit/daemon/store/promises.h"
 
+#include "iub/changes.h"
+#include "lib/log.h"
+#include "sched/warning_list.h"
+
 #define STEP_MS 50
 #define BOOT_US (1000 * SECOND_US)
 #define WRAPPER __attribute__((used)) /* or link-time optimisation drops it */
@@ -317,7 +321,7 @@ void host_indicate_restart(unsigned cells, uint16_t indications_owed)
             rig->network.by_name[i]->indications_owed = indications_owed;
         }
     }
-    rig->network.owed_changed = true;
+    rig->network.cell_states_changed = true;
     promises_note_restart_indicated(cells);
 }
 

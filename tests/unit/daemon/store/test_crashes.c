@@ -6,6 +6,8 @@
 
 #include "tests/unit/daemon/store/stored_rig.h"
 
+#include "sched/cell/warnings.h"
+
 #define DEFAULT_CRASHES 1000
 #define HOUR_US (3600 * SECOND_US)
 #define ON_HOST(name) cmocka_unit_test_teardown(name, host_free)

@@ -4,6 +4,7 @@
 #include "lib/loop.h"
 #include "lib/net/dial_turns.h"
 #include "lib/net/dialer.h"
+#include "lib/net/link_backend.h"
 #include "tests/support/support.h"
 
 #define CROWD 320

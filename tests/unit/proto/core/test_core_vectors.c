@@ -3,14 +3,13 @@
 
 #include "proto/core/ap_buffer.h"
 #include "proto/core/protocols.h"
-#include "proto/core/s1ap.h"
 #include "proto/core/sabp.h"
 #include "proto/core/sbcap.h"
 #include "tests/unit/proto/vector_fields.h"
 
 static void assert_encodes_as_it_came(const struct ap_protocol *protocol, struct octets encoded)
 {
-    struct decoded *in = ap_decode_new(protocol, encoded);
+    struct decoded_pdu *in = ap_decode_new(protocol, encoded);
     assert_int_equal(in->status, AP_OK);
     assert_int_equal(in->pdu.ignored_ies, 0);
     assert_int_equal(ap_frame(encoded), encoded.size);
@@ -48,7 +47,7 @@ TEST(sabp_fragments)
     struct ap_item *areas = new_zeroed(AP_LIST_MAX, sizeof *areas);
     for (uint32_t i = 0; i < AP_LIST_MAX; i++)
         areas[i].area = area_make(AREA_SAI, 0x00f110, 1 << 16 | (i + 1));
-    struct decoded *in =
+    struct decoded_pdu *in =
         ap_decode_new(&sabp, vector_octets("write_replace_etws_primary_and_secondary"));
     in->pdu.present &= ~(UINT64_C(1) << AP_CATEGORY | UINT64_C(1) << AP_SECURITY);
     ap_set_list(&in->pdu, AP_AREAS, areas, 2500);

@@ -84,16 +84,16 @@ TEST(lte_rrc)
 TEST(segments_fill_the_si_limit)
 {
     static const uint8_t content[LTE_CONTENT_MAX];
-    static struct si_cut cut;
+    static struct si_segments cut;
     const struct {
         size_t limit, size;
         unsigned segments;
     } cases[] = {{277, 1246, 5},  {277, 9600, 37}, {217, 1246, 7},
                  {217, 9600, 48}, {117, 1246, 12}, {117, 9600, 0}};
     for (size_t i = 0; i < COUNT(cases); i++) {
-        bool fits =
-            lte_cut(&cut, &(struct message){.id = 4371, .content = {content, cases[i].size}}, SIB12,
-                    cases[i].limit);
+        bool fits = lte_segment_text(
+            &cut, &(struct message){.id = 4371, .content = {content, cases[i].size}}, SIB12,
+            cases[i].limit);
         assert_int_equal(fits ? cut.count : 0, cases[i].segments);
     }
 }

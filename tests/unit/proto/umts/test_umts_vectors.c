@@ -6,6 +6,7 @@
 #include "proto/umts/pich.h"
 #include "proto/umts/rlc.h"
 #include "proto/umts/rrc.h"
+#include "sched/umts/encodings.h"
 #include "tests/unit/proto/vector_fields.h"
 
 static void check_notice(const char *name, json_t *f)

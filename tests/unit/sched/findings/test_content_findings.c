@@ -1,6 +1,8 @@
 /* Findings from a write's pages and coding scheme. */
 #include "tests/support/single_request.h"
 
+#include "base/parse.h"
+
 static uint8_t content[CBS_DATA_MAX + 1];
 
 static uint8_t *page_at(size_t index)

@@ -2,6 +2,8 @@
  */
 #include "tests/support/support.h"
 
+#include "iub/changes.h"
+
 #define TWO_ENBS LTE_CELL "l2,lte,enb2,001-01,,,1,0x19C01,,\n"
 #define FORGET "after_restart = forget\n"
 
@@ -33,10 +35,10 @@ static void start_told(const char *settings, const char *cells)
 
 static void come_back(void)
 {
-    struct indication told;
+    struct indication indication;
     wire_connect(rig_wire(rig, "enb"));
     rig_run(rig, 300);
-    assert_true(rig_indicate(rig, INTERFACE_SBCAP, "enb", &told) && told.restart);
+    assert_true(rig_indicate(rig, INTERFACE_SBCAP, "enb", &indication) && indication.restart);
 }
 
 static void restart(void)
@@ -171,17 +173,18 @@ TEST(a_warning_that_has_ended_lends_its_result_to_no_other)
 
 TEST(an_indication_names_only_cells_that_changed)
 {
-    struct indication told;
+    struct indication indication;
     start_told("", LTE_CELL "l2,lte,enb,001-01,,,1,0x19B02,,\nl3,lte,enb,001-01,,,1,0x19B03,,\n");
     struct cell **cells = rig->network.cells;
     iub_lock(&rig->iub, cells[0], true);
     iub_lock(&rig->iub, cells[1], true);
     iub_lock(&rig->iub, cells[1], false);
     for (size_t i = 0; i < 2; i++) {
-        assert_true(rig_indicate(rig, INTERFACE_SBCAP, "enb", &told));
-        assert_true(told.restart == i && told.count == 1 && told.cells[0] == cells[i]);
+        assert_true(rig_indicate(rig, INTERFACE_SBCAP, "enb", &indication));
+        assert_true(indication.restart == i && indication.count == 1 &&
+                    indication.cells[0] == cells[i]);
     }
-    assert_false(rig_indicate(rig, INTERFACE_SBCAP, "enb", &told));
+    assert_false(rig_indicate(rig, INTERFACE_SBCAP, "enb", &indication));
 }
 
 RUN_TESTS(T(an_update_needs_a_stop_and_the_next_update_number), T(one_serial_number_is_one_message),

@@ -1,7 +1,7 @@
 /* The LTE scheduler, on a virtual clock. */
 #include "tests/support/support.h"
 
-#include "sched/delivery.h"
+#include "sched/delivery/delivery.h"
 
 #define PCCH IUB__CHANNEL__LTE_PCCH
 #define SIB1 IUB__CHANNEL__LTE_SIB1

@@ -2,8 +2,8 @@
  * as its argument, it leaves the two cells' captures there. */
 #include "tests/support/support.h"
 
-#include "proto/core/ap_message.h"
 #include "proto/core/sabp.h"
+#include "proto/core/write_request.h"
 
 static const char *pcap_dir;
 
@@ -23,7 +23,7 @@ static void ask(enum sabp_procedure procedure, struct message m, int old_serial)
     if (old_serial >= 0)
         ap_set(&pdu, AP_OLD_SERIAL)->number = old_serial;
     struct exchange x = {.request = ap_encode_new(&pdu), .arrival_us = rig->now_us};
-    sabp_handle(&rig->core, &x);
+    sabp_handle(&rig->services, &x);
     assert_false(x.trouble);
     exchange_free(&x);
     free((void *)x.request.data);

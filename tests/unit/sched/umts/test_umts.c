@@ -1,8 +1,8 @@
 /* The UMTS scheduler, on a virtual clock. */
 #include "tests/support/support.h"
 
-#include "sched/delivery.h"
-#include "sched/reach.h"
+#include "iub/session.h"
+#include "sched/delivery/delivery.h"
 
 #define PCH IUB__CHANNEL__PCH
 #define CTCH IUB__CHANNEL__CTCH
@@ -334,7 +334,7 @@ TEST(schedule_messages_delay_no_new_warning)
         rig_run(rig, 20000);
         delays[level2] = nth_in(&rig->texts, MATCHING(.id = 4352), 0)->first_frame - open;
         assert_delivered(w);
-        assert_int_equal(rig->simulator.untrue_schedules, 0);
+        assert_int_equal(rig->simulator.counters.untrue_schedules, 0);
         size_t text_blocks = 10 * count_in(&rig->texts, MATCHING(.id = 50)) +
                              5 * count_in(&rig->texts, MATCHING(.id = 4352));
         assert_int_equal(count_in(&rig->blocks, MATCHING(.channel = CTCH)) > text_blocks + 10,

@@ -1,7 +1,7 @@
 /* The model phones follow the UE's rules, and notice what is left out. */
 #include "tests/support/support.h"
 
-#include "sched/delivery.h"
+#include "sched/delivery/delivery.h"
 
 #define HSPA PROFILE "hs_common = yes\nhs_paging = yes\nhs_drx_cycle = 8\n"
 

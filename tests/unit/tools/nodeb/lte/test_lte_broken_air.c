@@ -42,7 +42,7 @@ static void paging_a_subframe_early(struct block *block)
 static void si_a_window_late(struct block *block)
 {
     if (block->channel == CHANNEL(LTE_SI))
-        block->frame += howmany(rig->network.cells[0]->radio->profile.si_window_ms, 10);
+        block->frame += howmany(rig->network.cells[0]->profile->radio.lte.si_window_ms, 10);
 }
 
 /* TS 36.304 7.2 and TS 36.331 5.2.3 */

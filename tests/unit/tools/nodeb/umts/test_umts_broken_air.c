@@ -100,7 +100,7 @@ static void edit_sib5(struct block *block, void (*edit)(struct rrc_sib5 *sib5))
     if (block->channel != CHANNEL(SIB5))
         return;
     rrc_sib5(&in, &sib5);
-    sib5.sccpch_bits = rig->network.cells[0]->radio->profile.sccpch_bits;
+    sib5.sccpch_bits = rig->network.cells[0]->profile->radio.umts.sccpch_bits;
     edit(&sib5);
     rrc_sib5(&out, &sib5);
     block->data = (struct octets){altered, per_size(&out)};
@@ -221,7 +221,7 @@ TEST(drx_level_2)
         rig->alter = broken ? schedule_for_another_message : NULL;
         const struct warning *w = write_all(with_text(primary(ODD_ID, 1), 1, 0, 1)).warning;
         rig_run(rig, 15000);
-        assert_int_equal(rig->simulator.untrue_schedules, broken);
+        assert_int_equal(rig->simulator.counters.untrue_schedules, broken);
         assert_int_equal(judged(w), broken ? VERDICT_MISSED : VERDICT_PASS);
     }
 }
