@@ -12,7 +12,7 @@ LIBRARIES = libsystemd libsctp libprotobuf-c libmicrohttpd gnutls jansson sqlite
 # Lint and CI set WERROR=-Werror. A user's build must survive the warnings of a newer compiler.
 WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wno-unused-parameter $(WERROR)
 BASE_FLAGS = -std=c17 -D_GNU_SOURCE -pthread -I. -isystem $(BUILD)/gen
-# libusrsctp is linked in, so that its clock and its timing can be replaced (lib/net/udp_stack.c).
+# libusrsctp is linked in, so that its clock and its timing can be replaced (lib/net/udp/).
 USRSCTP = -l:libusrsctp.a -Wl,--wrap=gettimeofday,--wrap=sctp_calculate_rto
 LIBS = $(USRSCTP) -Wl,--as-needed $(shell pkg-config --libs $(LIBRARIES)) -lcsv -lm
 SANITIZE = -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
@@ -20,6 +20,10 @@ SANITIZE = -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sani
 AGAIN = $(MAKE) --no-print-directory -j$(shell nproc)
 SANITIZED = $(AGAIN) BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)'
 FUZZING = $(AGAIN) BUILD=$(BUILD)/fuzz CC=clang CFLAGS='$(SANITIZE) -fsanitize=fuzzer-no-link'
+PYTEST = PWS_BUILD=$(BUILD)/sanitized $(PYTHON) -m pytest $(if $(ONLY),-k '$(ONLY)')
+UNIT_WORKERS = -n $(shell nproc)
+# End-to-end tests mostly wait for real time to pass, so there are more workers than cores.
+E2E_WORKERS = -n 8 --dist loadgroup
 
 files = $(sort $(shell find $(1) -name '$(2)'))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
@@ -40,7 +44,7 @@ TEST_ARCHIVE = $(BUILD)/obj/libtests.a
 VIRTUAL_LOOP = monotonic_us unix_us usleep timer_in timer_pending timer_stop loop_drain
 
 .PHONY: all help demo test test-unit test-e2e test-release test-system conformance format lint
-.PHONY: structure fuzz stories faults bench install uninstall deb clean
+.PHONY: test-programs structure tidy fuzz stories faults bench install uninstall deb clean
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -49,29 +53,43 @@ all: $(PROGRAMS) ## Build pwsd, pwsctl and pws-nodeb in build/
 help: ## List these targets
 	@sed -n 's/^\([a-z0-9-]*\):.*## /\1|/p' Makefile | awk -F'|' '{printf "make %-13s %s\n", $$1, $$2}'
 
-demo:
+demo: ## Warn 3G and LTE cells, print a timeline and leave captures
 	@scripts/packages build demo
 	@$(AGAIN) -s all
 	@$(PYTHON) scripts/demo.py $(BUILD)
 
-test:
-	@scripts/packages build test
-	@$(AGAIN) all
-	@$(SANITIZED) all $(UNIT_TESTS:%=$(BUILD)/sanitized/%)
-	@set -e; for test in $(UNIT_TESTS); do $(BUILD)/sanitized/$$test; done
-	PWS_BUILD=$(BUILD)/sanitized $(PYTHON) -m pytest tests/e2e
+test: test-programs ## Run the unit and end-to-end tests; ONLY=name picks some
+ifdef ONLY
+	$(PYTEST) tests/unit tests/e2e
+else
+	$(PYTEST) $(UNIT_WORKERS) tests/unit
+	$(PYTEST) $(E2E_WORKERS) tests/e2e
+endif
 
-test-release:
+test-unit: ## Run the unit tests alone
+	@scripts/packages build unit
+	@$(SANITIZED) -s $(UNIT_TESTS:%=$(BUILD)/sanitized/%)
+	$(PYTEST) $(if $(ONLY),,$(UNIT_WORKERS)) tests/unit
+
+test-e2e: test-programs ## Run the end-to-end tests alone
+	$(PYTEST) $(if $(ONLY),,$(E2E_WORKERS)) tests/e2e
+
+test-programs:
+	@scripts/packages build unit test
+	@$(AGAIN) -s all
+	@$(SANITIZED) -s all $(UNIT_TESTS:%=$(BUILD)/sanitized/%)
+
+test-release: ## Try each earlier release's programs and store against this build
 	@scripts/packages build release
 	@$(SANITIZED) all
 	PWS_BUILD=$(BUILD)/sanitized PWS_RELEASES=$(BUILD)/release $(PYTHON) -m pytest tests/release
 
-test-system:
+test-system: ## Test kernel SCTP and the package under systemd, in guests
 	@scripts/packages build test deb system
 	@$(AGAIN) all deb
 	PWS_BUILD=$(BUILD) $(PYTHON) -m pytest tests/system
 
-conformance:
+conformance: ## Run TS 34.123-1 8.1.1.19 and keep its captures
 	@scripts/packages build unit
 	@$(AGAIN) -s $(BUILD)/test_conformance
 	@mkdir -p $(BUILD)/conformance
@@ -83,12 +101,8 @@ format: ## Format the C code
 
 lint: ## Check the format, warnings, include rules and calls, and run the linters
 	@scripts/packages build unit format lint
-	@$(AGAIN) BUILD=$(BUILD)/lint WERROR=-Werror all structure
 	clang-format --dry-run -Werror $(C_FILES)
-	@# One file to a run, or the analyser takes every va_list after the first file as uninitialised.
-	printf '%s\n' $(filter %.c,$(C_FILES)) | \
-		xargs -I FILE -P $(shell nproc) clang-tidy --quiet FILE -- $(BASE_FLAGS) \
-		-isystem $(BUILD)/lint/gen -fno-caret-diagnostics
+	@$(AGAIN) -s BUILD=$(BUILD)/lint WERROR=-Werror all structure tidy
 	$(PYTHON) -m flake8
 	$(PYTHON) -m mypy --strict --cache-dir $(BUILD)/mypy scripts
 	shellcheck .ci/run scripts/embed scripts/packages etc/pwsctl.bash debian/postinst debian/prerm tests/system/*.sh
@@ -98,24 +112,31 @@ lint: ## Check the format, warnings, include rules and calls, and run the linter
 structure: $(call objects,$(PRODUCT_SOURCES))
 	$(PYTHON) scripts/structure.py $(BUILD)/obj
 
-fuzz:
+# One file to a run, or the analyser takes every va_list after the first file as uninitialised. An
+# object is made again whenever its source or a header changes, and only then is the file checked.
+tidy: $(patsubst %.c,$(BUILD)/obj/%.tidy,$(filter %.c,$(C_FILES)))
+$(BUILD)/obj/%.tidy: $(BUILD)/obj/%.o .clang-tidy
+	clang-tidy --quiet $*.c -- $(BASE_FLAGS) -fno-caret-diagnostics
+	@touch $@
+
+fuzz: ## Fuzz every parser and the scheduler; FUZZ=name picks some
 	@scripts/packages build fuzz
 	@$(FUZZING) $(FUZZERS:%=$(BUILD)/fuzz/%)
 	$(PYTHON) tests/fuzz/run.py $(BUILD)/fuzz $(FUZZ_SECONDS) $(FUZZ)
 
-stories:
+stories: ## Run seeded sequences of requests and faults, and print their digests
 	@scripts/packages build fuzz
 	@$(AGAIN) BUILD=$(BUILD)/stories CC=clang $(BUILD)/stories/fuzz_scheduler $(BUILD)/stories/fuzz_orders
 	$(PYTHON) tests/fuzz/stories.py $(BUILD)/stories/fuzz_scheduler $(STORIES)
 	$(PYTHON) tests/fuzz/stories.py $(BUILD)/stories/fuzz_orders $$(($(STORIES) / 4))
 
-faults:
+faults: ## Run the fault tests at full length (30 minutes)
 	@scripts/packages build test
 	@$(SANITIZED) all $(BUILD)/sanitized/test_crashes
 	PWS_CRASHES=10000 $(BUILD)/sanitized/test_crashes
 	PWS_BUILD=$(BUILD)/sanitized PWS_FAULTS=full $(PYTHON) -m pytest -s tests/e2e/test_faults.py
 
-bench:
+bench: ## Run the benchmark (30 minutes); BENCH=options picks a part
 	@scripts/packages build demo
 	@$(AGAIN) -s all $(BUILD)/bare_sctp $(BUILD)/lossy.so
 	$(PYTHON) tests/bench/bench.py $(BUILD) $(BENCH)
@@ -131,7 +152,7 @@ INSTALLED = \
 UNITS = $(notdir $(wildcard systemd/*))
 UNITDIR ?= $(PREFIX)/lib/systemd/system
 
-install: all
+install: all ## Install below PREFIX and DESTDIR
 	@set -e; for pair in $(INSTALLED); do \
 		install -vDm $$(test -x $${pair%%:*} && echo 755 || echo 644) $${pair%%:*} "$(DESTDIR)$${pair#*:}"; done
 	@install -d "$(DESTDIR)$(UNITDIR)"
@@ -142,19 +163,19 @@ install: all
 	@set -e; for file in pwsd.conf cells.csv; do to="$(DESTDIR)$(SYSCONFDIR)/pwsd/$$file"; \
 		test -e "$$to" || { sed '/^state_dir/d' etc/$$file >"$$to"; chmod 644 "$$to"; }; done
 
-uninstall:
+uninstall: ## Remove what install put there, but not the configuration
 	@for pair in $(INSTALLED); do rm -fv "$(DESTDIR)$${pair#*:}"; done
 	@for unit in $(UNITS); do rm -fv "$(DESTDIR)$(UNITDIR)/$$unit"; done
 
 # In a copy, as dpkg-buildpackage cleans its tree and writes beside it.
-deb:
+deb: ## Build the Debian package in build/deb
 	@scripts/packages build deb
 	@rm -rf $(BUILD)/deb && mkdir -p $(BUILD)/deb/pwsd
 	@tar c --exclude=./$(BUILD) --exclude=./.git --exclude=./etc/state . | tar x -C $(BUILD)/deb/pwsd
 	cd $(BUILD)/deb/pwsd && env -u MAKEFLAGS -u MFLAGS dpkg-buildpackage -b -uc -us
 	lintian --fail-on error,warning $(BUILD)/deb/*.changes
 
-clean:
+clean: ## Remove build/
 	rm -rf $(BUILD)
 
 LINK = @echo "LD $@"; $(CC) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $(filter %.o,$^) $(filter %.a,$^) $(LIBS)
@@ -167,6 +188,7 @@ $(PROGRAMS) $(BUILD)/bare_sctp:
 	$(LINK)
 $(BUILD)/lossy.so: tests/bench/lossy.c
 	$(CC) $(BASE_FLAGS) -Wall $(WERROR) -O2 -shared -fPIC -o $@ $<
+# Each test_NAME.c, in whichever folder, becomes the program test_NAME.
 $(foreach source,$(UNIT_SOURCES),$(eval \
 	$(BUILD)/$(call names,$(source)): $(call objects,$(source)) $(TEST_ARCHIVE) $(ARCHIVE)))
 $(BUILD)/test_crashes: LIBS += $(VIRTUAL_LOOP:%=-Wl,--wrap=%)

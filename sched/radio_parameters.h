@@ -1,4 +1,4 @@
-/* The list of radios, as the configuration sees them. radios.h has the scheduler's half, so that
+/* The list of radios, as the configuration sees them. radios.h has the scheduler's list, so that
  * pws-nodeb can read the configuration without linking the scheduler. */
 #pragma once
 

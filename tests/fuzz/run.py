@@ -102,8 +102,10 @@ def saved_variously(text):
 
 def corpora():
     keys = (ROOT / "lib/config/keys.c").read_text()
+    tables = re.findall(r'"(\w+)", SECTION(.*?)\)\},\n    \{', keys, re.S)
+    tables += [("profile", path.read_text()) for path in sorted(ROOT.glob("sched/*/parameters.c"))]
     every_key = [f"[daemon]\ncells = cells\n[profile hspa]\n[{section}{name}]\n{key} = 1\n".encode()
-                 for section, body in re.findall(r'"(\w+)", SECTION(.*?)\)\},\n    \{', keys, re.S)
+                 for section, body in tables
                  for key in re.findall(r'"(\w+)", KEY_', body) for name in ("", " default")]
     example = (ROOT / "etc/pwsd.conf").read_text().replace("cells.csv", "cells")
     area = {"cells": ["a"], "nodes": ["b"], "sais": ["001-01-1-2"], "lacs": [1, "001-01-1"],

@@ -9,6 +9,17 @@
 
 struct rig *rig;
 
+int run_tests(const char *group, const struct CMUnitTest *tests, size_t count)
+{
+    if (getenv("PWS_LIST")) {
+        for (size_t i = 0; i < count; i++)
+            puts(tests[i].name);
+        return 0;
+    }
+    cmocka_set_test_filter(getenv("PWS_TEST"));
+    return _cmocka_run_group_tests(group, tests, count, NULL, NULL);
+}
+
 int end_rig(void **state)
 {
     if (rig)

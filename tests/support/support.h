@@ -11,12 +11,15 @@
 
 #include <cmocka.h> /* last, as it makes a macro of the word "fail" */
 
+/* Runs them all, or only the one named in PWS_TEST. With PWS_LIST set, only prints their names. */
+int run_tests(const char *group, const struct CMUnitTest *tests, size_t count);
+
 #define TEST(name) static void name(void **state)
 #define RUN_TESTS(...)                                                                             \
     int main(void)                                                                                 \
     {                                                                                              \
         const struct CMUnitTest tests[] = {__VA_ARGS__};                                           \
-        return cmocka_run_group_tests_name(__FILE__, tests, NULL, NULL);                           \
+        return run_tests(__FILE__, tests, COUNT(tests));                                           \
     }
 #define T(name) cmocka_unit_test_teardown(name, end_rig)
 
@@ -77,7 +80,7 @@ struct heard_by phones(const char *kind, Iub__Report__Event event, struct messag
 #define EVENT(name) IUB__REPORT__EVENT__##name
 #define ALERTED EVENT(ALERTED)
 #define GOT_TEXT EVENT(GOT_TEXT)
-/* Phones that the daemon's delivery report expects to have this half, and has no word from. */
+/* Phones that the daemon's delivery report expects to have this part, and has no word from. */
 size_t missed_by(const struct warning *warning, int part);
 #define judged(warning) rig_judge(rig, warning)
 #define assert_passes(warning) assert_int_equal(judged(warning), VERDICT_PASS)

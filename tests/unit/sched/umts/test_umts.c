@@ -426,6 +426,25 @@ TEST(limits_refuse)
                      RESULT_DONE);
 }
 
+TEST(a_cell_dch_ue_that_is_left_out_is_logged_wherever_it_is_listed)
+{
+    enum { LISTED = CELL_UES_MAX + 2 };
+    Iub__Ue ues[LISTED], *pointers[LISTED];
+    for (size_t i = 0; i < LISTED; i++) {
+        ues[i] = (Iub__Ue){.id = i + 1, .state = IUB__UE__STATE__CELL_DCH};
+        pointers[i] = &ues[i];
+    }
+    start_rig("", UMTS_CELL);
+    struct cell *cell = rig->network.cells[0];
+    const Iub__CellState listed = {.ues = pointers, .n_ues = LISTED};
+    ues[LISTED - 1].state = IUB__UE__STATE__CELL_FACH_HS;
+    assert_non_null(cell->ops->take_ues(cell, &listed));
+    ues[0].state = IUB__UE__STATE__CELL_FACH_HS; /* now all those in CELL_DCH fit */
+    assert_null(cell->ops->take_ues(cell, &listed));
+    assert_int_equal(cell->ue_count, CELL_UES_MAX);
+    assert_int_equal(cell->ues[0].umts.id, 2);
+}
+
 RUN_TESTS(T(every_phone_within_one_cycle_and_100_ms),
           T(every_occasion_of_every_pch_across_the_sfn_wrap),
           T(one_broadcast_reaches_the_last_phone_woken), T(three_broadcasts_ten_seconds_apart),
@@ -442,4 +461,5 @@ RUN_TESTS(T(every_phone_within_one_cycle_and_100_ms),
           T(schedule_messages_delay_no_new_warning),
           T(text_after_the_reading_time_is_missed_and_wakes_nobody),
           T(text_does_not_go_on_paging_with_a_killed_primary), T(the_current_procedure_has_no_ccch),
-          T(a_ue_that_connects_during_a_warning), T(limits_refuse))
+          T(a_ue_that_connects_during_a_warning), T(limits_refuse),
+          T(a_cell_dch_ue_that_is_left_out_is_logged_wherever_it_is_listed))
