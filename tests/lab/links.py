@@ -1,6 +1,8 @@
 """Message links for test peers: TCP, the kernel's SCTP, and just enough SCTP over UDP
 (RFC 9260, RFC 6951) for loopback, where nothing is lost."""
+import contextlib
 import os
+import random
 import select
 import socket
 import struct
@@ -12,6 +14,8 @@ TIMEOUT_S = 20
 DATA, INIT, INIT_ACK, SACK, HEARTBEAT, HEARTBEAT_ACK, ABORT, SHUTDOWN, SHUTDOWN_ACK = range(9)
 COOKIE_ECHO, COOKIE_ACK = 10, 11
 FRAGMENT = 1200
+# These lie below the range that the kernel hands out, so that no outgoing connection takes one.
+PORT_BLOCKS = range(10000, 30000, 100)
 
 
 def has_kernel_sctp():
@@ -255,14 +259,34 @@ class SctpServer:
         return KernelSctp(self.socket.accept()[0], self.ppid)
 
 
+def is_free(port):
+    try:
+        for kind in (socket.SOCK_STREAM, socket.SOCK_DGRAM):
+            with socket.socket(socket.AF_INET, kind) as probe:
+                probe.bind(("127.0.0.1", port))
+        return True
+    except OSError:
+        return False
+
+
+def own_ports():
+    """A port is unbound until its daemon starts, and between restarts, so a probe cannot tell
+    whether another test has it. Each process therefore claims whole blocks, by keeping the first
+    port of each bound for as long as it lives."""
+    with contextlib.ExitStack() as claims:
+        for first in random.sample(PORT_BLOCKS, len(PORT_BLOCKS)):
+            claim = claims.enter_context(socket.socket())
+            try:
+                claim.bind(("127.0.0.1", first))
+            except OSError:
+                continue
+            yield from filter(is_free, range(first + 1, first + PORT_BLOCKS.step))
+    raise OSError("every block of test ports is taken")
+
+
+OWN_PORTS = own_ports()
+
+
 def free_port():
-    """Below the range that the kernel hands out, so that no outgoing connection takes it."""
-    while True:
-        port = 10000 + int.from_bytes(os.urandom(2), "big") % 20000
-        try:
-            for kind in (socket.SOCK_STREAM, socket.SOCK_DGRAM):
-                with socket.socket(socket.AF_INET, kind) as probe:
-                    probe.bind(("127.0.0.1", port))
-            return port
-        except OSError:
-            continue
+    """One that no other test is given, in this process or in any other."""
+    return next(OWN_PORTS)

@@ -54,9 +54,7 @@ def move_ports(config, ports):
 class Lab:
     def __init__(self, folder, cells=CELLS, settings="", host="127.0.0.1", build=BUILD):
         self.folder, self.host, self.build = pathlib.Path(folder), host, build
-        self.ports = {}
-        while len(set(self.ports.values())) < 4:
-            self.ports = {name: links.free_port() for name in ("sabp", "sbcap", "iub", "admin")}
+        self.ports = {name: links.free_port() for name in ("sabp", "sbcap", "iub", "admin")}
         self.config = self.folder / "pwsd.conf"
         self.running = {}
         self.configure(cells, settings)
