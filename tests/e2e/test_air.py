@@ -199,7 +199,7 @@ def test_a_replace_brings_the_text_of_a_primary_that_has_been_paged(make_lab):
         answer = cbc.ask(requests.sabp_write(4353, 0x3011, AREA, aper.pages("High ground"),
                                              period=1, old_serial=0x3010))
     assert (answer.kind, requests.sabp_causes(answer)) == (aper.SUCCESS, {})
-    assert set(programs.until(lambda: observe.texts(lab, "u1"))) == {"High ground"}
+    assert set(observe.until_captured(lambda: observe.texts(lab, "u1"))) == {"High ground"}
 
 
 def test_a_status_query_and_a_kill_find_a_primary_that_has_been_paged(make_lab):

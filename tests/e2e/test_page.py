@@ -39,7 +39,11 @@ class Browser:
 
 @pytest.fixture
 def browser(tmp_path):
+    launcher = tmp_path / "chromium"
+    launcher.write_text(f'#!/bin/sh\nexec nice -n {programs.JUDGE_NICENESS} chromium "$@"\n')
+    launcher.chmod(0o755)
     options = webdriver.ChromeOptions()
+    options.binary_location = str(launcher)
     for argument in ["--headless", "--no-sandbox", "--disable-dev-shm-usage", "--no-proxy-server",
                      "--disable-background-networking", "--window-size=1400,1100",
                      "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]:

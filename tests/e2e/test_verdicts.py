@@ -285,7 +285,7 @@ def test_a_cell_that_forgets_waits_for_the_cbcs_reload(make_lab, interface, what
     warning = lab.get("warnings/1")
     assert (warning["state"], warning["cells"][0]["state"]) == ("forgotten", "forgotten")
     assert [one["id"] for one in lab.active()] == [2]
-    programs.until(lambda: observe.texts(lab, "a").count("From REST") >= 3)
+    observe.until_captured(lambda: observe.texts(lab, "a").count("From REST") >= 3)
     assert set(observe.texts(lab, "a")) == {"From REST"}
 
     with getattr(lab, interface)() as cbc:
@@ -294,7 +294,7 @@ def test_a_cell_that_forgets_waits_for_the_cbcs_reload(make_lab, interface, what
         assert cbc.ask(write(lab, interface, "a")).kind == aper.SUCCESS
     assert {one["id"]: one["state"] for one in lab.get("warnings")["warnings"]} == {
         1: "active", 2: "active"}
-    programs.until(lambda: "From the CBC" in observe.texts(lab, "a"))
+    observe.until_captured(lambda: "From the CBC" in observe.texts(lab, "a"))
 
 
 @pytest.mark.parametrize("what", ["node", "daemon"])

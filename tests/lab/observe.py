@@ -19,9 +19,15 @@ def capture(lab, cell):
     return copy
 
 
+def until_captured(condition, timeout_s=30):
+    """For a condition that runs tshark. Each start of it costs a third of a second, so asking
+    without a rest would keep a core busy."""
+    return programs.until(condition, timeout_s, pause_s=1)
+
+
 def on_air(lab, cell, wanted, *names):
     """Waits until the cell has sent what the filter lets through, and returns its fields."""
-    return programs.until(
+    return until_captured(
         lambda: tshark.fields(capture(lab, cell), wanted, *names or ["frame.number"]), 60)
 
 

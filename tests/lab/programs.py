@@ -21,15 +21,18 @@ l1,lte,pws-enb,001-01,,,1,0x19B01,0xA1,
 l2,lte,pws-enb,001-01,,,1,0x19B02,,
 l3,lte,pws-enb,001-01,,,2,0x19B03,0xA1,
 """
+# tshark and Chromium have no deadlines, so they give way to the programs, which run in real time.
+# The daemon's HTTP threads lower themselves to this same niceness, and must not be outranked.
+JUDGE_NICENESS = 10
 Reply = namedtuple("Reply", "status headers body")
 
 
-def until(condition, timeout_s=30):
+def until(condition, timeout_s=30, pause_s=0.05):
     """Waits for something to become true, and returns it. The timeout only ends a hang."""
     deadline = time.monotonic() + timeout_s
     while not (result := condition()):
         assert time.monotonic() < deadline, "it never came true"
-        time.sleep(0.05)
+        time.sleep(pause_s)
     return result
 
 

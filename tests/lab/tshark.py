@@ -2,6 +2,8 @@
 import os
 import subprocess
 
+from lab import programs
+
 FAULTS = "_ws.malformed || fp.header.bad_checksum || fp.payload-crc.bad"
 # Wireshark remarks on every warning page, and on RLC SDUs that were cut off or are long.
 REMARKS = ("Indication!", "found lingering endpoint", "because of unfinished sequence")
@@ -9,7 +11,8 @@ REMARKS = ("Indication!", "found lingering endpoint", "because of unfinished seq
 
 def fields(path, wanted, *names):
     """One list of values for each packet that the filter lets through."""
-    command = ["tshark", "-2", "-r", path, "-Y", wanted, "-T", "fields"]
+    command = ["nice", "-n", str(programs.JUDGE_NICENESS),
+               "tshark", "-2", "-r", path, "-Y", wanted, "-T", "fields"]
     output = subprocess.run(command + [part for name in names for part in ("-e", name)],
                             env={**os.environ, "WIRESHARK_CONFIG_DIR": str(path.parent / "none")},
                             capture_output=True, text=True, check=True).stdout
