@@ -88,6 +88,7 @@ def test_the_check_warns_of_a_ctch_apart_from_the_pch(make_lab):
     assert "paging occasion" not in advice(QUICK)
 
 
+@pytest.mark.long
 def test_a_repeated_text_is_moved_off_the_paging_occasions_that_it_hit(make_lab):
     """Even at a period of 25 whole DRX cycles, each UE has a broadcast clear (TS 25.304 6.2)."""
     lab = make_lab(UMTS, CTCH_APART).start(captures=True)

@@ -58,6 +58,7 @@ class Stream(threading.Thread):
             self.error = error
 
 
+@pytest.mark.long
 def test_sigkill_at_random_points(lab):
     chance, on_air, next_id, acknowledged, slowest_s = random.Random(1), set(), 0, 0, 0
     for _ in range(KILLS):
@@ -187,6 +188,7 @@ def lossy_path(port, percent):
             one.close()
 
 
+@pytest.mark.long
 def test_5_percent_loss_on_the_node_link(make_lab):
     lab = make_lab(programs.many_cells(30, "umts") + programs.many_cells(30, "lte"),
                    "[sctp]\ntransport = udp\n[nodeb]\nconnect = 127.0.0.2:PORT\n")

@@ -56,6 +56,7 @@ def test_tls(make_lab):
     assert lab.pwsctl(*url, "status").returncode == lab.pwsctl("status").returncode == 3
 
 
+@pytest.mark.long
 def test_limits_refuse_at_once(lab):
     assert lab.http("POST", "warnings", b"", {"Content-Length": str(3 << 20)}).status == 413
     assert "nested" in lab.http("POST", "warnings", b"[" * 100000).body["detail"]

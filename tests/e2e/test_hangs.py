@@ -61,6 +61,7 @@ def waits(tmp_path_factory):
             lab.close()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name, why", [
     ("watch", "has sent nothing for 10 s"), ("late_watch", "has sent nothing for 10 s"),
     ("capture", "has sent nothing for 15 s"), ("via", "no answer")])

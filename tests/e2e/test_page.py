@@ -56,6 +56,7 @@ def browser(tmp_path):
     assert errors == []
 
 
+@pytest.mark.long
 def test_compose_send_and_watch(make_lab, browser, tmp_path):
     profiles = "[profile" + (programs.ROOT / "etc/pwsd.conf").read_text().split("[profile", 1)[1]
     lab = make_lab((programs.ROOT / "etc/cells.csv").read_text().split("\n", 1)[1], profiles)

@@ -2,6 +2,8 @@
 import socket
 import time
 
+import pytest
+
 from lab import aper, links, programs, tshark
 
 BOTH = [(1, 1), (1, 2)]
@@ -61,6 +63,7 @@ def test_undecodable_input_harms_nothing(lab):
         assert cbc.ask(aper.sabp_write(4353, 1, BOTH)).kind == aper.SUCCESS
 
 
+@pytest.mark.long
 def test_a_pdu_that_is_too_long_or_never_ends(lab):
     request, error = aper.sabp_write(4353, 1, BOTH), aper.vector("error_indication_transfer_syntax")
     with lab.sabp() as slow, lab.sabp() as endless:

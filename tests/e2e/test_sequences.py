@@ -68,6 +68,7 @@ def test_a_new_period_under_the_same_serial_is_ignored(make_lab):
     assert [warning["period_s"] for warning in lab.get("warnings")["warnings"]] == [5]
 
 
+@pytest.mark.long
 def test_warnings_that_are_not_reloaded_after_a_restart_are_named(make_lab):
     """The CBC shall reload its warnings after a PWS Restart Indication (TS 29.168 4.3.3E.2)."""
     lab = make_lab(LTE, QUICK).start()

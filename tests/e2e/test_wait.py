@@ -116,6 +116,7 @@ def test_the_readme_pasted_at_once_and_then_again(terminal):
     assert terminal.run_example() == (0, "2", "pass")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("at_once", [True, False], ids=["pasted", "typed"])
 def test_the_readme_again_after_both_programs_were_stopped(terminal, at_once):
     assert terminal.run_example(at_once) == (0, "1", "pass")
@@ -124,6 +125,7 @@ def test_the_readme_again_after_both_programs_were_stopped(terminal, at_once):
     assert terminal.run_example(at_once) == (0, "2", "pass")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("interface", ["rest", "sabp", "sbcap"])
 def test_a_second_run_never_gets_the_first_runs_verdict(lab, interface):
     serial = [] if interface == "rest" else ["--serial", 0x7000]
@@ -183,6 +185,7 @@ def test_a_repeat_is_no_pass_even_if_the_key_was_lost_on_the_way(lab):
     assert (first.returncode, second.returncode) == (0, 1) and "a repeat" in second.stderr
 
 
+@pytest.mark.long
 def test_wait_gives_up_on_a_daemon_that_never_comes(make_lab):
     lab = make_lab()
     assert lab.pwsctl("send", "--all", *TSUNAMI, "--wait").returncode == 3
