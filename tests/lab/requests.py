@@ -1,6 +1,7 @@
 """Writes with any of their optional IEs, and an MME that serves several eNBs."""
 import collections
 import select
+import time
 
 from lab import aper, links
 from lab.aper import IGNORE, REJECT, u16
@@ -101,8 +102,9 @@ class Share:
         self.mme, self.sender, self.packets = mme, sender, collections.deque()
 
     def recvfrom(self, size):
+        deadline = time.monotonic() + links.TIMEOUT_S
         while not self.packets:
-            self.mme.sort_packet()
+            self.mme.sort_packet(deadline)
         return self.packets.popleft(), self.sender
 
     def send(self, packet):
@@ -123,21 +125,31 @@ class Mme:
         self.settings = f"[s1ap]\nmme = {self.address}\n"
         self.shares, self.waiting, self.links = {}, [], []
 
-    def sort_packet(self):
-        assert select.select([self.server.socket], [], [], links.TIMEOUT_S)[0], "no eNB speaks"
+    def sort_packet(self, deadline):
+        """The deadline is the caller's, because other eNBs may go on speaking for ever."""
+        left_s = deadline - time.monotonic()
+        assert left_s > 0 and select.select([self.server.socket], [], [], left_s)[0], (
+            "the eNB does not speak")
         packet, sender = self.server.socket.recvfrom(65536)
         source = sender, packet[:2]  # associations may share a UDP port, but not an SCTP port
         if source not in self.shares:
             self.shares[source] = Share(self, sender)
-            self.waiting.append(self.shares[source])
+            self.waiting.append(links.UdpSctp(self.shares[source], self.server.ppid))
         self.shares[source].packets.append(packet)
 
     def accept(self):
+        """Every attempt is answered, because an eNB may have given up on its earlier ones."""
         if links.KERNEL:
             return self.server.accept()
-        while not self.waiting:
-            self.sort_packet()
-        return links.UdpSctp(self.waiting.pop(0), self.server.ppid).establish()
+        deadline = time.monotonic() + links.TIMEOUT_S
+        while True:
+            for link in self.waiting:
+                while link.socket.packets and not link.up:
+                    link.poll()
+                if link.up:
+                    self.waiting.remove(link)
+                    return link
+            self.sort_packet(deadline)
 
     def set_up(self, count, refuse=()):
         """Answers so many S1 SETUP REQUESTs, and returns the links by eNB name."""
