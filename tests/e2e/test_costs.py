@@ -22,6 +22,9 @@ BEARER = {"Authorization": f"Bearer {TOKEN}"}
 MIB = 1 << 20
 # The sanitizer keeps freed memory aside, which would count as held.
 SMALL_QUARANTINE = {**os.environ, "ASAN_OPTIONS": "quarantine_size_mb=1"}
+# These keep the daemon's HTTP threads busy, and those get little of a busy machine. So in a
+# parallel run they follow one another on one worker, and start early.
+pytestmark = [pytest.mark.xdist_group("costs"), pytest.mark.long]
 
 
 def list_of(item, octets):
