@@ -1,4 +1,5 @@
 """Stock Wireshark decodes everything that goes on the air."""
+import shutil
 import subprocess
 import sys
 
@@ -23,7 +24,8 @@ def broadcasts(lab, id):
 
 
 def test_every_umts_channel(make_lab):
-    lab = make_lab("u1,umts,nb,310-410,1,1,,,,\n", HSPA).start(captures=True)
+    lab = make_lab("u1,umts,nb,310-410,1,1,,,,\n", HSPA + tshark.AMPLE_LEAD)
+    lab.start(captures=True)
     lab.send(warning_type="tsunami", security="5a" * 50, text="Short", period_s=1)
     programs.until(lambda: broadcasts(lab, 1) >= 2)
     lab.stop("nodes")
@@ -82,7 +84,7 @@ def test_lte_with_sfn_subframe_and_reassembled_text(make_lab):
 
 
 def test_the_daemons_capture_has_the_core_side_and_the_same_air(make_lab):
-    lab = make_lab().start(captures=True)
+    lab = make_lab(settings=tshark.AMPLE_LEAD).start(captures=True)
     with lab.sabp() as cbc, lab.sbcap() as mme:
         cbc.ask(aper.sabp_write(4353, 1, [(1, 1), (1, 2)], "One", period=1))
         mme.ask(aper.sbcap_write(4353, 1, "Two", period=1))
@@ -122,7 +124,11 @@ def test_the_conformance_tests_capture(tmp_path):
 
 
 def test_the_demo(tmp_path):
-    output = subprocess.run([sys.executable, programs.ROOT / "scripts/demo.py", programs.BUILD,
+    for folder in ("scripts", "etc"):  # the demo reads the example that is beside it
+        shutil.copytree(programs.ROOT / folder, tmp_path / folder)
+    with open(tmp_path / "etc/pwsd.conf", "a") as config:
+        config.write(tshark.AMPLE_LEAD)
+    output = subprocess.run([sys.executable, tmp_path / "scripts/demo.py", programs.BUILD,
                              tmp_path], capture_output=True, text=True, check=True).stdout
     assert output.count(": pass") == output.count("Move to high ground") == 2
     for name in ("umts", "lte", "market-1", "beach-1"):

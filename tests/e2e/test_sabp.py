@@ -10,7 +10,7 @@ BOTH = [(1, 1), (1, 2)]
 
 
 def test_a_reference_request_reaches_the_air(make_lab):
-    lab = make_lab().start(captures=True)
+    lab = make_lab(settings=tshark.AMPLE_LEAD).start(captures=True)
     before = time.time()
     with lab.sabp() as cbc:
         answer = cbc.ask(aper.vector("write_replace_etws_primary_and_secondary"))

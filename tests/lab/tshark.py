@@ -7,6 +7,9 @@ from lab import programs
 FAULTS = "_ws.malformed || fp.header.bad_checksum || fp.payload-crc.bad"
 # Wireshark remarks on every warning page, and on RLC SDUs that were cut off or are long.
 REMARKS = ("Indication!", "found lingering endpoint", "because of unfinished sequence")
+# It also remarks on a page whose indicator came too late to be sent. With the usual lead, a busy
+# machine can cause that, so a lab whose UMTS paging must be clean has these settings.
+AMPLE_LEAD = "[iub]\nlead_ms = 200\n"
 
 
 def fields(path, wanted, *names):
