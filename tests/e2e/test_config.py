@@ -115,13 +115,14 @@ def test_what_check_prints_is_a_configuration(check):
 
 
 def test_every_key_is_in_the_manual():
-    keys = re.findall(r'\{"(\w+)", KEY_', (programs.ROOT / "lib/config_keys.c").read_text())
+    tables = [programs.ROOT / "lib/config/keys.c", *programs.ROOT.glob("sched/*/parameters.c")]
+    keys = re.findall(r'\{"(\w+)", KEY_', "".join(path.read_text() for path in tables))
     manual = (programs.ROOT / "docs/configuration.md").read_text()
     assert len(keys) > 50 and [key for key in keys if f"`{key}`" not in manual] == []
 
 
 def test_the_tests_that_the_conformance_table_names_exist():
-    sources = "".join(path.read_text() for path in (programs.ROOT / "tests").glob("*/test_*.*")
+    sources = "".join(path.read_text() for path in (programs.ROOT / "tests").rglob("test_*.*")
                       if path.suffix in (".c", ".py"))
     rows = [line for line in (programs.ROOT / "docs/conformance.md").read_text().splitlines()
             if re.search(r"\| (Yes|Partly)", line)]
