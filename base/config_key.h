@@ -31,7 +31,8 @@ struct key_syntax {
     void (*print)(const char *name, const void *field, FILE *out);
 };
 
-struct key {
+/* The order is the one in which a row of a table reads best. */
+struct key {          // NOLINT(clang-analyzer-optin.performance.Padding)
     const char *name; /* NULL ends a table */
     enum key_type type;
     size_t offset;              /* of the field, in the structure that its section fills in */

@@ -33,7 +33,7 @@ struct cbc_protocol {
      * always means that they are lost. */
     bool can_say_data_available;
     const char *reload_clause; /* what FINDING_NO_RELOAD cites; NULL for its usual clause */
-    /* Encodes the indication as the exchange's answer, and summarises it. `areas` has the
+    /* Encodes the indication as the exchange's outgoing PDU, and summarises it. `areas` has the
      * indication's areas as the items of a list. */
     void (*encode_indication)(struct exchange *exchange, const struct indication *indication,
                               struct ap_item *areas);
@@ -49,5 +49,6 @@ enum interface interface_to_cbcs(const struct cell *cell);
 /* Whether this radio's nodes have links of their own to MMEs, and report their cells there too. */
 bool reports_to_mmes(enum rat rat);
 
-/* Encodes the indication as the exchange's answer, in the protocol of the exchange's interface. */
+/* Encodes the indication as the exchange's outgoing PDU, in the protocol of the exchange's
+ * interface. */
 void indication_encode(struct exchange *exchange, const struct indication *indication);

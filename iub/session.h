@@ -8,8 +8,8 @@ struct session {
     struct agenda_item turn; /* first, so that the session is found from it */
     LIST_ENTRY(session) siblings;
     struct iub *iub;
-    void *link;        /* the host's */
-    const char *peer;  /* its address, for the log; the host owns it */
+    void *link;        /* for iub->host, whose user owns it */
+    const char *peer;  /* its address, for the log; owned like the link */
     char *name;        /* owned; from Hello, until the node is admitted */
     struct node *node; /* NULL before that, and once it is being closed */
     bool closing;      /* it takes no more messages */
@@ -24,8 +24,8 @@ struct session {
     bool has_all_plans; /* it has read everything so far, and none of it is left to repair */
     int64_t stuck_us;   /* since when it has spoken without reading any further, or 0 */
 
-    /* The earliest epoch that its messages imply: since `epoch_since_us`, and in the few seconds
-     * before that. */
+    /* The daemon's time at the node's frame 0, as its least delayed message implies it. [0] is from
+     * the messages since `epoch_since_us`, and [1] from those of the 5 s before. */
     int64_t epoch_us[2], epoch_since_us;
     int64_t lead_us; /* how long before its frame a block must leave; late frames lengthen it */
     /* The first frame that was planned with this lead; NEVER until the repair that follows a
@@ -44,7 +44,7 @@ static inline struct log_subject session_subject(const struct session *s)
     return (struct log_subject){.peer = s->peer, .node = s->node ? s->node->name : NULL};
 }
 
-/* NULL for an id from before a reload. */
+/* NULL if the node has no such cell, as happens after a new cell list. */
 struct cell *session_cell(const struct session *session, uint32_t id);
 /* The first frame that a message sent now can still change. */
 frame_t session_open_frame(const struct session *session);

@@ -35,8 +35,8 @@ struct rat_ops {
     /* From the first frame that can be changed until the last phone has the primary notification,
      * with its security information where the procedure has that. */
     frame_t (*primary_frames)(const struct profile *profile);
-    /* From the end of a paging cycle until the last phone that it woke may be sent the text, as a
-     * phone discards a primary that it gets after the text (TS 23.041 9.1.3.4.4). `primaries`
+    /* How long a text waits after the first paging cycle. The last phone must have its primary by
+     * then, as it would discard one that came after the text (TS 23.041 9.1.3.4.4). `primaries`
      * counts those on the air in the cell, and is 0 if the message has none there. */
     frame_t (*waking_frames)(const struct profile *profile, const struct message *message,
                              unsigned primaries);
@@ -58,18 +58,20 @@ struct rat_ops {
     slots_t (*texts_on_channel)(const struct cell *cell, const struct scheduled_warning *scheduled);
     struct occasions (*text_occasions)(const struct cell *cell,
                                        const struct scheduled_warning *scheduled);
-    /* The name of whatever has no place for such a text's coordinates, or NULL if they are sent. */
-    const char *(*drops_coordinates)(bool is_etws);
+    /* NULL if such a text goes out with its coordinates. Otherwise the name of the radio or SIB
+     * that cannot carry them, for a finding. */
+    const char *(*without_coordinates)(bool is_etws);
     /* Answers a load query with the bit/s that are left for text. Optional, where no interface of
      * the radio has that procedure. */
     enum cell_result (*free_bps)(const struct cell *cell, uint32_t *bps);
 
     /* ---- Which warning replaces which ---- */
 
-    /* Completes the change that a write would make, but for the admission of its text. */
+    /* Decides what a write replaces in the cell, or refuses it. The caller checks the capacity. */
     enum cell_result (*decide_change)(const struct request *request, struct request_item *item,
                                       struct change *change);
-    /* Whether the two could not be on the air together. */
+    /* After a loss: whether the newer warning keeps the older one from coming back on the air. This
+     * must agree with decide_change(). */
     bool (*displaces)(const struct scheduled_warning *newer, const struct scheduled_warning *older);
 
     /* ---- Frame by frame. These work on the scheduler's state, which may be a copy. ---- */
@@ -104,8 +106,8 @@ struct rat_ops {
     /* Optional. The cell shares a plan with the `count` runs from `first` on. Adds its own version
      * of those that it cannot share. */
     void (*add_own_runs)(const struct cell *cell, struct plan *plan, size_t first, size_t count);
-    /* Blocks of text, or else other blocks, did not go out in these frames. Works out what phones
-     * have missed, and has that made good by the functions of sched/cell/loss.h. */
+    /* These frames have lost their text blocks or, unless `is_text`, their other blocks. Works out
+     * what phones have missed, and has that made good by the functions of sched/cell/loss.h. */
     void (*make_good)(struct cell *cell, frame_t first, frame_t last, bool is_text);
     /* Optional. A broadcast of the slot's text was lost or broken off, and will be sent again. */
     void (*text_lost)(struct cell *cell, int slot);
@@ -124,12 +126,13 @@ struct rat_ops {
                        const struct change *change);
     /* Optional. Whether cells with the profile make use of Warning Security Information. */
     bool (*uses_security)(const struct profile *profile);
-    /* Adds the finding for a request that has that IE, though none of its cells uses it. */
-    void (*found_unused_security)(struct findings *findings);
+    /* Adds the finding for a request that has Warning Security Information, though none of its
+     * cells uses it. */
+    void (*add_security_finding)(struct findings *findings);
     const char *text_limit;       /* what a text that is too long does not fit, in words */
     const char *duplicate_clause; /* on a repeated write; NULL for the finding's usual clause */
-    /* One bit for each interface whose requests are checked by this radio's rules alone, whatever
-     * cells they name. */
+    /* The interfaces that serve only this radio, one bit for each. Their messages are checked by
+     * its rules even if they name no known cell. */
     unsigned implied_by_interfaces;
 
     /* ---- Rules in which the radios differ ---- */
@@ -138,7 +141,7 @@ struct rat_ops {
     bool pages_for_text;           /* a text without a primary notification is paged too */
     bool primary_goes_alone;       /* it goes out even if its text cannot be carried */
     bool ignores_update_number;    /* a kill or query finds a message under any update number */
-    bool keeps_key_of_primary;     /* one without text can be replaced or killed after its paging */
+    bool keeps_key_of_primary;     /* without text, it can be killed or replaced after paging */
     bool resets_empty_cell;        /* a reset succeeds where there is nothing to stop */
     bool has_concurrent_indicator; /* the Concurrent Warning Message Indicator has a meaning */
 };

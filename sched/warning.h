@@ -52,7 +52,8 @@ struct broadcast_frames {
 struct cell_record {
     struct cell *cell; /* the record holds a reference */
     uint8_t state;     /* enum record_state */
-    /* enum cell_result: why the cell refused the warning or, in any other state, a part of it. */
+    /* enum cell_result: in RECORD_REFUSED, why the cell refused the warning. In any other state,
+     * why a part was left out, or RESULT_DONE. */
     uint8_t result;
     uint8_t interface; /* of the last request that the cell took or refused */
     struct timing timing;
@@ -92,7 +93,7 @@ struct warning {
     uint64_t key_digest;      /* a digest of that request's Idempotency-Key alone, or 0 */
     struct findings findings; /* of all its requests */
     bool restored;            /* it comes from the store, so phones' earlier reports are gone */
-    bool superseded;          /* a newer version has its id */
+    bool superseded;          /* a REST replace has taken over its id */
 
     struct cell_record *records; /* owned; one for each cell that it was addressed to */
     size_t count, capacity;      /* of `records` */

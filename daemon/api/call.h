@@ -20,7 +20,7 @@ struct call {
     struct throttle *throttle;
 
     /* The request. */
-    const struct route *route;      /* NULL if there is none, and once the history has the call */
+    const struct route *route; /* NULL if none matched; cleared before the history is written */
     char path_parameter[NAME_SIZE]; /* what the path has where the route's has braces */
     json_t *body;                   /* owned; NULL if there is none */
     struct exchange exchange;       /* its peer and arrival, and what the history will say of it */

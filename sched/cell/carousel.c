@@ -33,7 +33,7 @@ static bool has_slack(const struct scheduler *scheduler, slots_t slots, struct o
     return scheduler->air->frame + blocks * occasions.period_frames <= first_deadline;
 }
 
-enum queue { QUEUE_URGENT, QUEUE_BY_DEADLINE, QUEUE_GIVING_WAY };
+enum queue { QUEUE_FIRST, QUEUE_BY_DEADLINE, QUEUE_GIVING_WAY };
 
 /* TS 25.419 8.2.2. Background text gives way, but its period is a minimum (TS 23.041 9.3.7). */
 static enum queue queue_of(const struct scheduler *scheduler, int slot, slots_t slots,
@@ -44,7 +44,7 @@ static enum queue queue_of(const struct scheduler *scheduler, int slot, slots_t 
         return !is_periodic(scheduled) || has_slack(scheduler, slots, occasions)
                    ? QUEUE_GIVING_WAY
                    : QUEUE_BY_DEADLINE;
-    return scheduled->goes_first && scheduler->air->unsent & SLOT(slot) ? QUEUE_URGENT
+    return scheduled->goes_first && scheduler->air->unsent & SLOT(slot) ? QUEUE_FIRST
                                                                         : QUEUE_BY_DEADLINE;
 }
 
@@ -57,7 +57,7 @@ static bool goes_before(const struct scheduler *scheduler, int slot, int other, 
     enum queue others = queue_of(scheduler, other, slots, occasions);
     if (queue != others)
         return queue < others;
-    if (queue == QUEUE_URGENT || deadline(a) == deadline(b))
+    if (queue == QUEUE_FIRST || deadline(a) == deadline(b))
         return a->due < b->due;
     return deadline(a) < deadline(b);
 }

@@ -18,8 +18,9 @@ struct ended_warning {
 
 /* For cbc_if/: where the cell stands in what is indicated to one kind of peer. */
 struct indication_marks {
-    uint64_t change_number;         /* of its last change in the interface's change list, or 0 */
-    uint64_t reload_history_number; /* the history entry that last asked for a reload since, or 0 */
+    uint64_t change_number; /* of its last change in the interface's change list, or 0 */
+    /* The history entry of the last indication of that change that asked for a reload, or 0. */
+    uint64_t reload_history_number;
 };
 
 /* The network holds a reference to it, and so does each warning that was addressed to it. */
@@ -40,7 +41,7 @@ struct cell {
     const struct population *population; /* its model phones, or NULL; the network owns it */
 
     struct air_state air;
-    slots_t occupied;                    /* the slots in use; `air.live` loses a slot first */
+    slots_t occupied;                    /* in use, even if the warning has just finished */
     struct scheduled_warning *scheduled; /* owned; by slot */
     size_t scheduled_capacity;
     union radio_ue *ues; /* owned; at most CELL_UES_MAX */
@@ -55,7 +56,7 @@ struct cell {
     bool replan;         /* what the node holds from air.frame on is out of date */
     /* A text is left out of the plans until air.confirmed_until reaches this frame; or NEVER. */
     frame_t text_awaits_frame;
-    bool text_released; /* it has, so the plan is to be replaced by one that adds the text */
+    bool text_released; /* that frame is confirmed, so a new plan is to add the text */
     union radio_cell radio;
 
     /* For request_add(): the last request that named the cell, and its item there. */

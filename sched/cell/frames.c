@@ -82,8 +82,8 @@ static void begin_plan(struct cell *cell)
     if (cell->replan) /* the node has yet to get the paging as it is now */
         cell->air.confirmed_until = MIN(cell->air.confirmed_until, cell->air.frame);
     bool cancels = cell->replan || cell->text_released;
-    if (cancels &&
-        cell->text_awaits_frame != NEVER) { /* the new plan asks again whether it may go */
+    /* The new plan decides afresh whether a waiting text may go. */
+    if (cancels && cell->text_awaits_frame != NEVER) {
         struct scheduler scheduler = cell_scheduler(cell);
         FOR_EACH_SLOT (slot, cell->air.unsent)
             scheduler_wake_carousel(&scheduler, slot);

@@ -4,7 +4,7 @@
 
 #include "sched/cell/cell.h"
 
-/* Blocks of text, or else other blocks, did not go on the air in these frames. */
+/* These frames have lost their text blocks or, unless `is_text`, their other blocks. */
 void cell_missed(struct cell *cell, frame_t first, frame_t last, bool is_text);
 
 /* ---- For a radio's make_good(), which knows what phones have missed as a result ---- */

@@ -78,7 +78,8 @@ static bool is_right_text(const struct scheduled_warning *scheduled, const Iub__
 {
     const struct cell *cell = scheduled_record(scheduled)->cell;
     bool reports_coordinates = cell->population && cell->population->is_strict;
-    bool has_coordinates = reports_coordinates && !cell->ops->drops_coordinates(scheduled->is_etws);
+    bool has_coordinates =
+        reports_coordinates && !cell->ops->without_coordinates(scheduled->is_etws);
     return report->digest == scheduled_payload(scheduled)->digest &&
            report->coordinates_digest ==
                (has_coordinates ? coordinates_digest(scheduled_message(scheduled)->coordinates)

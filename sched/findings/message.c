@@ -150,6 +150,6 @@ void check_message(struct request *r)
     if (m->has_primary && !findings_get(&r->findings, FINDING_PAGING_WITHOUT_TYPE))
         check_warning_type(&r->findings, m);
     if (m->has_security && audience.newest_radio && !audience.uses_security)
-        audience.newest_radio->found_unused_security(&r->findings);
+        audience.newest_radio->add_security_finding(&r->findings);
     check_coordinates(&r->findings, m->coordinates);
 }

@@ -180,7 +180,7 @@ void check_cell(struct request *r, const struct cell *cell, const struct change 
         return;
     if (cell->ops->check_text)
         cell->ops->check_text(r, cell, change);
-    const char *dropped_by = cell->ops->drops_coordinates(record->is_etws);
+    const char *dropped_by = cell->ops->without_coordinates(record->is_etws);
     if (r->message.coordinates.size && dropped_by)
         ADD(r, FINDING_COORDINATES_DROPPED,
             "%s has no place for the Warning Area Coordinates, so every phone in cells such as %s "

@@ -17,12 +17,12 @@ static void describe(const struct cell *cell, struct cell_setup *setup)
     lte->nb = lte_paging_occasions(cell->profile);
 }
 
-static const char *drops_coordinates(bool is_etws)
+static const char *without_coordinates(bool is_etws)
 {
     return is_etws ? "SIB11" : NULL;
 }
 
-static void found_unused_security(struct findings *findings)
+static void add_security_finding(struct findings *findings)
 {
     findings_add(findings, FINDING_SECURITY_SENT,
                  "The request has Warning Security Information, which a CBC must not send for "
@@ -41,7 +41,7 @@ const struct rat_ops lte_ops = {
     .measure = windows_measure,
     .texts_on_channel = windows_texts,
     .text_occasions = windows_text_occasions,
-    .drops_coordinates = drops_coordinates,
+    .without_coordinates = without_coordinates,
 
     .decide_change = lte_decide_change,
     .displaces = lte_displaces,
@@ -61,7 +61,7 @@ const struct rat_ops lte_ops = {
 
     .describe = describe,
 
-    .found_unused_security = found_unused_security,
+    .add_security_finding = add_security_finding,
     .text_limit = "64 segments",
     .implied_by_interfaces = 1U << INTERFACE_SBCAP | 1U << INTERFACE_S1AP,
 

@@ -49,7 +49,7 @@ static void follow(struct cell *cell, const struct cell *leader)
     own->switching_until = MAX(own->switching_until, leader->radio.umts.switching_until);
 }
 
-static const char *drops_coordinates(bool is_etws)
+static const char *without_coordinates(bool is_etws)
 {
     return "UMTS";
 }
@@ -59,7 +59,7 @@ static bool uses_security(const struct profile *profile)
     return profile->radio.umts.procedure == PROCEDURE_REL8;
 }
 
-static void found_unused_security(struct findings *findings)
+static void add_security_finding(struct findings *findings)
 {
     findings_add_at(findings, FINDING_SECURITY_SENT, "TS 23.041 9.1.3.3",
                     "The request has Warning Security Information, and none of its cells has "
@@ -78,7 +78,7 @@ const struct rat_ops umts_ops = {
     .measure = ctch_measure,
     .texts_on_channel = ctch_texts,
     .text_occasions = ctch_text_occasions,
-    .drops_coordinates = drops_coordinates,
+    .without_coordinates = without_coordinates,
     .free_bps = ctch_free_bps,
 
     .decide_change = umts_decide_change,
@@ -104,7 +104,7 @@ const struct rat_ops umts_ops = {
 
     .check_text = reading_time_check,
     .uses_security = uses_security,
-    .found_unused_security = found_unused_security,
+    .add_security_finding = add_security_finding,
     .text_limit = "a CBS message of 1246 octets",
     .duplicate_clause = "TS 25.419 8.2.3",
 

@@ -57,7 +57,7 @@ static void check_forgotten(const struct story *s, const struct cell *cell)
 
 void story_check_indications(struct story *s, enum interface interface)
 {
-    struct indication *last = s->indication[interface == INTERFACE_S1AP];
+    struct indication *last = s->last_indication[interface == INTERFACE_S1AP];
     for (struct indication indication; rig_indicate(s->rig, interface, "enb", &indication);) {
         for (size_t i = 0; i < indication.count; i++) {
             const struct cell *cell = indication.cells[i];

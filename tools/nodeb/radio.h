@@ -29,7 +29,7 @@ struct sim_radio {
     uint32_t (*count_phases)(const struct sim_cell *cell, enum phone_state state);
     /* The group has come into its cell, and knows nothing of it. Makes its `radio_state` anew. */
     void (*camp)(struct phone_group *group, frame_t frame);
-    /* The group is about to get this count, and start_cell() will follow. May be NULL. */
+    /* The group is about to have `count` phones, and start_cell() will follow. May be NULL. */
     void (*resize_group)(struct phone_group *group, uint32_t count);
     /* Frees the group's `radio_state`, which is NULL if it has never camped. */
     void (*free_group)(struct phone_group *group);
