@@ -21,10 +21,10 @@ struct story {
             unsigned starts; /* the cell's, when it last took it */
         } cells[CELLS];
     } writes[WRITES_MAX];
-    struct told {
+    struct indicated {
         bool restart;
         unsigned starts;
-    } told[2][CELLS]; /* the last indication about each cell, on SBc-AP and on S1AP */
+    } last_indication[2][CELLS]; /* about each cell, on SBc-AP and on S1AP */
 };
 
 static inline size_t cell_index(const char *name)

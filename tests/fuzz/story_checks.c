@@ -57,22 +57,22 @@ static void check_forgotten(const struct story *s, const struct cell *cell)
 
 void story_check_indications(struct story *s, enum interface interface)
 {
-    struct indication *last = s->last_indication[interface == INTERFACE_S1AP];
+    struct indicated *last = s->last_indication[interface == INTERFACE_S1AP];
     for (struct indication indication; rig_indicate(s->rig, interface, "enb", &indication);) {
         for (size_t i = 0; i < indication.count; i++) {
             const struct cell *cell = indication.cells[i];
-            struct indication *before = &last[cell_index(cell->config.name)];
+            struct indicated *before = &last[cell_index(cell->config.name)];
             bool has_restarted = before->starts != story_starts(cell->config.name);
             REQUIRE(indication.restart == cell->on_air);
             REQUIRE(has_restarted || (before->restart && !indication.restart));
             if (indication.restart && s->forgets)
                 check_forgotten(s, cell);
-            *before = (struct indication){indication.restart, story_starts(cell->config.name)};
+            *before = (struct indicated){indication.restart, story_starts(cell->config.name)};
         }
     }
     const struct node *enb = network_node(&s->rig->network, "enb");
-    for (size_t i = 0; i < enb->cell_count; i++) { /* and no change is left untold */
-        const struct indication *now = &last[cell_index(enb->cells[i]->config.name)];
+    for (size_t i = 0; i < enb->cell_count; i++) { /* and every change has been indicated */
+        const struct indicated *now = &last[cell_index(enb->cells[i]->config.name)];
         REQUIRE(now->restart == enb->cells[i]->on_air &&
                 now->starts == story_starts(enb->cells[i]->config.name));
     }

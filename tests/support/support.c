@@ -9,7 +9,7 @@
 
 struct rig *rig;
 
-int run_tests(const char *group, const struct CMUnitTest *tests, size_t count)
+int run_chosen_tests(const char *group, const struct CMUnitTest *tests, size_t count)
 {
     if (getenv("PWS_LIST")) {
         for (size_t i = 0; i < count; i++)

@@ -12,14 +12,14 @@
 #include <cmocka.h> /* last, as it makes a macro of the word "fail" */
 
 /* Runs them all, or only the one named in PWS_TEST. With PWS_LIST set, only prints their names. */
-int run_tests(const char *group, const struct CMUnitTest *tests, size_t count);
+int run_chosen_tests(const char *group, const struct CMUnitTest *tests, size_t count);
 
 #define TEST(name) static void name(void **state)
 #define RUN_TESTS(...)                                                                             \
     int main(void)                                                                                 \
     {                                                                                              \
         const struct CMUnitTest tests[] = {__VA_ARGS__};                                           \
-        return run_tests(__FILE__, tests, COUNT(tests));                                           \
+        return run_chosen_tests(__FILE__, tests, COUNT(tests));                                    \
     }
 #define T(name) cmocka_unit_test_teardown(name, end_rig)
 

@@ -109,5 +109,5 @@ int main(int argc, char **argv)
 {
     const struct CMUnitTest tests[] = {T(etws_notification_and_cell_reselection)};
     pcap_dir = argc > 1 ? argv[1] : NULL;
-    return run_tests("TS 34.123-1 8.1.1.19", tests, COUNT(tests));
+    return run_chosen_tests("TS 34.123-1 8.1.1.19", tests, COUNT(tests));
 }
