@@ -44,7 +44,7 @@ def check_includes(path: pathlib.Path) -> Iterator[str]:
         return
     folder = max(folders, key=len)
     for header in includes(path):
-        if not header.startswith((folder, *MAY_INCLUDE[folder])):
+        if not header.startswith(tuple([folder] + MAY_INCLUDE[folder])):
             yield f"{path}: {folder} may not include {header}"
 
 

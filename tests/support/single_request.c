@@ -124,6 +124,15 @@ bool bars_pass(void)
     return barred;
 }
 
+void run_cases(const struct CMUnitTest *cases, size_t count)
+{
+    codes_seen = 0;
+    for (size_t i = 0; i < count; i++) {
+        cases[i].test_func(NULL);
+        cases[i].teardown_func(NULL);
+    }
+}
+
 void assert_codes_seen(enum finding_code first, enum finding_code end)
 {
     for (enum finding_code code = first; code < end; code++)

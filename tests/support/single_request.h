@@ -18,7 +18,9 @@ bool bars_pass(void);
 /* The words are part of the detail, or are the whole clause. */
 #define assert_says(code, words) assert_says_at(FINDING_##code, words, __FILE__, __LINE__)
 void assert_says_at(enum finding_code code, const char *words, const char *file, int line);
-/* Some request of this program has earned each code from `first` up to, but without, `end`. */
+/* Runs other tests within this one, which then needs none to have run before it. */
+void run_cases(const struct CMUnitTest *cases, size_t count);
+/* Some request of those has earned each code from `first` up to, but without, `end`. */
 void assert_codes_seen(enum finding_code first, enum finding_code end);
 
 uint64_t ask(enum interface interface, struct octets request);

@@ -166,12 +166,17 @@ TEST(areas_for_5gs)
 }
 
 /* It comes after the others. */
+#define CASES                                                                                      \
+    T(ies_in_sbcap), T(ies_in_sabp_and_s1ap), T(a_refused_write_shows_its_other_faults_too),       \
+        T(service_areas), T(the_longest_list_is_named_by_its_first_entries), T(sbcap_areas),       \
+        T(s1ap_areas), T(areas_for_5gs)
+
 TEST(each_code_has_had_a_case)
 {
+    const struct CMUnitTest cases[] = {CASES};
+    run_cases(cases, COUNT(cases));
     assert_codes_seen(FINDING_CONTENT_BITS, FINDING_FORBIDDEN_VALUE);
     assert_codes_seen(FINDING_UNDECODABLE, FINDING_PERIOD_NOT_MET);
 }
 
-RUN_TESTS(T(ies_in_sbcap), T(ies_in_sabp_and_s1ap), T(a_refused_write_shows_its_other_faults_too),
-          T(service_areas), T(the_longest_list_is_named_by_its_first_entries), T(sbcap_areas),
-          T(s1ap_areas), T(areas_for_5gs), T(each_code_has_had_a_case))
+RUN_TESTS(CASES, T(each_code_has_had_a_case))

@@ -209,11 +209,16 @@ TEST(content_without_a_visible_character)
 }
 
 /* It comes after the others. */
+#define CASES                                                                                      \
+    T(page_count_and_sizes), T(lengths), T(padding), T(text_packed_across_pages),                  \
+        T(characters_split_between_pages), T(language_prefixes), T(coding_schemes),                \
+        T(content_without_a_visible_character)
+
 TEST(each_code_has_had_a_case)
 {
+    const struct CMUnitTest cases[] = {CASES};
+    run_cases(cases, COUNT(cases));
     assert_codes_seen(FINDING_INVALID_PAGES, FINDING_NO_BROADCAST);
 }
 
-RUN_TESTS(T(page_count_and_sizes), T(lengths), T(padding), T(text_packed_across_pages),
-          T(characters_split_between_pages), T(language_prefixes), T(coding_schemes),
-          T(content_without_a_visible_character), T(each_code_has_had_a_case))
+RUN_TESTS(CASES, T(each_code_has_had_a_case))

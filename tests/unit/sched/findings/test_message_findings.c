@@ -122,13 +122,18 @@ TEST(coordinates)
 }
 
 /* It comes after the others. */
+#define CASES                                                                                      \
+    T(identifiers), T(warning_types), T(the_concurrent_indicator_and_timing),                      \
+        T(security_information), T(ies_that_belong_together_bar_a_pass_only_if_a_half_is_lost),    \
+        T(coordinates)
+
 TEST(each_code_has_had_a_case)
 {
+    const struct CMUnitTest cases[] = {CASES};
+    run_cases(cases, COUNT(cases));
     assert_codes_seen(FINDING_RESERVED_IDENTIFIER, FINDING_INVALID_PAGES);
     assert_codes_seen(FINDING_NO_BROADCAST, FINDING_CONTENT_BITS);
     assert_codes_seen(FINDING_FORBIDDEN_VALUE, FINDING_UNDECODABLE);
 }
 
-RUN_TESTS(T(identifiers), T(warning_types), T(the_concurrent_indicator_and_timing),
-          T(security_information), T(ies_that_belong_together_bar_a_pass_only_if_a_half_is_lost),
-          T(coordinates), T(each_code_has_had_a_case))
+RUN_TESTS(CASES, T(each_code_has_had_a_case))
