@@ -9,7 +9,7 @@ import sys
 from collections.abc import Iterator
 
 # What a folder may include besides itself. The longest folder that holds a file decides.
-MAY_INCLUDE = {
+MAY_INCLUDE: dict[str, list[str]] = {
     "base/": [],
     "proto/": ["base/"],
     "sched/": ["base/", "proto/"],
@@ -44,7 +44,7 @@ def check_includes(path: pathlib.Path) -> Iterator[str]:
         return
     folder = max(folders, key=len)
     for header in includes(path):
-        if not header.startswith(tuple([folder] + MAY_INCLUDE[folder])):
+        if not header.startswith((folder, *MAY_INCLUDE[folder])):
             yield f"{path}: {folder} may not include {header}"
 
 
