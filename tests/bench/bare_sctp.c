@@ -1,8 +1,9 @@
 /* The benchmark's baseline: one message to each of many associations, and nothing else.
  *
- *     bare_sctp send ADDRESS ASSOCIATIONS    prints an empty line once all are up. For each line
- *                                            of input, sends a round of messages of that many
- *                                            octets, and prints its microseconds
+ *     bare_sctp send ADDRESS ASSOCIATIONS    prints an empty line once it listens, and another once
+ *                                            all are up. For each line of input, sends a round of
+ *                                            messages of that many octets, and prints its
+ *                                            microseconds
  *     bare_sctp sink ADDRESS ASSOCIATIONS    connects, and reads until killed  */
 #include <stdio.h>
 #include <sys/epoll.h>
@@ -57,6 +58,7 @@ static void on_message(struct link *link, struct octets data, uint32_t ppid)
 
 static void on_down(struct link *link, const char *why)
 {
+    fprintf(stderr, "an association of the bare loop went down: %s\n", why);
     exit(sends);
 }
 
@@ -85,8 +87,10 @@ int main(int argc, char **argv)
     wanted = strtoul(argv[3], NULL, 10);
     reserve_resources(wanted * 15000);
     links = new_zeroed(wanted, sizeof(struct link *));
-    if (sends)
+    if (sends) {
         sd_event_add_io(loop_event(), NULL, fileno(stdin), EPOLLIN, on_input, NULL);
+        puts("");
+    }
     for (size_t i = 0; !sends && i < wanted; i++)
         dialer_open(&spec);
     loop_run();

@@ -149,6 +149,8 @@ def bare_loop(build, associations):
     sinks = associations // (resource.getrlimit(resource.RLIMIT_NOFILE)[1] - 32) + 1
     with contextlib.ExitStack() as stack:
         sender = start("send", associations, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        # A sink that dials too early can abandon an attempt that the sender then counts.
+        assert sender.stdout.readline() == "\n"
         for index in range(sinks):
             start("sink", len(range(index, associations, sinks)))
         assert sender.stdout.readline() == "\n"
