@@ -57,7 +57,7 @@ bool is_strictly_ascending(const struct ap_value *list)
 static int compare_areas(const void *left, const void *right)
 {
     area_t a = *(const area_t *)left, b = *(const area_t *)right;
-    return (a > b) - (a < b);
+    return COMPARE(a, b);
 }
 
 void check_repeats(struct findings *findings, const struct ap_value *list, const char *ie_name,

@@ -82,7 +82,7 @@ void change_list_add(struct change_list *list, struct cell *cell)
 static int compare_by_area(const void *left, const void *right)
 {
     const struct cell_change *a = left, *b = right;
-    return (a->area > b->area) - (a->area < b->area);
+    return COMPARE(a->area, b->area);
 }
 
 static enum indication_kind kind_for(const struct cell *cell, const struct cbc_protocol *protocol)

@@ -20,7 +20,7 @@ static int compare_by_area_then_position(const void *left, const void *right)
     const struct listed_area *a = left, *b = right;
     if (a->area != b->area)
         return a->area > b->area ? 1 : -1;
-    return (a->position > b->position) - (a->position < b->position);
+    return COMPARE(a->position, b->position);
 }
 
 void drop_repeated_areas(struct ap_value *list)

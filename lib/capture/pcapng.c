@@ -198,7 +198,7 @@ static int compare_records(const void *left, const void *right)
     uint64_t a_us = time_us_of(a), b_us = time_us_of(b);
     if (a_us != b_us)
         return a_us < b_us ? -1 : 1;
-    return (a > b) - (a < b);
+    return COMPARE(a, b);
 }
 
 void pcapng_sort(struct pcapng *file)

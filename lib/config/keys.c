@@ -3,8 +3,6 @@
 #include "base/parse.h"
 #include "lib/node_link/node_link.h"
 #include "proto/core/plmn.h"
-#include "proto/core/sabp.h"
-#include "proto/core/sbcap.h"
 
 #define CONFIG(member) .offset = offsetof(struct config, member)
 #define PROFILE(member) .offset = offsetof(struct profile, member)

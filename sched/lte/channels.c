@@ -105,7 +105,7 @@ void lte_started(struct scheduler *scheduler, int slot)
         lte->sib12 |= SLOT(slot);
     if (scheduler->air->primary & SLOT(slot))
         lte->sib10 = (int8_t)slot;
-    windows_carousel(scheduler->air, slot)->idle_until = 0;
+    scheduler_wake_carousel(scheduler, slot);
 }
 
 void lte_stop_paging(struct scheduler *scheduler, int slot)

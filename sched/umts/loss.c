@@ -6,9 +6,8 @@
 #include "sched/umts/ctch.h"
 #include "sched/umts/dcch.h"
 
-#define LOSS_REPORTED_FRAMES                                                                       \
-    ((frame_t)5 * SECOND_FRAMES) /* the longest until a node reports one                           \
-                                  */
+/* The longest that a node takes to report a loss. */
+#define LOSS_REPORTED_FRAMES ((frame_t)5 * SECOND_FRAMES)
 
 static frame_t last_committed(const struct cell *cell)
 {

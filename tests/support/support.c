@@ -152,8 +152,7 @@ const struct aired *nth_in(const struct aired_list *list, struct query query, lo
 static int compare_events(const void *left, const void *right)
 {
     const struct phone_event *a = left, *b = right;
-    return a->kind != b->kind ? (a->kind > b->kind) - (a->kind < b->kind)
-                              : (int)a->phone - (int)b->phone;
+    return a->kind != b->kind ? COMPARE(a->kind, b->kind) : (int)a->phone - (int)b->phone;
 }
 
 struct heard_by phones(const char *kind, Iub__Report__Event event, struct message m)
