@@ -2,6 +2,7 @@
  * becomes an entry in the history. */
 #pragma once
 
+#include "cbc_if/faults/action.h"
 #include "proto/core/ap_buffer.h"
 #include "sched/request/request.h"
 
@@ -22,6 +23,9 @@ struct exchange {
     /* It is an attempt at set-up, or a refusal of one, just like the last on its link. Thousands of
      * those would push the requests out of the history, so it gets no entry. */
     bool is_retry;
+
+    uint32_t fault_id;              /* the injected fault that touched it, or 0 */
+    enum fault_action fault_action; /* what that fault did */
 
     bool trouble;                /* something was refused or not understood */
     bool has_message;            /* the next two are set */
