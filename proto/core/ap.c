@@ -63,6 +63,23 @@ const char *ap_ie_name(const struct ap_protocol *protocol, uint16_t id)
     return NULL;
 }
 
+bool ap_can_hold_ie(const struct ap_message *message, uint16_t id)
+{
+    for (size_t i = 0; message && message->rules[i].presence; i++)
+        if (message->rules[i].id == id)
+            return true;
+    return false;
+}
+
+bool ap_can_hold_field(const struct ap_protocol *protocol, const struct ap_message *message,
+                       enum ap_field field)
+{
+    for (size_t i = 0; i < protocol->ie_count; i++)
+        if (protocol->ies[i].field == field && ap_can_hold_ie(message, protocol->ies[i].id))
+            return true;
+    return false;
+}
+
 const char *ap_cause_name(const struct ap_protocol *protocol, uint64_t cause)
 {
     bool named = cause < protocol->cause_count && protocol->cause_names[cause];

@@ -215,6 +215,10 @@ const struct ap_message *ap_message(const struct ap_protocol *protocol, enum ap_
                                     uint8_t procedure);
 /* NULL for an IE that the protocol's table lacks. */
 const char *ap_ie_name(const struct ap_protocol *protocol, uint16_t id);
+/* Both are false for a NULL message. */
+bool ap_can_hold_ie(const struct ap_message *message, uint16_t id);
+bool ap_can_hold_field(const struct ap_protocol *protocol, const struct ap_message *message,
+                       enum ap_field field);
 /* "other" for a cause that has no name here. */
 const char *ap_cause_name(const struct ap_protocol *protocol, uint64_t cause);
 /* Makes `pdu` an empty PDU of this message. */
