@@ -22,12 +22,14 @@ static json_t *describe_item(const struct ap_pdu *pdu, enum ap_field field,
     json_t *json = json_pack("{so}", "area", describe_area(item->area));
     if (item->group)
         SET(json, "in", describe_area(item->group));
-    if (field == AP_FAILED)
+    if (field == AP_FAILED) {
         SET(json, "cause", json_string(ap_cause_name(pdu->protocol, item->number)));
-    else if (field == AP_LOAD)
+        SET_NUMBER(json, "cause_code", item->number);
+    } else if (field == AP_LOAD) {
         SET_NUMBER(json, "free_bps", item->number);
-    else if (field == AP_CANCELLED || area_kind(item->area) == AREA_SAI)
+    } else if (field == AP_CANCELLED || area_kind(item->area) == AREA_SAI) {
         SET_NUMBER(json, "broadcasts", item->number);
+    }
     if (item->info != AP_COUNT_EXACT)
         SET(json, "count_is", json_string(infos[item->info]));
     return json;
@@ -105,6 +107,19 @@ static void add_decoded_content(json_t *json, const struct ap_pdu *pdu)
         SET(json, "shapes", describe_shapes(pdu->value[AP_COORDINATES].octets));
 }
 
+/* The first few of each criticality. Their values are in the capture. */
+static void add_unknown_ies(json_t *json, const struct ap_pdu *pdu)
+{
+    const struct ap_flaws *kinds[] = {&pdu->flaws[AP_REJECTED_IE], &pdu->flaws[AP_SKIPPED_IE]};
+    if (!kinds[0]->count && !kinds[1]->count)
+        return;
+    json_t *ids = json_array();
+    for (size_t kind = 0; kind < COUNT(kinds); kind++)
+        for (size_t i = 0; i < MIN(kinds[kind]->count, AP_FLAWS_KEPT); i++)
+            json_array_append_new(ids, json_integer(kinds[kind]->first[i].id));
+    SET(json, "unknown_ies", ids);
+}
+
 json_t *describe_pdu(const struct ap_protocol *protocol, struct octets encoded)
 {
     static const char *const faults[AP_STATUSES] = {
@@ -124,6 +139,7 @@ json_t *describe_pdu(const struct ap_protocol *protocol, struct octets encoded)
         else if (ap_has(pdu, field))
             SET(json, ap_field_names[field], describe_field(pdu, field));
     }
+    add_unknown_ies(json, pdu);
     if (decoded)
         add_decoded_content(json, pdu);
     else
