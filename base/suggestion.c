@@ -13,7 +13,8 @@ static size_t distance(const char *a, const char *b)
             d[i][j] = i + j;
             if (i == 0 || j == 0)
                 continue;
-            size_t replace = d[i - 1][j - 1] + (tolower((unsigned char)a[i - 1]) != b[j - 1]);
+            size_t replace = d[i - 1][j - 1] +
+                             (tolower((unsigned char)a[i - 1]) != tolower((unsigned char)b[j - 1]));
             d[i][j] = MIN(replace, MIN(d[i - 1][j], d[i][j - 1]) + 1);
             if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
                 d[i][j] = MIN(d[i][j], d[i - 2][j - 2] + 1);

@@ -16,4 +16,6 @@ struct daemon_services {
     uint64_t (*add_to_history)(void *user, const struct exchange *exchange);
     /* Adds to a history entry the findings that have come to light since it was made. */
     void (*amend_history)(void *user, uint64_t entry_number, const struct findings *findings);
+    /* The link ended while the entry's answers were held back, with only so many of them sent. */
+    void (*note_unsent)(void *user, uint64_t entry_number, size_t sent_count);
 };

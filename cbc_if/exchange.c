@@ -10,8 +10,25 @@ void exchange_add_answer(struct exchange *exchange, struct octets encoded)
     exchange->answers[exchange->answer_count++] = encoded;
 }
 
+void exchange_keep_answers(struct exchange *exchange, size_t count)
+{
+    while (exchange->answer_count > count)
+        free((void *)exchange->answers[--exchange->answer_count].data);
+}
+
+static void add_diagnostics(struct ap_pdu *pdu, const struct ap_diagnostics *added)
+{
+    struct ap_diagnostics *diagnostics = &pdu->diagnostics;
+    for (size_t i = 0; i < added->count && diagnostics->count < AP_ERRORS_MAX; i++) {
+        ap_set(pdu, AP_DIAGNOSTICS);
+        diagnostics->errors[diagnostics->count++] = added->errors[i];
+    }
+}
+
 bool exchange_answer(struct exchange *exchange, struct ap_pdu *pdu)
 {
+    if (exchange->injection.rule)
+        add_diagnostics(pdu, &exchange->injection.rule->diagnostics);
     struct octets encoded = ap_encode_new(pdu);
     if (!encoded.size) {
         free((void *)encoded.data);
@@ -75,8 +92,7 @@ void exchange_note_outcome(struct exchange *exchange, const struct request *requ
 
 void exchange_free(struct exchange *exchange)
 {
-    while (exchange->answer_count > 0)
-        free((void *)exchange->answers[--exchange->answer_count].data);
+    exchange_keep_answers(exchange, 0);
     free(exchange->answers);
     findings_free(&exchange->findings);
 }

@@ -2,11 +2,21 @@
  * becomes an entry in the history. */
 #pragma once
 
-#include "cbc_if/faults/action.h"
+#include "cbc_if/faults/rule.h"
 #include "proto/core/ap_buffer.h"
 #include "sched/request/request.h"
 
 #define SUMMARY_SIZE 200
+
+/* For cbc_if/faults/inject.h, while the exchange is under way. */
+struct injection {
+    struct fault_rules *rules; /* borrowed; NULL where there can be none */
+    struct fault_rule *rule;   /* borrowed: the one that is to touch it, or NULL */
+    enum fault_procedure procedure;
+    bool asks_for_indication;
+    size_t first_touched; /* the answers before this one are left alone */
+    int64_t due_us;       /* until when the others are held back, or 0 */
+};
 
 struct exchange {
     enum interface interface;
@@ -26,6 +36,7 @@ struct exchange {
 
     uint32_t fault_id;              /* the injected fault that touched it, or 0 */
     enum fault_action fault_action; /* what that fault did */
+    struct injection injection;
 
     bool trouble;                /* something was refused or not understood */
     bool has_message;            /* the next two are set */
@@ -35,10 +46,18 @@ struct exchange {
     char summary[SUMMARY_SIZE];  /* one line for the log and the history */
 };
 
-/* Encodes the PDU as the next answer. Returns false, and adds none, if it lacks a mandatory IE. */
+static inline bool exchange_has_fault(const struct exchange *exchange, enum fault_action action)
+{
+    return exchange->fault_id && exchange->fault_action == action;
+}
+
+/* Encodes the PDU as the next answer, with any diagnostics that a fault rule orders. Returns false,
+ * and adds none, if it lacks a mandatory IE. */
 bool exchange_answer(struct exchange *exchange, struct ap_pdu *pdu);
 /* Adds an answer that is encoded already, and takes over its data. */
 void exchange_add_answer(struct exchange *exchange, struct octets encoded);
+/* Frees all but the first so many answers. */
+void exchange_keep_answers(struct exchange *exchange, size_t count);
 /* Appends to the summary. */
 void exchange_summarise(struct exchange *exchange, const char *format, ...) PRINTF(2);
 /* Notes the findings, the warning and the cells' results of a request that has been carried out. */

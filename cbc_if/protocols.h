@@ -23,6 +23,14 @@ struct cbc_protocol {
     void (*check_write)(struct findings *findings, const struct ap_pdu *pdu,
                         const struct message *message);
 
+    /* ---- Injected faults ---- */
+
+    struct procedure_codes procedures[FAULT_PROCEDURES];
+    enum rat rat;                 /* of the cells that its requests reach */
+    unsigned area_kinds;          /* a bit for each enum area_kind by which they name those */
+    uint32_t unspecified_cause;   /* for a refusal whose rule gives none */
+    bool has_cause_for_each_area; /* otherwise a refused area is only left out of the results */
+
     /* ---- Restart and failure indications ---- */
 
     /* In one PDU: no more than INDICATION_CELLS_MAX, and no fewer than one cell has identities. */

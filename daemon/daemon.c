@@ -26,7 +26,8 @@ void daemon_submit(struct daemon *d, struct request *request)
      * copy. A reload is no part of it. */
     bool is_copy = request->interface == INTERFACE_S1AP && !request->is_reload &&
                    request->results[RESULT_DONE];
-    if (request->warning && (!request->joined || is_copy))
+    bool has_started_it = request->warning && request->warning->arrival_us == request->arrival_us;
+    if (has_started_it || (request->warning && is_copy))
         request->warning->handover_us = monotonic_us() - request->warning->arrival_us;
     if (changes_state(request))
         store_note_change(&d->store);
@@ -87,6 +88,18 @@ static void amend_entry(void *daemon, uint64_t number, const struct findings *fi
         return;
     store_rewrite_entry(&d->store, entry);
     events_add(&d->events, "finding", describe_history_entry(entry));
+}
+
+static void note_unsent(void *daemon, uint64_t number, size_t sent_count)
+{
+    struct daemon *d = daemon;
+    log_repeating((struct log_kind){.name = "unsent"}, LOG_WARNING, (struct log_subject){0},
+                  "history entry %ju: the link ended before what a fault held back was sent",
+                  (uintmax_t)number);
+    struct history_entry *entry = history_cut_answers(&d->history, number, sent_count,
+                                                      "; never sent, as the link ended first");
+    if (entry)
+        store_rewrite_entry(&d->store, entry);
 }
 
 bool daemon_is_scheduling(const struct daemon *d)
@@ -177,6 +190,7 @@ static void keep_house(void *daemon)
     struct daemon *d = daemon;
     timer_in(&d->housekeeping, HOUSEKEEPING_US);
     log_summaries(monotonic_us());
+    fault_rules_expire(&d->cbc.context.faults, monotonic_us());
     if (!d->network.changed)
         return;
     d->network.changed = false;
@@ -213,8 +227,8 @@ bool daemon_open(struct daemon *d, struct config *config, struct problem *proble
     d->config = config;
     d->transport = config->transport;
     d->started_unix_us = unix_us();
-    d->cbc.services =
-        (struct daemon_services){&d->network, d, submit, when_stored, note_exchange, amend_entry};
+    d->cbc.services = (struct daemon_services){&d->network,   d,           submit,     when_stored,
+                                               note_exchange, amend_entry, note_unsent};
     d->housekeeping = (struct timer){.fire = keep_house, .user = d};
     abort_when_json_lacks_memory();
     events_init(&d->events);

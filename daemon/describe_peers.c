@@ -4,11 +4,12 @@
 
 json_t *describe_peer(const struct peer *peer)
 {
-    char error[HEALTH_CAUSE_SIZE];
-    return json_pack("{ss ss ss ss so* sI sI ss*}", "interface", interface_names[peer->interface],
-                     "name", peer->name, "direction", peer->watch ? "outgoing" : "incoming",
-                     "state", peer_state_names[peer->state], "since",
-                     peer->link ? describe_time(peer->since_unix_us) : NULL, "received",
+    char error[HEALTH_CAUSE_SIZE], listener[LISTENER_SIZE];
+    return json_pack("{ss ss ss ss ss so* sI sI ss*}", "interface",
+                     interface_names[peer->interface], "name", peer->name, "listener",
+                     peer_listener(peer->interface, peer->name, listener), "direction",
+                     peer->watch ? "outgoing" : "incoming", "state", peer_state_names[peer->state],
+                     "since", peer->link ? describe_time(peer->since_unix_us) : NULL, "received",
                      (json_int_t)peer->received, "sent", (json_int_t)peer->sent, "error",
                      peer_error(peer, error));
 }

@@ -34,6 +34,13 @@ json_t *describe_history_entry(const struct history_entry *entry)
                              describe_time(x->arrival_unix_us), "interface",
                              interface_names[x->interface], "peer", x->peer, "summary", x->summary,
                              "trouble", x->trouble, "findings", describe_findings(&x->findings));
+    char listener[LISTENER_SIZE];
+    if (x->interface != INTERFACE_REST)
+        SET(json, "listener", json_string(peer_listener(x->interface, x->peer, listener)));
+    if (x->fault_id)
+        SET(json, "fault",
+            json_pack("{sI ss}", "id", (json_int_t)x->fault_id, "action",
+                      fault_action_names[x->fault_action]));
     if (x->has_message) {
         SET_NUMBER(json, "message_id", x->message_id);
         SET_NUMBER(json, "serial", x->serial);

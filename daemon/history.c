@@ -106,6 +106,15 @@ struct history_entry *history_get(const struct history *history, uint64_t number
     return kept ? history->ring[number % HISTORY_ENTRIES_MAX] : NULL;
 }
 
+static struct history_entry *replace(struct history *history, struct history_entry *old,
+                                     struct history_entry *entry)
+{
+    entry->number = old->number;
+    history->pdu_octets -= old->packed_pdus.size - entry->packed_pdus.size;
+    history_entry_unref(old);
+    return history->ring[entry->number % HISTORY_ENTRIES_MAX] = entry;
+}
+
 struct history_entry *history_amend(struct history *history, uint64_t number,
                                     const struct findings *findings)
 {
@@ -113,10 +122,20 @@ struct history_entry *history_amend(struct history *history, uint64_t number,
     if (!old)
         return NULL;
     struct history_entry *entry = must(history_entry_unpack(&old->exchange, old->packed_pdus));
-    entry->number = number;
     findings_merge(&entry->exchange.findings, findings);
-    history_entry_unref(old);
-    return history->ring[number % HISTORY_ENTRIES_MAX] = entry;
+    return replace(history, old, entry);
+}
+
+struct history_entry *history_cut_answers(struct history *history, uint64_t number, size_t count,
+                                          const char *remark)
+{
+    struct history_entry *old = history_get(history, number);
+    if (!old)
+        return NULL;
+    struct exchange cut = old->exchange;
+    cut.answer_count = MIN(count, cut.answer_count);
+    exchange_summarise(&cut, "%s", remark);
+    return replace(history, old, history_entry_new(&cut));
 }
 
 void history_free(struct history *history)

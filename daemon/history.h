@@ -42,4 +42,7 @@ struct history_entry *history_get(const struct history *history, uint64_t number
  * entry is gone. */
 struct history_entry *history_amend(struct history *history, uint64_t number,
                                     const struct findings *findings);
+/* The same, with only the first so many answers, and with `remark` after its summary. */
+struct history_entry *history_cut_answers(struct history *history, uint64_t number, size_t count,
+                                          const char *remark);
 void history_free(struct history *history);

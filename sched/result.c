@@ -1,9 +1,10 @@
 #include "sched/result.h"
 
 const char *const result_names[RESULTS] = {
-    "done",       "duplicate",   "unknown_area",      "cell_down",
-    "no_ctch",    "no_capacity", "too_many_warnings", "too_long",
-    "key_in_use", "not_found",   "nothing_to_send",   "enb_not_set_up"};
+    "done",          "duplicate",   "unknown_area",      "cell_down",
+    "no_ctch",       "no_capacity", "too_many_warnings", "too_long",
+    "key_in_use",    "not_found",   "nothing_to_send",   "enb_not_set_up",
+    "injected_fault"};
 const char *const result_texts[RESULTS] = {
     [RESULT_DONE] = "done",
     [RESULT_DUPLICATE] = "this identifier and serial are on the air already",
@@ -18,4 +19,5 @@ const char *const result_texts[RESULTS] = {
     [RESULT_NOTHING_TO_SEND] = "the request has no primary notification and no text to broadcast",
     [RESULT_ENB_NOT_SET_UP] =
         "no MME had accepted the cell's eNB, so none could send it the warning",
+    [RESULT_INJECTED_FAULT] = "an injected fault kept the request from the cell",
 };

@@ -18,6 +18,7 @@ enum cell_result {
     RESULT_NOT_FOUND,
     RESULT_NOTHING_TO_SEND,
     RESULT_ENB_NOT_SET_UP,
+    RESULT_INJECTED_FAULT,
     RESULTS
 };
 extern const char *const result_names[RESULTS];

@@ -63,6 +63,9 @@ struct cell_record {
     bool paged;                 /* phones were woken for it, if only by an earlier primary */
     bool key_released;          /* it was killed or replaced after it had ended here */
     bool awaits_reload;         /* its CBC or MME has yet to send it again to the restarted cell */
+    /* An injected fault touched the last write of it here. So the peer may rightly send that again,
+     * or take it that the cell never had the warning. */
+    bool is_faulted;
     uint8_t latest_broadcast_count, tally_count; /* the lengths of the two arrays below */
     /* If pwsd stalls, more broadcasts are unconfirmed than the array holds. The oldest item then
      * covers this many further ones. */

@@ -104,7 +104,7 @@ static bool end_wait(struct warning *warning, const struct expected_write *write
     bool has_restarted_again = write->cell->started_us != write->started_us;
     if (has_restarted_again)
         return false;
-    bool is_overdue = is_wanted(warning, record) && write->cell->on_air;
+    bool is_overdue = is_wanted(warning, record) && write->cell->on_air && !record->is_faulted;
     bool lacks_warning = record->state == RECORD_FORGOTTEN || record->state == RECORD_REFUSED;
     if (!lacks_warning)
         record_await_reload(warning, record, false);

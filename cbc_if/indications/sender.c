@@ -1,5 +1,6 @@
 #include "cbc_if/indications/sender.h"
 
+#include "cbc_if/indications/owed.h"
 #include "cbc_if/protocols.h"
 
 #define CELLS_IN_A_TURN 48  /* of the loop; the last set of a turn may go beyond it */
@@ -15,6 +16,7 @@ struct in_flight {
     int64_t acknowledged_us;
     struct expected_reload *reload;                /* what its restart asks for, or NULL */
     struct warning_indication *warning_indication; /* owned; NULL for a set */
+    bool is_restart_spoiled; /* by an injected fault, so that the peer owes no reload */
 };
 
 void sender_start(struct indication_sender *sender)
@@ -78,7 +80,7 @@ static void resolve_oldest(struct indication_sender *sender, bool arrived)
         sender->progress.back_off_us = 0;
     }
     if (sent->reload)
-        reload_resolve(sent->reload, arrived);
+        reload_resolve(sent->reload, arrived && !sent->is_restart_spoiled);
     if (sent->warning_indication) {
         sender->warning_indication_octets -= warning_indication_octets(sent->warning_indication);
         if (arrived)
@@ -95,16 +97,30 @@ static int64_t next_arrival_us(const struct indication_sender *sender)
     return oldest ? oldest->acknowledged_us + ARRIVAL_US : NEVER;
 }
 
-/* Returns the number of its entry in the history. */
-static uint64_t send_indication(const struct sender_link *link, const struct indication *indication,
-                                bool is_repeat)
+/* One that a fault drops or alters arrives like any other, so it is not sent again. But the peer is
+ * not taken to know what it said. */
+static void send_indication(const struct indication_sender *sender, struct in_flight *sent,
+                            const struct indication *indication, bool asks_for_reload,
+                            bool is_repeat)
 {
+    const struct sender_link *link = &sender->link;
+    enum interface interface = sender->changes->interface;
     struct exchange exchange = link->begin(link->user);
     indication_encode(&exchange, indication);
     exchange.is_routine = is_repeat;
     if (is_repeat)
         exchange_summarise(&exchange, ", sent again");
-    return link->send(link->user, &exchange);
+    uint64_t entry_number = link->send(link->user, &exchange);
+
+    bool is_spoiled =
+        exchange_has_fault(&exchange, FAULT_DROP) || exchange_has_fault(&exchange, FAULT_ALTER);
+    for (size_t i = 0; i < indication->count; i++)
+        if (indication->cells[i])
+            cell_indication_marks(indication->cells[i], interface)->is_spoiled = is_spoiled;
+    if (asks_for_reload) {
+        sent->reload = reload_expect(indication, interface, entry_number);
+        sent->is_restart_spoiled = is_spoiled;
+    }
 }
 
 /* Returns how many cells it named. */
@@ -128,9 +144,7 @@ static size_t send_next_set(struct indication_sender *sender, int64_t now_us)
         const struct indication *indication = &set.indications[kind];
         if (!indication->count)
             continue;
-        uint64_t entry_number = send_indication(&sender->link, indication, is_repeat);
-        if (kind == INDICATION_DATA_LOST)
-            sent->reload = reload_expect(indication, sender->changes->interface, entry_number);
+        send_indication(sender, sent, indication, kind == INDICATION_DATA_LOST, is_repeat);
         cell_count += indication->count;
     }
     return cell_count;

@@ -33,8 +33,8 @@ struct sender_link {
     void *user; /* the first argument of each function below */
     /* Starts an exchange in which the peer has asked nothing. */
     struct exchange (*begin)(void *user);
-    /* Sends the exchange's answer at once, and frees the exchange. Returns the number of its entry
-     * in the history. */
+    /* Sends the exchange's answer at once, and takes over what the exchange owns. Leaves in it
+     * the mark of any injected fault. Returns the number of its entry in the history. */
     uint64_t (*send)(void *user, struct exchange *exchange);
     /* Whether the peer's transport has acknowledged all that was sent. */
     bool (*is_acknowledged)(void *user);

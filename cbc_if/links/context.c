@@ -14,6 +14,7 @@ void peer_context_open(struct peer_context *context, const struct daemon_service
     *context = (struct peer_context){.services = services,
                                      .sctp_transport = sctp_transport,
                                      .reload_timer = {.fire = on_reload_timer, .user = context}};
+    fault_rules_init(&context->faults);
     STAILQ_INIT(&context->reloads);
     TAILQ_INIT(&context->incoming_cbcs);
     TAILQ_INIT(&context->outgoing_cbcs);
@@ -28,5 +29,6 @@ void peer_context_watch_reloads(struct peer_context *context)
 void peer_context_close(struct peer_context *context)
 {
     timer_stop(&context->reload_timer);
+    fault_rules_clear(&context->faults);
     reloads_free(&context->reloads);
 }

@@ -2,6 +2,7 @@
  * restart indications ask for. */
 #pragma once
 
+#include "cbc_if/faults/rules.h"
 #include "cbc_if/indications/reloads.h"
 #include "lib/loop.h"
 #include "lib/net/link.h"
@@ -25,6 +26,7 @@ struct peer_context {
     enum transport sctp_transport;          /* how SCTP is carried */
     struct expected_reloads reloads;        /* owned */
     struct timer reload_timer;
+    struct fault_rules faults; /* the daemon adds to them, and has them expire */
 
     struct peer_list incoming_cbcs; /* those that have connected to pwsd, newest first */
     struct peer_list outgoing_cbcs; /* those that pwsd connects to */

@@ -101,7 +101,7 @@ void incoming_up(struct incoming_cbc *cbc, const struct cbc_listener *listener, 
         .heard_us = monotonic_us()};
     struct peer *peer = &cbc->peer;
     link_peer_host(link, cbc->host);
-    peer_set_name(peer, link_peer(link), listener->own_name);
+    peer_name_format(peer->name, link_peer(link), listener->own_name);
     TAILQ_INSERT_HEAD(&peer->context->incoming_cbcs, peer, siblings);
     peer_up(peer, link, PEER_UP);
     log_about(LOG_DEBUG, (struct log_subject){.peer = peer->name}, "%s connected",

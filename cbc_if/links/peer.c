@@ -5,18 +5,8 @@
 #include "lib/net/dialer.h"
 #include "lib/net/link_backend.h"
 
-#define ONE_PACKET_OCTETS 1400 /* what is sure to fit on Ethernet, after IP and SCTP */
-
 const char *const peer_state_names[PEER_STATES] = {
     [PEER_UP] = "up", [PEER_SETTING_UP] = "setting_up", [PEER_DOWN] = "down", [PEER_IDLE] = "idle"};
-
-void peer_set_name(struct peer *peer, const char *address, const char *own_name)
-{
-    if (*own_name)
-        snprintf(peer->name, sizeof peer->name, "%.60s to %.63s", address, own_name);
-    else
-        snprintf(peer->name, sizeof peer->name, "%s", address);
-}
 
 static bool should_be_up(enum peer_state state)
 {
@@ -42,12 +32,14 @@ void peer_up(struct peer *peer, struct link *link, enum peer_state state)
     peer->link = link;
     peer->since_unix_us = unix_us();
     *link_user(link) = peer;
+    outbox_open(peer);
     peer_set_state(peer, state);
 }
 
 void peer_down(struct peer *peer, enum peer_state state)
 {
     peer_stop_indicating(peer, link_ended_in_order(peer->link));
+    outbox_close(peer);
     *link_user(peer->link) = NULL;
     peer->link = NULL;
     peer->changes_await_store = false;
@@ -89,7 +81,8 @@ struct exchange peer_begin_exchange(struct peer *peer, struct octets request)
     struct exchange exchange = {.interface = peer->interface,
                                 .request = request,
                                 .arrival_us = monotonic_us(),
-                                .arrival_unix_us = unix_us()};
+                                .arrival_unix_us = unix_us(),
+                                .injection.rules = &peer->context->faults};
     memcpy(exchange.peer, peer->name, sizeof exchange.peer);
     if (request.size) {
         peer->received++;
@@ -101,53 +94,9 @@ struct exchange peer_begin_exchange(struct peer *peer, struct octets request)
     return exchange;
 }
 
-uint64_t peer_add_to_history(struct peer *peer, const struct exchange *exchange)
-{
-    const struct daemon_services *services = peer->context->services;
-    peer->sent += exchange->answer_count;
-    for (size_t i = 0; i < exchange->answer_count; i++) {
-        struct octets pdu = exchange->answers[i];
-        bool is_indication = pdu.data[0] == 0; /* the choice of an initiating message */
-        if (is_indication && pdu.size > ONE_PACKET_OCTETS) {
-            peer->long_indication_octets = pdu.size;
-            peer->long_indication_us = exchange->arrival_us;
-        }
-    }
-    return services->add_to_history(services->user, exchange);
-}
-
-uint64_t peer_send_now(struct peer *peer, struct exchange *exchange)
-{
-    uint64_t entry_number = peer_add_to_history(peer, exchange);
-    link_send(peer->link, exchange->answers[0]);
-    exchange_free(exchange);
-    return entry_number;
-}
-
-/* These wait for the store. */
-struct waiting_answers {
-    struct link *link; /* held, as it may go down meanwhile */
-    struct exchange exchange;
-};
-
-static void send_answers(void *argument)
-{
-    struct waiting_answers *waiting = argument;
-    for (size_t i = 0; i < waiting->exchange.answer_count; i++)
-        link_send(waiting->link, waiting->exchange.answers[i]);
-    link_release(waiting->link);
-    exchange_free(&waiting->exchange);
-    free(waiting);
-}
-
 void peer_finish_exchange(struct peer *peer, struct exchange *exchange)
 {
-    const struct daemon_services *services = peer->context->services;
-    peer_add_to_history(peer, exchange);
-    /* Queries wait their turn too, so that answers keep the order of their requests. */
-    struct waiting_answers waiting = {peer->link, *exchange};
-    link_hold(waiting.link);
-    services->when_stored(services->user, send_answers, new_copy(&waiting, sizeof waiting));
+    outbox_send_when_stored(peer, exchange, NEW(struct outgoing));
 }
 
 /* ---- Indications ---- */
@@ -196,7 +145,9 @@ static void run_sender(void *user)
     else
         timer_at(&peer->sender_timer, next_us > now_us ? next_us : monotonic_us());
     peer->is_sender_woken = false;
-    if (sender_is_stuck(&peer->sender, indicating->patience_us, now_us))
+    /* The peer cannot acknowledge what a fault holds back. */
+    int64_t held_us = MAX(peer->outbox.last_due_us - peer->sender.unacknowledged_since_us, 0);
+    if (sender_is_stuck(&peer->sender, indicating->patience_us + held_us, now_us))
         link_close(peer->link, "the peer does not acknowledge what is sent to it");
     peer_context_watch_reloads(peer->context);
     indicating->sender_ran(peer);
@@ -224,13 +175,14 @@ static struct exchange begin_unasked(void *peer)
 
 static uint64_t send_unasked(void *peer, struct exchange *exchange)
 {
-    return peer_send_now(peer, exchange);
+    return outbox_send_now(peer, exchange);
 }
 
 static bool is_acknowledged(void *user)
 {
     struct peer *peer = user;
-    return link_is_acknowledged(peer->link);
+    return !peer->outbox.held_unasked && !peer->outbox.is_aborting &&
+           link_is_acknowledged(peer->link);
 }
 
 static void on_warning_indication_lost(void *user, struct warning_indication *indication)

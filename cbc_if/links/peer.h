@@ -5,6 +5,7 @@
 
 #include "cbc_if/indications/sender.h"
 #include "cbc_if/links/context.h"
+#include "cbc_if/links/outbox.h"
 #include "lib/net/watch.h"
 
 /* The most that may wait to be sent to a CBC. */
@@ -30,7 +31,7 @@ struct peer {
     struct peer_context *context; /* borrowed */
     void *owner;                  /* for the functions of `indicating` */
     enum interface interface;
-    char name[PEER_SIZE];       /* see peer_set_name() */
+    char name[PEER_SIZE];       /* see peer_name.h */
     TAILQ_ENTRY(peer) siblings; /* for a CBC, in one of the context's lists */
     /* These two are the owner's, and are NULL unless it is pwsd that connects. */
     struct dialer *dialer;
@@ -42,6 +43,7 @@ struct peer {
     const char *refusal; /* the cause with which it refuses to set the node up */
 
     struct link *link;       /* borrowed; NULL while it is down */
+    struct outbox outbox;    /* that link's */
     int64_t since_unix_us;   /* when the link last came up */
     uint64_t received, sent; /* PDUs, over all its links */
     /* Its last indication that needed more than one packet; 0 octets if none. */
@@ -55,9 +57,6 @@ struct peer {
     bool changes_await_store; /* some changes will become sendable when the store has committed */
 };
 
-/* The name is its address and port. `own_name` follows, unless it is empty, and says which of the
- * eNBs or MMEs that pwsd plays has this peer. */
-void peer_set_name(struct peer *peer, const char *address, const char *own_name);
 void peer_set_state(struct peer *peer, enum peer_state state);
 /* For the link's `up` and `down`. In between, the link's user is the peer. */
 void peer_up(struct peer *peer, struct link *link, enum peer_state state);
@@ -74,15 +73,9 @@ const char *peer_error(const struct peer *peer, char text[HEALTH_CAUSE_SIZE]);
 
 /* Starts an exchange now. `request` is empty for what pwsd sends unasked. */
 struct exchange peer_begin_exchange(struct peer *peer, struct octets request);
-/* Adds the exchange to the history, and sends its answers once what it changed is stored. Takes the
- * exchange over. */
+/* Adds the exchange to the history, and sends its answers once what it changed is stored. Takes
+ * over what the exchange owns, and leaves in it what any fault has done. */
 void peer_finish_exchange(struct peer *peer, struct exchange *exchange);
-/* The first step of that alone, for an owner that sends the answers itself: adds the exchange to
- * the history, and counts its answers as sent. Returns the number of its entry. */
-uint64_t peer_add_to_history(struct peer *peer, const struct exchange *exchange);
-/* Adds an exchange with one answer to the history, sends that at once, and frees the exchange.
- * Returns the number of its entry. */
-uint64_t peer_send_now(struct peer *peer, struct exchange *exchange);
 
 /* ---- Indications ---- */
 

@@ -5,6 +5,9 @@
 #include "proto/core/ap.h"
 #include "sched/request/request.h"
 
+/* Those that a Warning Area List can have. */
+#define LTE_AREA_KINDS (1U << AREA_ECGI | 1U << AREA_TAI | 1U << AREA_EMERGENCY)
+
 /* What a write or a kill asks for. `write_procedure` is the protocol's code for a write. */
 enum operation lte_operation(const struct ap_pdu *pdu, uint8_t write_procedure);
 

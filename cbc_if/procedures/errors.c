@@ -1,5 +1,6 @@
 #include "cbc_if/procedures/errors.h"
 
+#include "cbc_if/faults/inject.h"
 #include "cbc_if/protocols.h"
 #include "proto/core/write_request.h"
 #include "sched/findings/message.h"
@@ -25,6 +26,7 @@ void answer_start(struct ap_pdu *out, const struct decoded_pdu *in, enum ap_kind
 void answer_with_error(struct exchange *exchange, const struct decoded_pdu *in, uint32_t cause)
 {
     const struct ap_protocol *protocol = in->pdu.protocol;
+    cause = fault_cause(exchange, cause);
     struct ap_pdu out;
     ap_start(&out, protocol, AP_INITIATING, protocol->error_indication);
     ap_set(&out, AP_CAUSE)->number = cause;
@@ -139,6 +141,7 @@ struct decoded_pdu *decode_request(struct exchange *exchange)
         exchange_summarise(exchange, "%s", message->name);
         note_message(exchange, pdu);
         check_request(exchange, in);
+        fault_choose_for_pdu(exchange, pdu);
         return in;
     }
     free(in);

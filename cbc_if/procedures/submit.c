@@ -1,5 +1,6 @@
 #include "cbc_if/procedures/submit.h"
 
+#include "cbc_if/faults/inject.h"
 #include "cbc_if/protocols.h"
 #include "proto/core/write_request.h"
 #include "sched/findings/message.h"
@@ -26,8 +27,10 @@ void request_from_pdu(const struct daemon_services *services, const struct excha
 void request_submit(const struct daemon_services *services, struct exchange *exchange,
                     struct request *request)
 {
+    fault_choose_for_cells(exchange, request);
     services->submit(services->user, request);
     exchange_note_outcome(exchange, request);
+    fault_disguise_results(exchange, request);
 }
 
 void request_refuse(struct exchange *exchange, struct request *request)

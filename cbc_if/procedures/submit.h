@@ -7,7 +7,8 @@
 /* Fills in all but the cells. The request borrows from the exchange and from the PDU. */
 void request_from_pdu(const struct daemon_services *services, const struct exchange *exchange,
                       const struct ap_pdu *pdu, enum operation operation, struct request *request);
-/* Has it carried out, and notes the outcome in the exchange. */
+/* Has it carried out, as far as an injected fault allows, and notes the outcome in the exchange.
+ * The items then have the results that the answer is to give. */
 void request_submit(const struct daemon_services *services, struct exchange *exchange,
                     struct request *request);
 /* For a request that is to reach no cell. Its findings are still noted in the exchange. */

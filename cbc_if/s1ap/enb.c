@@ -14,6 +14,7 @@ struct association {
     struct s1_state state;
     struct timer setup_timer; /* to send S1 SETUP REQUEST, and then to give up on its answer */
     bool has_sent_setup;      /* on this link, and the MME has not refused it */
+    bool has_dropped_setup;   /* an injected fault kept that request from the MME */
     bool is_retrying;         /* the history has this eNB's request, which has not been accepted */
     int64_t wait_until_us;    /* when the MME's last Time To Wait ends, on the monotonic clock */
 };
@@ -76,7 +77,9 @@ static void on_setup_timer(void *user)
     struct peer *peer = &association->peer;
     if (association->has_sent_setup) {
         peer_set_refusal(peer, NULL);
-        link_close(peer->link, "no answer to S1 SETUP REQUEST");
+        link_close(peer->link, association->has_dropped_setup
+                                   ? "an injected fault dropped S1 SETUP REQUEST"
+                                   : "no answer to S1 SETUP REQUEST");
         return;
     }
     struct exchange exchange = peer_begin_exchange(peer, (struct octets){0});
@@ -85,7 +88,9 @@ static void on_setup_timer(void *user)
     exchange.is_retry = association->is_retrying;
     peer_finish_exchange(peer, &exchange);
     association->has_sent_setup = association->is_retrying = true;
-    timer_in(&association->setup_timer, SETUP_TIMEOUT_US);
+    association->has_dropped_setup = exchange_has_fault(&exchange, FAULT_DROP);
+    int64_t sent_us = MAX(exchange.arrival_us, exchange.injection.due_us);
+    timer_at(&association->setup_timer, sent_us + SETUP_TIMEOUT_US);
 }
 
 static void on_setup_failed(struct association *association)
@@ -172,7 +177,7 @@ static void association_open(struct peer_context *context, struct node *node, st
                              .state.node = node,
                              .setup_timer = {.fire = on_setup_timer, .user = association}};
     struct peer *peer = &association->peer;
-    peer_set_name(peer, peer->watch->peer, node->name);
+    peer_name_format(peer->name, peer->watch->peer, node->name);
     peer_set_state(peer, PEER_DOWN);
     peer->dialer = dialer_open(&(struct link_spec){.name = s1ap.name,
                                                    .transport = context->sctp_transport,

@@ -1,5 +1,6 @@
 #include "cbc_if/s1ap/procedures.h"
 
+#include "cbc_if/faults/inject.h"
 #include "cbc_if/lte/request.h"
 #include "cbc_if/lte/shared_cells.h"
 #include "cbc_if/procedures/errors.h"
@@ -7,6 +8,18 @@
 #include "cbc_if/s1ap/findings.h"
 #include "proto/core/s1ap.h"
 #include "sched/request/related.h"
+
+/* 10.3.4.2: a refusal is the procedure's failure message. Few procedures have one, and the others
+ * are refused with an ERROR INDICATION. */
+static void refuse(struct exchange *exchange, const struct decoded_pdu *in)
+{
+    struct ap_pdu out;
+    answer_start(&out, in, AP_FAILURE);
+    ap_set(&out, AP_CAUSE)->number = fault_cause(exchange, s1ap.causes[in->status]);
+    exchange->trouble = true;
+    if (!exchange_answer(exchange, &out))
+        answer_with_error(exchange, in, s1ap.causes[in->status]);
+}
 
 /* Each eNB gets its own copy of a write, but none can come for an eNB that no MME has accepted. So
  * the first copy of a warning also adds the cells of those eNBs, marked as unreached. */
@@ -61,7 +74,10 @@ static void write_or_kill(const struct daemon_services *services, struct exchang
     struct ap_pdu out;
     answer_start(&out, in, AP_SUCCESS);
     ap_set_list(&out, is_write ? AP_COMPLETED : AP_CANCELLED, cells.items, cells.count);
-    exchange_answer(exchange, &out);
+    if (fault_refuses_all(exchange))
+        refuse(exchange, in);
+    else
+        exchange_answer(exchange, &out);
     free(cells.items);
     request_free(&request);
 }
@@ -80,18 +96,6 @@ static void acknowledge(struct exchange *exchange, const struct decoded_pdu *in)
     }
     exchange_answer(exchange, &out);
     free(echo);
-}
-
-/* 10.3.4.2: a refusal is the procedure's failure message. Few procedures have one, and the others
- * are refused with an ERROR INDICATION. */
-static void refuse(struct exchange *exchange, const struct decoded_pdu *in)
-{
-    struct ap_pdu out;
-    answer_start(&out, in, AP_FAILURE);
-    ap_set(&out, AP_CAUSE)->number = s1ap.causes[in->status];
-    exchange->trouble = true;
-    if (!exchange_answer(exchange, &out))
-        answer_with_error(exchange, in, s1ap.causes[in->status]);
 }
 
 static bool is_for_an_enb(const struct ap_pdu *pdu)
@@ -116,6 +120,8 @@ void s1ap_handle(const struct daemon_services *services, struct exchange *exchan
         refuse(exchange, in);
     else if (procedure == S1AP_WRITE_REPLACE || procedure == S1AP_KILL)
         write_or_kill(services, exchange, in, state->node);
+    else if (fault_refuses_all(exchange))
+        refuse(exchange, in);
     else if (procedure == S1AP_RESET || procedure == S1AP_MME_CONFIGURATION_UPDATE)
         acknowledge(exchange, in);
     /* That leaves OVERLOAD START and STOP, which ask nothing of an eNB without UEs. */

@@ -21,6 +21,8 @@ static void on_sender_ran(struct peer *peer)
 {
     struct sabp_client *client = peer->owner;
     arrivals_note_soon(&client->arrivals);
+    if (outbox_holds_any(&peer->outbox)) /* the CBC has yet to hear what it may react to */
+        timer_in(&client->quiet_timer, QUIET_US);
     if (!sender_is_done(&peer->sender) || timer_pending(&client->quiet_timer))
         return;
     peer_stop_indicating(peer, true);
@@ -138,7 +140,7 @@ void sabp_client_open(struct sabp_client *client, struct peer_context *context,
     if (!config->cbc.count)
         return;
     char address[ENDPOINT_TEXT_SIZE];
-    peer_set_name(peer, endpoint_format(&config->cbc, 0, address), "");
+    peer_name_format(peer->name, endpoint_format(&config->cbc, 0, address), "");
     watch_open(&client->watch, sabp.name, peer->name);
     TAILQ_INSERT_TAIL(&context->outgoing_cbcs, peer, siblings);
     peer_set_state(peer, PEER_IDLE);

@@ -1,5 +1,6 @@
 #include "cbc_if/sabp/procedures.h"
 
+#include "cbc_if/faults/inject.h"
 #include "cbc_if/procedures/errors.h"
 #include "cbc_if/procedures/submit.h"
 #include "cbc_if/sabp/findings.h"
@@ -66,6 +67,13 @@ static bool is_first_mention(const struct request *request, size_t index, uint8_
     return is_first;
 }
 
+static uint32_t failure_cause(const struct exchange *exchange, const struct request_item *item)
+{
+    const struct fault_rule *refusal = fault_refusal(exchange);
+    return refusal && item->is_faulted ? refusal->causes[INTERFACE_SABP]
+                                       : failure_causes[item->result];
+}
+
 /* The answer is a FAILURE if any area failed, and otherwise a COMPLETE. */
 static void answer(struct exchange *exchange, const struct decoded_pdu *in,
                    const struct procedure_row *row, const struct request *request)
@@ -83,7 +91,7 @@ static void answer(struct exchange *exchange, const struct decoded_pdu *in,
             done[done_count++] = success_item(item, row->operation);
         if (!result_ok(item->result))
             failed[failed_count++] =
-                (struct ap_item){.area = item->area, .number = failure_causes[item->result]};
+                (struct ap_item){.area = item->area, .number = failure_cause(exchange, item)};
     }
     struct ap_pdu out;
     answer_start(&out, in, failed_count ? AP_FAILURE : AP_SUCCESS);
@@ -113,7 +121,7 @@ static void carry_out(const struct daemon_services *services, struct exchange *e
 static void refuse(struct exchange *exchange, const struct decoded_pdu *in)
 {
     const struct ap_value *areas = &in->pdu.value[AP_AREAS];
-    uint32_t cause = sabp.causes[in->status];
+    uint32_t cause = fault_cause(exchange, sabp.causes[in->status]);
     struct ap_pdu out;
     answer_start(&out, in, AP_FAILURE);
     for (size_t i = 0; i < areas->count; i++)

@@ -29,6 +29,8 @@ static void encode_indication(struct exchange *exchange, const struct indication
 
 static void note_arrival(struct cell *cell, int64_t now_us)
 {
+    if (cell->toward_cbcs.is_spoiled)
+        return;
     if (cell->on_air)
         cell->data_kept = true; /* the CBC now knows which warnings the cell has */
     else
@@ -43,6 +45,17 @@ const struct cbc_protocol sabp_protocol = {
     .syntax = &sabp_syntax_rules,
     .check_area_lists = sabp_check_area_lists,
     .check_write = sabp_check_write,
+    .procedures = {[PROCEDURE_WRITE] = {.exists = true, .code = SABP_WRITE_REPLACE},
+                   [PROCEDURE_KILL] = {.exists = true, .code = SABP_KILL},
+                   [PROCEDURE_LOAD_QUERY] = {.exists = true, .code = SABP_LOAD_QUERY},
+                   [PROCEDURE_STATUS_QUERY] = {.exists = true, .code = SABP_STATUS_QUERY},
+                   [PROCEDURE_RESET] = {.exists = true, .code = SABP_RESET},
+                   [PROCEDURE_RESTART] = {.exists = true, .code = SABP_RESTART},
+                   [PROCEDURE_FAILURE] = {.exists = true, .code = SABP_FAILURE}},
+    .rat = RAT_UMTS,
+    .area_kinds = 1U << AREA_SAI,
+    .unspecified_cause = SABP_UNSPECIFIED,
+    .has_cause_for_each_area = true,
     .indication_cells_max = INDICATION_CELLS_MAX,
     .can_say_data_available = true,
     .reload_clause = "TS 23.041 9.2.10",

@@ -57,7 +57,7 @@ static void send_as_own_exchange(struct peer *peer, struct warning_indication *i
     exchange_add_answer(&exchange, octets_copy(indication->pdu));
     exchange_summarise(&exchange, "%s, %s", ap_message(&sbcap, AP_INITIATING, procedure)->name,
                        remark);
-    peer_send_now(peer, &exchange);
+    outbox_send_now(peer, &exchange);
     peer_track(peer, indication);
 }
 
@@ -108,13 +108,13 @@ static void on_warning_indication_lost(struct peer *peer, struct warning_indicat
 
 /* ---- Answers ---- */
 
-/* These wait for the store. Cells may change meanwhile, and the link may go down. */
+/* These wait for the store, and perhaps for a delay. Cells may change meanwhile, and the link may
+ * go down. */
 struct waiting_answers {
+    struct outgoing outgoing; /* first, so that the outbox's pointer is to both */
     struct sbcap_pool *pool;
-    struct link *link;           /* held; its user is NULL once it is down */
     uint64_t last_change_number; /* when they began to wait */
     char cbc_address[ENDPOINT_TEXT_SIZE];
-    struct exchange exchange;
 };
 
 /* Returns whether it had to be corrected. */
@@ -128,10 +128,12 @@ static bool correct_after_wait(const struct waiting_answers *waiting,
            CORRECTION_NONE;
 }
 
-static void send_warning_indication(const struct waiting_answers *waiting, struct octets pdu)
+/* `peer` is NULL if the link has ended. */
+static void send_warning_indication(const struct waiting_answers *waiting, struct peer *peer,
+                                    struct octets pdu)
 {
-    struct warning_indication *indication = warning_indication_new(&waiting->exchange, pdu);
-    struct peer *peer = *link_user(waiting->link);
+    struct warning_indication *indication =
+        warning_indication_new(&waiting->outgoing.exchange, pdu);
     if (!peer) {
         keep_for_resending(waiting->pool,
                            known_cbcs_find(&waiting->pool->known_cbcs, waiting->cbc_address),
@@ -146,34 +148,28 @@ static void send_warning_indication(const struct waiting_answers *waiting, struc
     }
 }
 
-static void send_answers(void *argument)
+/* An indication that a fault has altered is neither corrected nor sent again. */
+static void send_answer(struct outgoing *outgoing, struct peer *peer, size_t index)
 {
-    struct waiting_answers *waiting = argument;
-    for (size_t i = 0; i < waiting->exchange.answer_count; i++) {
-        struct octets answer = waiting->exchange.answers[i];
-        if (is_warning_indication(answer))
-            send_warning_indication(waiting, answer);
-        else
-            link_send(waiting->link, answer);
-    }
-    link_release(waiting->link);
-    exchange_free(&waiting->exchange);
-    free(waiting);
+    const struct exchange *exchange = &outgoing->exchange;
+    struct octets answer = exchange->answers[index];
+    bool has_altered_indications =
+        exchange_has_fault(exchange, FAULT_ALTER) && exchange->injection.first_touched > 0;
+    if (is_warning_indication(answer) && !has_altered_indications)
+        send_warning_indication((struct waiting_answers *)outgoing, peer, answer);
+    else if (peer)
+        link_send(peer->link, answer);
 }
 
 /* As peer_finish_exchange(), but it sees to the warning indications among the answers. */
 static void finish_exchange(const struct sbcap_association *association, struct exchange *exchange)
 {
-    struct peer *peer = association->peer;
-    const struct daemon_services *services = peer->context->services;
-    peer_add_to_history(peer, exchange);
-    struct waiting_answers waiting = {.pool = association->pool,
-                                      .link = peer->link,
-                                      .last_change_number = association->pool->changes.last_number,
-                                      .exchange = *exchange};
-    memcpy(waiting.cbc_address, association->connection.cbc->address, sizeof waiting.cbc_address);
-    link_hold(waiting.link);
-    services->when_stored(services->user, send_answers, new_copy(&waiting, sizeof waiting));
+    struct waiting_answers *waiting = NEW(struct waiting_answers);
+    waiting->outgoing.send = send_answer;
+    waiting->pool = association->pool;
+    waiting->last_change_number = association->pool->changes.last_number;
+    memcpy(waiting->cbc_address, association->connection.cbc->address, sizeof waiting->cbc_address);
+    outbox_send_when_stored(association->peer, exchange, &waiting->outgoing);
 }
 
 /* A CBC that reads a long indication in pieces answers each piece with an Error Indication. */

@@ -104,7 +104,7 @@ static void dial(struct sbcap_mme *mme, struct dialed_cbc *cbc, const struct end
     struct peer *peer = &cbc->peer;
     *peer = (struct peer){
         .context = mme->listener.context, .interface = INTERFACE_SBCAP, .watch = &cbc->watch};
-    peer_set_name(peer, endpoint_format(endpoint, 0, cbc->address), mme->config->name);
+    peer_name_format(peer->name, endpoint_format(endpoint, 0, cbc->address), mme->config->name);
     watch_open(&cbc->watch, sbcap.name, peer->name);
     TAILQ_INSERT_TAIL(&peer->context->outgoing_cbcs, peer, siblings);
     peer_set_state(peer, PEER_DOWN);

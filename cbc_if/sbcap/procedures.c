@@ -1,5 +1,6 @@
 #include "cbc_if/sbcap/procedures.h"
 
+#include "cbc_if/faults/inject.h"
 #include "cbc_if/lte/request.h"
 #include "cbc_if/lte/shared_cells.h"
 #include "cbc_if/procedures/errors.h"
@@ -110,6 +111,21 @@ static void add_warning_indications(size_t cells_max, struct exchange *exchange,
     free(enbs.items);
 }
 
+/* Those that are unknown indeed, and those that a fault rule orders. The caller frees `items`. */
+static struct ap_value all_unknown_tais(const struct exchange *exchange, struct ap_value unknown)
+{
+    const struct fault_rule *refusal = fault_refusal(exchange);
+    struct area_set ordered = refusal ? refusal->unknown_tais : (struct area_set){0};
+    struct ap_value all = {.items = new_zeroed(ordered.count + unknown.count, sizeof *all.items)};
+    for (size_t i = 0; i < ordered.count; i++)
+        all.items[all.count++].area = ordered.areas[i];
+    for (size_t i = 0; i < unknown.count; i++)
+        all.items[all.count++] = unknown.items[i];
+    drop_repeated_areas(&all);
+    all.count = MIN(all.count, AP_LIST_MAX);
+    return all;
+}
+
 /* 4.3.3.3: a refusal is a response too. */
 static void respond(struct exchange *exchange, const struct decoded_pdu *in, uint32_t cause,
                     struct ap_value unknown_tais)
@@ -117,12 +133,14 @@ static void respond(struct exchange *exchange, const struct decoded_pdu *in, uin
     struct ap_pdu out;
     answer_start(&out, in, AP_SUCCESS);
     ap_set(&out, AP_CAUSE)->number = cause;
-    ap_set_list(&out, AP_UNKNOWN_TAIS, unknown_tais.items, unknown_tais.count);
+    struct ap_value tais = all_unknown_tais(exchange, unknown_tais);
+    ap_set_list(&out, AP_UNKNOWN_TAIS, tais.items, tais.count);
     exchange->trouble |= cause != SBCAP_ACCEPTED;
     if (!exchange_answer(exchange, &out))
         answer_with_error(exchange, in, cause);
     else if (cause != SBCAP_ACCEPTED)
         exchange_summarise(exchange, ": refused, %s", ap_cause_name(&sbcap, cause));
+    free(tais.items);
 }
 
 /* 4.3.3E.2: a reload is to name the eNB that restarted. */
@@ -164,6 +182,7 @@ static void carry_out(const struct daemon_services *services, struct exchange *e
     bool no_cell_had_room = request.results[RESULT_TOO_MANY] && !request.warning;
     if (no_cell_had_room)
         choice.cause = SBCAP_MEMORY_EXCEEDED;
+    choice.cause = fault_cause(exchange, choice.cause);
     respond(exchange, in, choice.cause, choice.unknown_tais);
     if (choice.cause == SBCAP_ACCEPTED && ap_has(pdu, AP_SEND_INDICATION))
         add_warning_indications(indication_cells, exchange, in, &request, &choice);
@@ -187,7 +206,8 @@ void sbcap_handle(const struct daemon_services *services, struct exchange *excha
     if (!is_for_an_mme(&in->pdu))
         handle_unexpected(exchange, in, SBCAP_WRONG_STATE);
     else if (in->status != AP_OK)
-        respond(exchange, in, sbcap.causes[in->status], (struct ap_value){0});
+        respond(exchange, in, fault_cause(exchange, sbcap.causes[in->status]),
+                (struct ap_value){0});
     else
         carry_out(services, exchange, in, indication_cells);
     free(in);

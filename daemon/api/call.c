@@ -83,7 +83,7 @@ static void wake_handler(void *user)
 static bool find_warning(struct call *call)
 {
     uint32_t id;
-    if (!call->route || !strstr(call->route->path, "{id}"))
+    if (!call->route || !strstr(call->route->path, "/warnings/{id}"))
         return true;
     call->warning = number_parse(call->path_parameter, UINT32_MAX, &id)
                         ? warning_find(&call->daemon->network, id)

@@ -21,7 +21,7 @@ struct call {
 
     /* The request. */
     const struct route *route; /* NULL if none matched; cleared before the history is written */
-    char path_parameter[NAME_SIZE]; /* what the path has where the route's has braces */
+    char path_parameter[PEER_SIZE]; /* what the path has where the route's has braces */
     json_t *body;                   /* owned; NULL if there is none */
     struct exchange exchange;       /* its peer and arrival, and what the history will say of it */
 
@@ -30,8 +30,9 @@ struct call {
     json_t *reply;
     struct MHD_Response *response;
     size_t response_octets;
-    bool is_streaming;        /* the response has no end */
-    bool refused_as_busy;     /* nothing was done, so the client may ask again */
+    bool is_streaming;    /* the response has no end */
+    bool refused_as_busy; /* nothing was done, so the client may ask again */
+    char location[48];    /* for status 201: the path of what was made, unless that is a warning */
     char allowed_methods[48]; /* for status 405: those that the path has */
 
     void *context;           /* the handler's own, to share with its jobs */

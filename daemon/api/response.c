@@ -38,15 +38,15 @@ void response_prepare(struct call *call, bool is_change)
 
 enum MHD_Result response_send(struct call *call)
 {
-    char location[48];
-    snprintf(location, sizeof location, "/api/v1/warnings/%ju",
-             (uintmax_t)call->exchange.warning_id);
+    if (!call->location[0])
+        snprintf(call->location, sizeof call->location, "/api/v1/warnings/%ju",
+                 (uintmax_t)call->exchange.warning_id);
     const char *const headers[][2] = {
         {"Cache-Control", "no-store"},
         {"X-Content-Type-Options", "nosniff"},
         {"Content-Security-Policy",
          "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"},
-        {"Location", call->status == MHD_HTTP_CREATED ? location : NULL},
+        {"Location", call->status == MHD_HTTP_CREATED ? call->location : NULL},
         {"Allow", call->status == MHD_HTTP_METHOD_NOT_ALLOWED ? call->allowed_methods : NULL},
         {"Retry-After", call->refused_as_busy ? "1" : NULL},
         {"Connection", clients_are_full(call->clients) ? "close" : NULL},

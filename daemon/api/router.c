@@ -2,19 +2,19 @@
 
 #include "daemon/api/routes.h"
 
-static bool matches(const char *pattern, const char *path, char parameter[NAME_SIZE])
+static bool matches(const char *pattern, const char *path, char parameter[PEER_SIZE])
 {
     size_t brace_at = strcspn(pattern, "{");
     if (!pattern[brace_at] || strncmp(pattern, path, brace_at) != 0)
         return strcmp(pattern, path) == 0;
-    char encoded[3 * NAME_SIZE];
+    char encoded[3 * PEER_SIZE];
     size_t size = strcspn(path + brace_at, "/");
     if (size == 0 || size >= sizeof encoded ||
         strcmp(strchr(pattern, '}') + 1, path + brace_at + size) != 0)
         return false;
     snprintf(encoded, sizeof encoded, "%.*s", (int)size, path + brace_at);
     MHD_http_unescape(encoded);
-    return snprintf(parameter, NAME_SIZE, "%s", encoded) < NAME_SIZE;
+    return snprintf(parameter, PEER_SIZE, "%s", encoded) < PEER_SIZE;
 }
 
 bool router_find(struct call *call, const char *method, const char *path)

@@ -4,6 +4,7 @@
 #include "daemon/api/handlers/cells.h"
 #include "daemon/api/handlers/delivery.h"
 #include "daemon/api/handlers/event_stream.h"
+#include "daemon/api/handlers/faults.h"
 #include "daemon/api/handlers/files.h"
 #include "daemon/api/handlers/history.h"
 #include "daemon/api/handlers/kill.h"
@@ -43,6 +44,12 @@ const struct route routes[] = {
     {"GET",    V1 "/peers",                 get_peers,           ACCESS_READ,  NO_BODY, PAGED "interface "},
     {"GET",    V1 "/history",               get_history,         ACCESS_READ,  NO_BODY, PAGED "interface warning "},
     {"GET",    V1 "/history/{number}",      get_history_entry,   ACCESS_READ,  NO_BODY, NULL},
+    {"POST",   V1 "/peers/{name}/drop",     post_peer_drop,      ACCESS_WRITE, NO_BODY, NULL},
+    {"GET",    V1 "/faults",                get_faults,          ACCESS_READ,  NO_BODY, PAGED},
+    {"POST",   V1 "/faults",                post_fault,          ACCESS_WRITE, BODY,    NULL},
+    {"DELETE", V1 "/faults",                delete_faults,       ACCESS_WRITE, NO_BODY, NULL},
+    {"GET",    V1 "/faults/{id}",           get_fault,           ACCESS_READ,  NO_BODY, NULL},
+    {"DELETE", V1 "/faults/{id}",           delete_fault,        ACCESS_WRITE, NO_BODY, NULL},
     {"GET",    V1 "/events",                get_events,          ACCESS_READ,  NO_BODY, NULL},
     {"POST",   V1 "/reset",                 post_reset,          ACCESS_WRITE, BODY,    NULL},
     {"POST",   V1 "/reload",                post_reload,         ACCESS_WRITE, NO_BODY, NULL},

@@ -1,6 +1,9 @@
 #include "lib/json/reader.h"
 
+#include <stdio.h>
+
 #include "base/parse.h"
+#include "base/words.h"
 
 json_t *field_of(struct reader r, const char *key)
 {
@@ -19,6 +22,24 @@ bool read_flag(struct reader r, const char *key, bool *flag)
     const json_t *value = field_of(r, key);
     *flag = value ? json_is_true(value) : *flag;
     return !value || json_is_boolean(value) || refuse(r.refusal, key, "must be true or false");
+}
+
+bool read_choice(struct reader r, const char *key, const char *const *choices, size_t count,
+                 int *index)
+{
+    if (!field_of(r, key))
+        return true;
+    const char *given = json_string_value(field_of(r, key));
+    char list[sizeof r.refusal->problem.text] = "";
+    for (size_t i = 0; i < count; i++) {
+        if (given && same_word(given, choices[i])) {
+            *index = (int)i;
+            return true;
+        }
+        size_t used = strlen(list);
+        snprintf(list + used, sizeof list - used, "%s\"%s\"", i ? ", " : "", choices[i]);
+    }
+    return refuse(r.refusal, key, "must be one of %s", list);
 }
 
 long as_hex(const json_t *value, uint8_t *out, size_t capacity)

@@ -21,6 +21,7 @@ struct indication_marks {
     uint64_t change_number; /* of its last change in the interface's change list, or 0 */
     /* The history entry of the last indication of that change that asked for a reload, or 0. */
     uint64_t reload_history_number;
+    bool is_spoiled; /* an injected fault dropped or altered its last indication */
 };
 
 /* The network holds a reference to it, and so does each warning that was addressed to it. */

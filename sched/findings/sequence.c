@@ -168,10 +168,30 @@ static void check_refusal(struct request *r, const struct cell *cell, enum cell_
             area_format(cell->config.id, (char[AREA_TEXT_SIZE]){0}));
 }
 
+/* The cell has carried this write out, but an injected fault gave the peer cause to send it again.
+ * The first copy has earned the findings that are due. */
+static bool is_retry_after_fault(const struct request *r, const struct cell *cell)
+{
+    for (size_t i = 0; i < r->related_count; i++) {
+        struct warning *w = r->related[i];
+        const struct message *earlier = &w->payload->message;
+        const struct cell_record *record =
+            message_same_reference(earlier, &r->message) ? warning_record(w, cell) : NULL;
+        if (!record || !record->is_faulted || record->key_released)
+            continue;
+        bool is_unstopped = record->state == RECORD_ACTIVE || record->state == RECORD_COMPLETED;
+        if (is_unstopped && message_same_content(earlier, &r->message))
+            return true;
+    }
+    return false;
+}
+
 void check_cell(struct request *r, const struct cell *cell, const struct change *change,
                 enum cell_result result)
 {
     const struct cell_record *record = &change->record;
+    if (result == RESULT_INJECTED_FAULT || is_retry_after_fault(r, cell))
+        return;
     check_refusal(r, cell, result != RESULT_DONE ? result : record->result);
     if (result_is_unreachable(result))
         return;
@@ -208,6 +228,6 @@ static void check_kill(struct request *r)
 
 void check_outcome(struct request *r)
 {
-    if (r->operation == OPERATION_KILL && !r->concerned_id)
+    if (r->operation == OPERATION_KILL && !r->concerned_id && !r->results[RESULT_INJECTED_FAULT])
         check_kill(r);
 }

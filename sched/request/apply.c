@@ -10,13 +10,18 @@
 #include "sched/request/write.h"
 #include "sched/warning_list.h"
 
-static struct warning *new_warning(const struct request *r)
+static void note_origin(struct warning *w, const struct request *r)
 {
-    struct warning *w = warning_new(r->network, &r->message);
     w->interface = r->interface;
     w->arrival_us = r->arrival_us;
     w->arrival_unix_us = r->arrival_unix_us;
     snprintf(w->peer, sizeof w->peer, "%s", r->peer);
+}
+
+static struct warning *new_warning(const struct request *r)
+{
+    struct warning *w = warning_new(r->network, &r->message);
+    note_origin(w, r);
     if (!r->dry_run)
         w->records = grow(NULL, &w->capacity, r->count, sizeof *w->records);
     return w;
@@ -35,12 +40,16 @@ void request_begin(struct request *r)
     r->joined = r->warning;
     if (!r->joined)
         r->warning = new_warning(r);
+    else if (!r->warning->id && r->warning->records[0].result == RESULT_INJECTED_FAULT)
+        note_origin(r->warning, r); /* it starts with the retry, perhaps through another MME */
 }
 
 static enum cell_result apply(struct request *r, struct request_item *item)
 {
     if (r->operation == OPERATION_WRITE)
         return write_apply(r, item);
+    if (item->is_withheld)
+        return RESULT_INJECTED_FAULT;
     if (r->operation != OPERATION_LOAD)
         return kill_apply(r, item);
     const struct cell *cell = item->cell;

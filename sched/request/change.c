@@ -39,12 +39,15 @@ enum cell_result change_decide(const struct request *r, struct request_item *ite
                                          .has_primary = m->has_primary,
                                          .has_text = m->has_text,
                                          .is_etws = message_is_etws(m),
+                                         .is_faulted = item->is_faulted,
                                          .paged = m->has_primary || cell->ops->pages_for_text},
                               .replaced = r->previous ? cell_find_warning(cell, r->previous) : 0};
     if (item->stop_only)
         return RESULT_DONE;
     if (item->unreached)
         return RESULT_ENB_NOT_SET_UP;
+    if (item->is_withheld)
+        return RESULT_INJECTED_FAULT;
     if (!cell->on_air)
         return RESULT_CELL_DOWN;
     enum cell_result result = cell->ops->decide_change(r, item, change);

@@ -22,9 +22,11 @@ struct request_item {
     uint32_t next;     /* the index of the next item in the same node, or NO_ITEM */
     uint32_t same_as;  /* the index of an earlier item for this cell, or NO_ITEM */
 
-    /* The caller may set these two. */
-    bool unreached; /* S1AP: in the area, but no MME could send its eNB a copy */
-    bool stop_only; /* REST replace: a cell that the new version leaves out */
+    /* The caller may set these four. */
+    bool unreached;   /* S1AP: in the area, but no MME could send its eNB a copy */
+    bool stop_only;   /* REST replace: a cell that the new version leaves out */
+    bool is_faulted;  /* an injected fault keeps the true answer from the peer, or delays it */
+    bool is_withheld; /* that fault also keeps the request from the cell */
 
     /* What it came to. */
     bool old_stopped;   /* SABP replace: the old message is gone, whatever the result */

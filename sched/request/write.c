@@ -45,6 +45,7 @@ static struct cell_record *update_record(const struct request *r, struct cell *c
     record->lost_text = decided->lost_text;
     record->is_etws = decided->is_etws;
     record->paged = decided->paged;
+    record->is_faulted = decided->is_faulted;
     record->key_released = false;
     record->sent = record->latest_broadcast_count = record->merged_broadcasts = 0;
     return record;
@@ -61,6 +62,8 @@ static void start(const struct request *r, struct cell *cell, struct cell_record
 /* Whether an earlier request's record says more than a refusal of this copy would. */
 static bool outlasts_refusal(const struct cell_record *known, enum cell_result result)
 {
+    if (result == RESULT_INJECTED_FAULT)
+        return true;
     if (known->state == RECORD_FORGOTTEN) /* it goes on awaiting its reload */
         return result_is_unreachable(result);
     return known->state != RECORD_REFUSED;
@@ -114,7 +117,9 @@ enum cell_result write_apply(struct request *r, struct request_item *item)
         return result;
 
     struct cell_record *known = r->joined ? warning_record(r->warning, cell) : NULL;
-    if (known && known->awaits_reload && cell->on_air && !item->unreached) {
+    if (known)
+        known->is_faulted = item->is_faulted;
+    if (known && known->awaits_reload && cell->on_air && !item->unreached && !item->is_withheld) {
         r->is_reload |= r->warning->id != 0;
         record_await_reload(r->warning, known, false);
     }

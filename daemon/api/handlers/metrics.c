@@ -22,6 +22,18 @@ static void write_peer_metrics(FILE *out, const struct peer_context *context)
                 (uintmax_t)context->link_failures[interface]);
 }
 
+static void write_fault_metrics(FILE *out, const struct fault_rules *faults)
+{
+    declare(out, "faults_active", "Fault rules in force, by which pwsd misbehaves on order.");
+    fprintf(out, "pwsd_faults_active %zu\n", faults->count);
+    declare(out, "faults_injected_total", "Requests and indications that a fault rule touched.");
+    for (enum interface interface = 0; interface < PEER_INTERFACES; interface++)
+        for (enum fault_action action = 0; action < FAULT_ACTIONS; action++)
+            fprintf(out, "pwsd_faults_injected_total{interface=\"%s\",action=\"%s\"} %ju\n",
+                    interface_names[interface], fault_action_names[action],
+                    (uintmax_t)faults->hit_counts[interface][action]);
+}
+
 static void write_metrics(struct call *call)
 {
     const struct daemon *d = call->daemon;
@@ -63,6 +75,7 @@ static void write_metrics(struct call *call)
     for (size_t rat = 0; rat < RATS; rat++)
         fprintf(out, "pwsd_cells_up{rat=\"%s\"} %zu\n", rat_names[rat], d->cells_up[rat]);
     write_peer_metrics(out, &d->cbc.context);
+    write_fault_metrics(out, &d->cbc.context.faults);
     declare(out, "requests_total",
             "PDUs received, and REST changes, by whether anything was refused.");
     for (enum interface interface = 0; interface < INTERFACES; interface++)

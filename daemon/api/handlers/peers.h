@@ -4,3 +4,4 @@
 #include "daemon/api/call.h"
 
 void get_peers(struct call *call);
+void post_peer_drop(struct call *call);
