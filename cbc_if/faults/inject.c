@@ -185,21 +185,29 @@ static const char *carry_out(struct exchange *x, const struct fault_rule *rule)
     }
 }
 
+/* What the action was done to. */
+static const char *object_of(const struct fault_rule *rule)
+{
+    if (rule->action == FAULT_ABORT)
+        return "the link";
+    if (rule->action == FAULT_REFUSE)
+        return rule->is_partial ? "some areas" : "it";
+    if (rule->only_indication)
+        return "the indication";
+    return rule->acts ? "the answer" : "it";
+}
+
 static void mark(struct exchange *x, const struct fault_rule *rule)
 {
     static const char *const done[FAULT_ACTIONS] = {[FAULT_DROP] = "dropped",
                                                     [FAULT_DELAY] = "delayed",
                                                     [FAULT_REFUSE] = "refused",
                                                     [FAULT_ALTER] = "altered",
-                                                    [FAULT_ABORT] = "aborted the link"};
+                                                    [FAULT_ABORT] = "aborted"};
     x->fault_id = rule->id;
     x->fault_action = rule->action;
     x->is_retry = x->is_routine = false;
-    exchange_summarise(x, "; fault %u %s", rule->id, done[rule->action]);
-    if (rule->only_indication)
-        exchange_summarise(x, " the indication");
-    else if (rule->action != FAULT_ABORT)
-        exchange_summarise(x, rule->acts && rule->action != FAULT_REFUSE ? " the answer" : " it");
+    exchange_summarise(x, "; fault %u %s %s", rule->id, done[rule->action], object_of(rule));
     if (rule->action == FAULT_DELAY)
         exchange_summarise(x, " by %u ms", rule->delay_ms);
     log_about_rule(x, rule, done[rule->action]);

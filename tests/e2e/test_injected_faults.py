@@ -250,7 +250,8 @@ def test_an_mme_of_the_pool_refuses_and_the_other_takes_the_warning(make_lab):
     write = aper.sbcap_write(4353, 0x3000, "Go", indicate=True)
     with server.socket, server.accept() as east, lab.sbcap() as main:
         assert dissect(lab, "sbcap", east.ask(write), "sbc-ap.Cause", "sbc-ap.iE_ID",
-                       "sbc-ap.iECriticality", "sbc-ap.typeOfError") == ["7", "16,300", "0,2", "1,0"]
+                       "sbc-ap.iECriticality", "sbc-ap.typeOfError") == [
+            "7", "16,300", "0,2", "1,0"]
         assert lab.active() == []
         assert main.ask(write).ies[1] == b"\0"
         assert sorted(peer["listener"] for peer in lab.peers()) == ["sbcap", "sbcap east"]
