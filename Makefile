@@ -42,6 +42,7 @@ FUZZERS = $(call names,$(wildcard tests/fuzz/fuzz_*.c))
 # Likewise, what the tests share.
 TEST_ARCHIVE = $(BUILD)/obj/libtests.a
 VIRTUAL_LOOP = monotonic_us unix_us usleep timer_in timer_pending timer_stop loop_drain
+VIRTUAL_LINKS = monotonic_us timer_at timer_in timer_pending timer_stop transport_backend
 
 .PHONY: all help demo test test-unit test-e2e test-release test-system conformance format lint
 .PHONY: test-programs structure tidy fuzz stories faults bench install uninstall deb clean
@@ -192,6 +193,8 @@ $(foreach source,$(UNIT_SOURCES),$(eval \
 	$(BUILD)/$(call names,$(source)): $(call objects,$(source)) $(TEST_ARCHIVE) $(ARCHIVE)))
 $(BUILD)/test_crashes: LIBS += $(VIRTUAL_LOOP:%=-Wl,--wrap=%)
 $(BUILD)/test_crashes: $(call objects,$(filter-out $(UNIT_SOURCES),$(wildcard tests/unit/daemon/store/*.c)))
+$(BUILD)/test_fault_timing: LIBS += $(VIRTUAL_LINKS:%=-Wl,--wrap=%)
+$(BUILD)/test_fault_timing: $(call objects,tests/unit/cbc_if/faults/virtual_peer.c)
 $(UNIT_TESTS:%=$(BUILD)/%):
 	$(LINK) -lcmocka
 $(BUILD)/fuzz_%: $(call objects,tests/fuzz/fuzz_%.c tests/fuzz/support.c tests/fuzz/story_checks.c) $(TEST_ARCHIVE) $(ARCHIVE)

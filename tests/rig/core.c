@@ -23,7 +23,7 @@ static uint8_t procedure_of(const struct asking *asking)
     return asking->stop ? S1AP_KILL : S1AP_WRITE_REPLACE;
 }
 
-static struct octets encode(struct rig *rig, const struct asking *asking)
+struct octets rig_encode(struct rig *rig, const struct asking *asking)
 {
     struct ap_item areas[NAMED_CELLS_MAX];
     size_t count = 0;
@@ -61,8 +61,9 @@ void rig_handle(struct rig *rig, struct exchange *x, struct s1_state *s1)
 
 struct outcome rig_ask(struct rig *rig, struct asking asking)
 {
-    struct exchange x = {
-        .interface = asking.interface, .request = encode(rig, &asking), .arrival_us = rig->now_us};
+    struct exchange x = {.interface = asking.interface,
+                         .request = rig_encode(rig, &asking),
+                         .arrival_us = rig->now_us};
     struct node *enb = asking.enb ? network_node(&rig->network, asking.enb) : NULL;
     rig_handle(rig, &x, &(struct s1_state){enb, .set_up = true});
     REQUIRE(x.answer_count > 0);

@@ -133,6 +133,8 @@ struct asking {
     bool stop;
 };
 struct outcome rig_ask(struct rig *rig, struct asking asking);
+/* Its PDU alone. The caller frees the data. */
+struct octets rig_encode(struct rig *rig, const struct asking *asking);
 /* Takes the next indication that is owed for the eNB, as its PDU has it. False if none is. */
 bool rig_indicate(struct rig *rig, enum interface interface, const char *enb,
                   struct indication *indication);
