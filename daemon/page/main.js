@@ -30,12 +30,22 @@ function choose(choice) {
   refresh();
 }
 
+/** @param {number} count how many rules the status says there are */
+async function showFaults(count) {
+  /** @type {any[]} */
+  const rules = count ? (await call("GET", "faults")).faults : [];
+  fill(byId("fault-rules"), rules.map((rule) => element("li", "", `Fault ${rule.id}: ${rule.summary}. ` +
+    `Matched ${rule.matched}${rule.times ? ` of ${rule.times}` : ""}, expires ${rule.expires.slice(11, 19)} UTC.`)));
+  byId("faults").hidden = !rules.length;
+}
+
 /** @returns {Promise<string>} what needs attention */
 async function showStatus() {
   const s = await call("GET", "status");
   byId("status").textContent = `${number(s.cells_up)} of ${number(s.cells_total)} cells up · ` +
     `${number(s.nodes_up)} of ${number(s.nodes_total)} nodes · ${s.warnings_active} on the air · ` +
     `SCTP: ${s.sctp} · store: ${s.store}`;
+  await showFaults(s.faults_active);
   return s.store_error ? `Warnings go out but are not stored: ${s.store_error}` : "";
 }
 
@@ -61,6 +71,7 @@ async function showRequests() {
   const requests = (await call("GET", "history?limit=20")).requests;
   fill(byId("requests"), requests.map((r) => element("li", "",
     element("span", "note", `${r.time.slice(11, 19)} UTC ${r.interface} `),
+    r.fault ? element("span", "fault", `fault ${r.fault.id}: ${r.fault.action}`) : "",
     element("span", r.trouble ? "trouble" : "", r.summary),
     ...contentOf(r.request),
     ...findingElements("p", r.findings))));

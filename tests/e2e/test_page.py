@@ -233,3 +233,17 @@ def test_language_look_alikes_and_shapes(lab, browser):
         cbc.ask(requests.sbcap_write(4372, 1, aper.pages("Flood"), concurrent=True,
                                      coordinates=requests.CIRCLE))
     browser.sees("requests", "[en] FloodCircle of 5 km around 35.68,139.77")
+
+
+def test_fault_rules_and_what_they_touched_are_shown(make_lab, browser):
+    lab = make_lab().start_daemon()
+    browser.open(lab)
+    lab.http("POST", "faults", {"action": "refuse", "procedure": "load_query", "times": 2})
+    with lab.sabp() as cbc:
+        cbc.ask(aper.vector("load_query"))
+    browser.sees("faults", "Fault 1: refuse load_query on sabp. Matched 1 of 2")
+    browser.sees("requests", "fault 1: refuse")
+    assert browser["faults"].is_displayed() and browser.count("#requests .fault") == 1
+    browser.picture("faults")
+    lab.http("DELETE", "faults")
+    programs.until(lambda: not browser["faults"].is_displayed())
