@@ -108,6 +108,21 @@ def saved_variously(text):
     return [text.encode(), text.encode("utf-16"), text.replace(",", ";").encode() + b"\xe9\r\n"]
 
 
+def fault_rules():
+    ies = [{"op": "add", "id": 999, "criticality": "notify", "value": "00ff"},
+           {"op": "replace", "id": 11, "value": "01"}, {"op": "omit", "id": 5}]
+    diagnostics = {"ies": [{"id": 16, "criticality": "reject", "error": "missing"}]}
+    rules = [{"action": "drop", "act": True, "procedure": "write", "message_id": 4353},
+             {"action": "abort", "peer": "127.0.0.1:4 to east", "listener": "sbcap east"},
+             {"action": "delay", "delay_ms": 5, "part": "indication", "expires_s": 1},
+             {"action": "refuse", "cause": "semantic error", "diagnostics": diagnostics},
+             {"action": "refuse", "cause": 6, "areas": ["001-01-1-2"], "interface": "sabp"},
+             {"action": "refuse", "areas": ["001-01-1", "001-01-0x19B02", "0xA1"]},
+             {"action": "refuse", "unknown_tais": ["001-01-2"], "act": True},
+             {"action": "alter", "ies": ies}, {"action": "alter", "ies": ies[:1]}]
+    return [json.dumps({**rule, "times": 0}).encode() for rule in rules]
+
+
 def corpora():
     keys = (ROOT / "lib/config/keys.c").read_text()
     tables = re.findall(r'"(\w+)", SECTION(.*?)\)\},\n    \{', keys, re.S)
@@ -141,6 +156,7 @@ def corpora():
                       for saved in saved_variously(text)],
         "config": saved_variously(example) + every_key,
         "body": [json.dumps(body).encode() for body in bodies],
+        "fault_rule": fault_rules(),
         "scheduler": [story(seed) for seed in range(30)],
         "orders": [orders(seed) for seed in range(30)],
     }
