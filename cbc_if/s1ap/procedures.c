@@ -21,6 +21,15 @@ static void refuse(struct exchange *exchange, const struct decoded_pdu *in)
         answer_with_error(exchange, in, s1ap.causes[in->status]);
 }
 
+/* With `out`, unless an injected fault refuses the request. */
+static void answer(struct exchange *exchange, const struct decoded_pdu *in, struct ap_pdu *out)
+{
+    if (fault_refuses_all(exchange))
+        refuse(exchange, in);
+    else
+        exchange_answer(exchange, out);
+}
+
 /* Each eNB gets its own copy of a write, but none can come for an eNB that no MME has accepted. So
  * the first copy of a warning also adds the cells of those eNBs, marked as unreached. */
 static void add_unreached_cells(struct request *request, struct ap_pdu *pdu)
@@ -74,10 +83,7 @@ static void write_or_kill(const struct daemon_services *services, struct exchang
     struct ap_pdu out;
     answer_start(&out, in, AP_SUCCESS);
     ap_set_list(&out, is_write ? AP_COMPLETED : AP_CANCELLED, cells.items, cells.count);
-    if (fault_refuses_all(exchange))
-        refuse(exchange, in);
-    else
-        exchange_answer(exchange, &out);
+    answer(exchange, in, &out);
     free(cells.items);
     request_free(&request);
 }
@@ -94,7 +100,7 @@ static void acknowledge(struct exchange *exchange, const struct decoded_pdu *in)
         s1ap_acknowledge_connections(echo, connections.size);
         ap_set(&out, AP_RESET_CONNECTIONS)->octets = (struct octets){echo, connections.size};
     }
-    exchange_answer(exchange, &out);
+    answer(exchange, in, &out);
     free(echo);
 }
 
@@ -120,8 +126,6 @@ void s1ap_handle(const struct daemon_services *services, struct exchange *exchan
         refuse(exchange, in);
     else if (procedure == S1AP_WRITE_REPLACE || procedure == S1AP_KILL)
         write_or_kill(services, exchange, in, state->node);
-    else if (fault_refuses_all(exchange))
-        refuse(exchange, in);
     else if (procedure == S1AP_RESET || procedure == S1AP_MME_CONFIGURATION_UPDATE)
         acknowledge(exchange, in);
     /* That leaves OVERLOAD START and STOP, which ask nothing of an eNB without UEs. */

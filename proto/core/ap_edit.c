@@ -1,7 +1,7 @@
 #include "proto/core/ap_edit.h"
 
-#define HEADER_OCTETS 3 /* the kind, the procedure code and its criticality */
-#define IE_HEADER_OCTETS 5
+#define HEADER_OCTETS 3              /* the kind, the procedure code and its criticality */
+#define IE_HEADER_OCTETS ((size_t)5) /* the id, the criticality and the length */
 #define IES_MAX COUNT(((struct ap_message *)NULL)->rules)
 
 struct container {

@@ -8,7 +8,7 @@
 
 #define TIMERS_MAX 32
 #define STEP_MS 10
-#define MOMENT_MS 50
+#define MOMENT_MS INT64_C(50)
 
 struct virtual_peer peer;
 static enum interface interface;
