@@ -169,12 +169,22 @@ static bool is_partial(const struct fault_rule *rule, struct given_cause cause)
 
 /* ---- What the API shows ---- */
 
+/* Names and numbers come out as pwsd has understood them, however they were typed. */
 static json_t *fields_with_defaults(struct reader r, const struct fault_rule *rule)
 {
     json_t *fields = json_object();
     for (const char *const *key = keys; *key; key++)
         if (field_of(r, *key))
             SET(fields, *key, json_deep_copy(field_of(r, *key)));
+    if (field_of(r, "interface"))
+        SET(fields, "interface", json_string(interface_names[__builtin_ctz(rule->interfaces)]));
+    if (field_of(r, "procedure"))
+        SET(fields, "procedure",
+            json_string(fault_procedure_names[__builtin_ctz(rule->procedures)]));
+    if (rule->has_message_id)
+        SET_NUMBER(fields, "message_id", rule->message_id);
+    if (rule->delay_ms)
+        SET_NUMBER(fields, "delay_ms", rule->delay_ms);
     SET(fields, "action", json_string(fault_action_names[rule->action]));
     SET_NUMBER(fields, "times", rule->times);
     SET_NUMBER(fields, "expires_s", rule->expires_s);

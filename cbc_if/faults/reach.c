@@ -125,10 +125,14 @@ static bool could_have_address(const struct trial *t, const struct section_of_pe
     bool is_numeric = !address.host[0] || address_parse_host(&(union address){0}, address.host);
     if (section->listens && is_numeric && !needs_dialed_peer(t))
         return true;
-    char text[ENDPOINT_TEXT_SIZE];
-    for (size_t i = 0; i < section->dialed_count; i++)
-        if (peer_name_matches(endpoint_format(&section->dialed[i], 0, text), &address))
+    /* The name, and not the endpoint, as a name has room for only the start of a long host. */
+    char text[ENDPOINT_TEXT_SIZE], name[PEER_SIZE];
+    const char *own_name = t->protocol->peers_are_mmes ? "any eNB" : section->own_name;
+    for (size_t i = 0; i < section->dialed_count; i++) {
+        peer_name_format(name, endpoint_format(&section->dialed[i], 0, text), own_name);
+        if (peer_name_matches(name, &address))
             return true;
+    }
     return false;
 }
 

@@ -69,7 +69,7 @@ def cell_reports(lab, id):
 
 def test_rules_are_listed_counted_logged_and_removed(make_lab):
     lab = make_lab(UMTS, QUIET).start()
-    reply = lab.http("POST", "faults", {"action": "drop", "procedure": "load_query", "times": 2})
+    reply = lab.http("POST", "faults", {"action": "Drop", "procedure": "load query", "times": "2"})
     rule = reply.body
     assert (reply.status, reply.headers["Location"]) == (201, "/api/v1/faults/1")
     assert {**rule, "expires": ""} == {
