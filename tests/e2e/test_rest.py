@@ -245,6 +245,28 @@ def test_the_openapi_document_has_every_finding(lab):
         r"^\| `(\w+)` \| (?:error|warning|note) ", manual, re.M)
 
 
+def test_the_openapi_document_is_true_of_faults(lab):
+    document = lab.get("openapi.json")
+
+    def call(method, path, body=None, **parameters):
+        reply = lab.http(method, path.format(**parameters), body)
+        responses = document["paths"]["/api/v1/" + path][method.lower()]["responses"]
+        schema = responses[str(reply.status)]["content"]["application/json"]["schema"]
+        jsonschema.validate(reply.body, {**document, **schema})
+        assert_all_documented(reply.body, [schema], document)
+
+    call("POST", "faults", {"action": "alter", "times": 0, "listener": "sabp", "ies": [
+        {"op": "add", "id": 99, "criticality": "notify", "value": "00"}]})
+    call("POST", "faults", {"action": "refuse", "cause": 1, "areas": ["001-01-1-1"],
+                            "diagnostics": {"ies": [{"id": 1, "error": "missing"}]}})
+    with lab.sabp() as cbc:
+        cbc.ask(aper.vector("load_query"))
+        call("POST", "peers/{name}/drop", name=lab.peers()[0]["name"])
+    for method, path in (("GET", "faults"), ("GET", "faults/{id}"), ("GET", "history"),
+                         ("DELETE", "faults/{id}"), ("DELETE", "faults")):
+        call(method, path, id=1)
+
+
 def test_the_openapi_document_is_true(lab):
     document = lab.get("openapi.json")
     operations = {(method.upper(), path): operation for path, methods in document["paths"].items()
@@ -260,6 +282,8 @@ def test_the_openapi_document_is_true(lab):
             named = [p.get("name") or p["$ref"].split("/")[-1]
                      for p in operation.get("parameters", []) if p.get("in", "query") == "query"]
             assert named == routes[method, path]
+            if "faults" in path or path.endswith("drop"):
+                continue  # the test above has these
             if path.endswith("events"):
                 continue  # it never ends; test_events reads it
             sent = ([None] if "requestBody" not in operation else
