@@ -93,7 +93,7 @@ json_t *describe_cell_record(const struct cell_record *record)
 
 const char *cell_state_name(const struct cell *cell)
 {
-    if (cell->locked)
+    if (cell_is_locked(cell))
         return "locked";
     return cell->on_air ? "up" : "down";
 }
@@ -126,6 +126,13 @@ json_t *describe_cell(const struct cell *cell)
                      cell_load(cell), "warnings", warnings);
 }
 
+const char *node_state_name(const struct node *node)
+{
+    if (node->locked)
+        return "locked";
+    return node->session ? "up" : "down";
+}
+
 json_t *describe_node(const struct node *node)
 {
     const struct session *session = node->session;
@@ -137,7 +144,7 @@ json_t *describe_node(const struct node *node)
         cells_up += node->cells[i]->on_air;
     }
     json_t *json = json_pack("{ss ss ss si si sf}", "name", node->name, "rat", rat_names[node->rat],
-                             "state", session ? "up" : "down", "cells_total", (int)node->cell_count,
+                             "state", node_state_name(node), "cells_total", (int)node->cell_count,
                              "cells_up", cells_up, "load", load);
     if (node->rat == RAT_LTE)
         SET(json, "enb", describe_area(cell_enb(&node->cells[0]->config)));

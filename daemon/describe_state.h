@@ -17,5 +17,6 @@ json_t *describe_warning(const struct warning *warning);
 json_t *describe_cell_record(const struct cell_record *record);
 json_t *describe_cell(const struct cell *cell);
 json_t *describe_node(const struct node *node);
-/* "up", "locked" or "down". */
+/* These two give "up", "locked" or "down". */
 const char *cell_state_name(const struct cell *cell);
+const char *node_state_name(const struct node *node);

@@ -4,6 +4,7 @@
 #include "iub/connection.h"
 #include "iub/plans.h"
 #include "sched/cell/on_air.h"
+#include "sched/cell/warnings.h"
 #include "sched/request/apply.h"
 
 static void prefetch(const void *from, size_t size)
@@ -47,19 +48,51 @@ void iub_submit(struct iub *iub, struct request *request)
     request_end(request);
 }
 
+/* Takes cells off the air or puts them back, as the locks now say. A change of one lock moves them
+ * all the same way, so the host hears of them together. */
+static void follow_locks(struct iub *iub, struct node *node, bool forgets)
+{
+    struct session *s = node->session;
+    if (!s)
+        return;
+    struct cell *changed[NODE_CELLS_MAX];
+    size_t count = 0;
+    frame_t open = plans_commit(s);
+    for (size_t i = 0; i < node->cell_count; i++) {
+        struct cell *cell = node->cells[i];
+        if (cell->on_air == (cell->running && !cell_is_locked(cell)))
+            continue;
+        if (cell->on_air)
+            cell_suspend(cell);
+        else
+            cell_resume(cell, MAX(open, cell->air.frame), forgets);
+        changed[count++] = cell;
+    }
+    plans_send(s, open);
+    if (count)
+        iub->host.cells_changed(iub->host.user, changed, count);
+}
+
 void iub_lock(struct iub *iub, struct cell *cell, bool locked)
 {
-    struct session *s = cell->node->session;
     cell->locked = locked;
-    if (!s || cell->on_air == (cell->running && !locked))
-        return;
-    frame_t open = plans_commit(s);
-    if (locked)
-        cell_suspend(cell);
-    else
-        cell_resume(cell, MAX(open, cell->air.frame));
-    plans_send(s, open);
-    iub->host.cells_changed(iub->host.user, &cell, 1);
+    follow_locks(iub, cell->node, iub->network->forgets);
+}
+
+void iub_lock_node(struct iub *iub, struct node *node, bool locked)
+{
+    node->locked = locked;
+    follow_locks(iub, node, iub->network->forgets);
+}
+
+void iub_restart_node(struct iub *iub, struct node *node, bool loses_data)
+{
+    iub_lock_node(iub, node, true);
+    /* Also in the cells that have a lock of their own, and so will not come back now. */
+    for (size_t i = 0; loses_data && i < node->cell_count; i++)
+        cell_forget(node->cells[i]);
+    node->locked = false;
+    follow_locks(iub, node, false);
 }
 
 struct reconfiguration {

@@ -59,8 +59,8 @@ static size_t take_cell_states(struct session *s, const Iub__Up *up, frame_t ope
         take_population(s, cell, up->cells[i]);
         take_ues(cell, up->cells[i]);
         cell->running = true;
-        if (!cell->on_air && !cell->locked) {
-            cell_resume(cell, open);
+        if (!cell->on_air && !cell_is_locked(cell)) {
+            cell_resume(cell, open, s->iub->network->forgets);
             started[count++] = cell;
         }
     }

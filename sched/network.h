@@ -14,6 +14,7 @@ struct node {
     int64_t epoch_us;  /* the daemon's time at the node's frame 0 */
     frame_t confirmed; /* it has said what became of every frame before this */
     frame_t reported;  /* and what its phones made of them; never beyond `confirmed` */
+    bool locked;       /* by the operator, apart from the locks of its cells */
     bool reconfigured; /* the last network_configure() changed its cells */
 
     struct session *session; /* iub/ owns it; NULL while the node is down */
@@ -72,6 +73,12 @@ const struct index_row *network_area(const struct network *network, area_t area,
 const struct cell *network_misnamed_cell(const struct network *network, area_t identity);
 /* Makes the indexes anew, after network->cells has changed. */
 void network_index(struct network *network);
+
+/* By its own lock, or by its node's. */
+static inline bool cell_is_locked(const struct cell *cell)
+{
+    return cell->locked || cell->node->locked;
+}
 
 /* When one of the node's frames starts, on the daemon's clock. */
 static inline int64_t node_time_us(const struct node *node, frame_t frame)

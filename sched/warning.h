@@ -19,7 +19,7 @@ enum record_state {
     RECORD_REPLACED,
     RECORD_REMOVED, /* the cell left the configuration */
     RECORD_REFUSED,
-    RECORD_FORGOTTEN, /* the cell restarted without it, as after_restart asks */
+    RECORD_FORGOTTEN, /* the cell restarted without it */
     RECORD_STATES
 };
 extern const char *const record_state_names[RECORD_STATES];

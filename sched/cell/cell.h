@@ -35,7 +35,7 @@ struct cell {
     uint32_t drx_cycle_frames; /* the longest in the cell */
     unsigned references;
     bool running;       /* its node says so */
-    bool locked;        /* by the operator */
+    bool locked;        /* by the operator; see also cell_is_locked() */
     bool data_kept;     /* it still has every warning that a CBC believes it has */
     bool on_air;        /* running and not locked, as far as the scheduler has been told */
     int64_t started_us; /* when it last came on the air */

@@ -32,10 +32,10 @@ void cell_disconnect(struct cell *cell)
     }
 }
 
-void cell_resume(struct cell *cell, frame_t frame)
+void cell_resume(struct cell *cell, frame_t frame, bool forgets)
 {
     struct scheduler scheduler = cell_scheduler(cell);
-    if (cell->node->network->forgets)
+    if (forgets)
         cell_forget(cell);
     cell->on_air = cell->replan = true;
     cell->started_us = node_time_us(cell->node, frame);

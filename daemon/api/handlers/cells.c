@@ -10,15 +10,14 @@ struct filter {
     const char *search, *node, *rat, *state;
 };
 
-static bool read_filter(struct call *call, struct filter *filter, bool can_be_locked)
+static bool read_filter(struct call *call, struct filter *filter)
 {
     static const char *const states[] = {"up", "down", "locked"};
-    size_t state_count = can_be_locked ? COUNT(states) : COUNT(states) - 1;
     *filter =
         (struct filter){.search = query_text(call, "search"), .node = query_text(call, "node")};
     call->context = filter;
     return query_choice(call, "rat", rat_names, RATS, &filter->rat) &&
-           query_choice(call, "state", states, state_count, &filter->state);
+           query_choice(call, "state", states, COUNT(states), &filter->state);
 }
 
 static bool passes(const struct filter *filter, const char *name, const char *node, enum rat rat,
@@ -50,7 +49,7 @@ static enum visit visit_cell(struct call *call, size_t index, json_t **row)
 void get_cells(struct call *call)
 {
     struct filter filter;
-    if (read_filter(call, &filter, true))
+    if (read_filter(call, &filter))
         listing_run(call, "cells", LISTING_DEFAULT_ROWS, visit_cell);
 }
 
@@ -91,7 +90,7 @@ static enum visit visit_node(struct call *call, size_t index, json_t **row)
     if (index >= network->node_count)
         return VISIT_END;
     const struct node *node = network->nodes[index];
-    if (!passes(call->context, node->name, node->name, node->rat, node->session ? "up" : "down"))
+    if (!passes(call->context, node->name, node->name, node->rat, node_state_name(node)))
         return VISIT_SKIP;
     if (row)
         *row = describe_node(node);
@@ -101,6 +100,6 @@ static enum visit visit_node(struct call *call, size_t index, json_t **row)
 void get_nodes(struct call *call)
 {
     struct filter filter;
-    if (read_filter(call, &filter, false))
+    if (read_filter(call, &filter))
         listing_run(call, "nodes", LISTING_DEFAULT_ROWS, visit_node);
 }
