@@ -3,7 +3,7 @@ import shutil
 import subprocess
 import sys
 
-from lab import aper, programs, tshark
+from lab import aper, observe, programs, tshark
 
 HSPA = """[profile default]
 sccpch = pch+fach, pch+fach+ctch
@@ -105,6 +105,37 @@ def test_the_daemons_capture_has_the_core_side_and_the_same_air(make_lab):
         reported = tshark.values(one, air)
         sent = iter(tshark.values(lab.folder / f"air/{cell}.pcapng", air))
         assert len(reported) > 30 and [frame for frame in reported if frame not in sent] == []
+
+
+def test_a_capture_from_a_history_number_on(make_lab):
+    def capture(query):
+        path = lab.folder / "since.pcapng"
+        path.write_bytes(lab.get(f"capture?{query}"))
+        tshark.assert_clean(path)
+        return path
+
+    def newest():
+        return max(entry["number"] for entry in lab.get("history")["requests"])
+
+    lab = make_lab(settings=tshark.AMPLE_LEAD).start()
+    with lab.sabp() as cbc, lab.sbcap() as mme:
+        cbc.ask(aper.sabp_write(50, 1, [(1, 1)], "Before", primary=False, count=1))
+        programs.until(lambda: not lab.active() and observe.is_silent(lab, "u1"))
+        after = newest()
+        cbc.ask(aper.sabp_kill(51, 1, [(1, 1)]))  # which concerns no warning
+        cbc.ask(aper.sabp_write(52, 1, [(1, 1)], "After", primary=False, period=1))
+        lab.http("POST", "nodes/pws-enb/lock")
+        mme.pdu(6)
+        programs.until(lambda: broadcasts(lab, 2) >= 2)
+    fields = ("sabp.procedureCode", "sbc-ap.procedureCode", "mac-lte.sfn", "fp.channel-type")
+    assert tshark.fields(capture(f"after={after}"), "frame", *fields) == [
+        [sabp, "", "", ""] for sabp in "1100"] + [["", "6", "", ""]]
+    for query, texts in [(f"after={after}&cell=u1", {"After"}), ("cell=u1", {"Before", "After"}),
+                         (f"after={newest() + 9}&cell=u1", set())]:
+        on_air = tshark.values(capture(query), "gsm_cbs.message_content", "bmc")
+        assert {text.split("\\r")[0] for text in on_air} == texts
+    assert lab.http("GET", "capture?cell=none").status == 404
+    assert lab.http("GET", "capture?after=-1").status == 400
 
 
 def test_a_cells_name_cannot_lead_out_of_the_folder(make_lab):

@@ -30,18 +30,24 @@ static void choose_cell(struct call *call)
     }
 }
 
+/* Returns whether the query names a cell, even one that does not exist. */
+static bool choose_cell_of_query(struct call *call)
+{
+    struct air_view *view = call->context;
+    const char *name = query_text(call, "cell");
+    const struct cell *cell = name ? call_find_cell(call, name) : NULL;
+    if (cell)
+        view->excerpts[view->cell_count++] = air_excerpt_of(cell);
+    return name;
+}
+
 static void choose_warning(struct call *call)
 {
     struct air_view *view = call->context;
     const struct warning *w = call->warning;
-    const char *name = query_text(call, "cell");
     cover_warning(view, w);
-    if (name) {
-        const struct cell *cell = call_find_cell(call, name);
-        if (cell)
-            view->excerpts[view->cell_count++] = air_excerpt_of(cell);
+    if (choose_cell_of_query(call))
         return;
-    }
     size_t by_rat[RATS] = {0};
     for (size_t i = 0; i < w->count; i++) {
         const struct cell *cell = w->records[i].cell;
@@ -50,6 +56,19 @@ static void choose_warning(struct call *call)
         if (by_rat[cell->config.rat]++ < AIR_VIEW_CELLS_MAX / COUNT(by_rat))
             view->excerpts[view->cell_count++] = air_excerpt_of(cell);
     }
+}
+
+/* An entry is numbered when it is complete, so the first is not always the earliest. */
+static void choose_history(struct call *call)
+{
+    struct air_view *view = call->context;
+    const struct history *history = &call->daemon->history;
+    view->is_of_history = true;
+    view->from_us = view->until_us;
+    for (uint64_t n = MAX(history->first_number, view->after_number + UINT64_C(1));
+         n < history->next_number; n++)
+        view->from_us = MIN(view->from_us, history_get(history, n)->exchange.arrival_us);
+    choose_cell_of_query(call);
 }
 
 static void fill_some(struct call *call)
@@ -91,6 +110,7 @@ static struct air_view *make_view(struct call *call, enum costly_work work,
     view->length_s = default_seconds;
     bool is_chosen = query_number(call, "seconds", SECONDS_MAX, &view->length_s) &&
                      query_number(call, "warning", UINT32_MAX, &view->warning_id) &&
+                     query_number(call, "after", UINT32_MAX, &view->after_number) &&
                      call_run(call, choose);
     if (is_chosen && call_acquire_permit(call, work) && fill_all(call))
         return view;
@@ -107,6 +127,11 @@ struct air_view *air_view_of_cell(struct call *call, enum costly_work work,
 struct air_view *air_view_of_warning(struct call *call, enum costly_work work)
 {
     return make_view(call, work, 0, choose_warning);
+}
+
+struct air_view *air_view_of_history(struct call *call, enum costly_work work)
+{
+    return make_view(call, work, 0, choose_history);
 }
 
 void air_view_play(const struct air_view *view, const struct air_excerpt *excerpt,

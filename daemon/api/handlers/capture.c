@@ -22,10 +22,13 @@ struct capture_writer {
     int64_t unix_offset_us;
 };
 
-static bool belongs_in(const struct air_view *view, const struct exchange *x)
+static bool belongs_in(const struct air_view *view, const struct history_entry *entry)
 {
+    const struct exchange *x = &entry->exchange;
     if (x->interface == INTERFACE_REST)
         return false;
+    if (view->is_of_history)
+        return entry->number > view->after_number;
     if (view->warning_id)
         return x->warning_id == view->warning_id;
     return x->arrival_us >= view->from_us;
@@ -37,7 +40,7 @@ static void choose_requests(struct call *call)
     const struct history *history = &call->daemon->history;
     for (uint64_t n = history->first_number; n < history->next_number; n++) {
         struct history_entry *entry = history_get(history, n);
-        if (belongs_in(requests->view, &entry->exchange))
+        if (belongs_in(requests->view, entry))
             requests->entries[requests->count++] = history_entry_ref(entry);
     }
 }
@@ -111,4 +114,9 @@ void get_cell_capture(struct call *call)
 void get_warning_capture(struct call *call)
 {
     send_capture(call, air_view_of_warning(call, WORK_CAPTURE));
+}
+
+void get_history_capture(struct call *call)
+{
+    send_capture(call, air_view_of_history(call, WORK_CAPTURE));
 }

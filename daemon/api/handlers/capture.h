@@ -5,3 +5,4 @@
 
 void get_cell_capture(struct call *call);
 void get_warning_capture(struct call *call);
+void get_history_capture(struct call *call);
