@@ -75,7 +75,7 @@ struct sim_node {
     struct unsent_report *reports;
     size_t report_count, report_capacity;
     uint32_t report_generation; /* starts at 1, and goes up whenever `reports` is emptied */
-    uint64_t last_text_digest;  /* of the last text whose content was reported on this link */
+    uint64_t last_text_digest;  /* of the last warning whose content was reported on this link */
 };
 
 struct sim_cell {

@@ -24,12 +24,16 @@ static ProtobufCBinaryData copy_of(struct octets octets)
 static void describe_text(struct sim_node *node, Iub__Report *report,
                           const struct received_text *text)
 {
-    uint64_t both_digests = text->digest ^ text->coordinates_digest;
+    /* The daemon keeps what was heard with each warning, so another that has the same text needs it
+     * too. */
+    const uint64_t parts[] = {text->digest, text->coordinates_digest, report->message_id,
+                              report->serial};
+    uint64_t digest = hash_octets(HASH_START, parts, sizeof parts);
     report->digest = text->digest;
     report->coordinates_digest = text->coordinates_digest;
-    if (node->last_text_digest == both_digests)
+    if (node->last_text_digest == digest)
         return;
-    node->last_text_digest = both_digests;
+    node->last_text_digest = digest;
     report->dcs = text->dcs;
     report->content = copy_of(text->content);
     report->coordinates = copy_of(text->coordinates);
