@@ -46,7 +46,8 @@ uint32_t warning_add_record(struct warning *warning, struct cell *cell, int64_t 
                                                             .state = RECORD_REFUSED,
                                                             .arrival_us = arrival_us,
                                                             .population = cell->population};
-    warning->records_added = true;
+    warning->records_added = warning->stored_report_outdated = true;
+    warning->unstored_reports++;
     warning_touch(warning);
     uint32_t index = (uint32_t)warning->count++;
     if (warning->by_cell && 2 * warning->count > warning->by_cell_size)
@@ -77,6 +78,19 @@ void record_set_state(struct warning *warning, struct cell_record *record, enum 
         warning->ended_by = RECORD_COMPLETED;
     record->state = (uint8_t)state;
     warning_touch(warning);
+}
+
+void record_note_report_stored(struct warning *warning, struct cell_record *record)
+{
+    warning->unstored_reports -= !record->report_stored;
+    record->report_stored = true;
+}
+
+void record_note_report_changed(struct warning *warning, struct cell_record *record)
+{
+    warning->unstored_reports += record->report_stored;
+    warning->stored_report_outdated |= record->report_stored;
+    record->report_stored = false;
 }
 
 enum record_state warning_state(const struct warning *warning)

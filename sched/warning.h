@@ -63,6 +63,8 @@ struct cell_record {
     bool paged;                 /* phones were woken for it, if only by an earlier primary */
     bool key_released;          /* it was killed or replaced after it had ended here */
     bool awaits_reload;         /* its CBC or MME has yet to send it again to the restarted cell */
+    bool reports_lost;          /* the daemon restarted before its report was stored */
+    bool report_stored;         /* the store has its times and tallies, with a settled verdict */
     /* An injected fault touched the last write of it here. So the peer may rightly send that again,
      * or take it that the cell never had the warning. */
     bool is_faulted;
@@ -95,7 +97,7 @@ struct warning {
     uint64_t fingerprint;     /* a digest of its REST request, to know that again; or 0 */
     uint64_t key_digest;      /* a digest of that request's Idempotency-Key alone, or 0 */
     struct findings findings; /* of all its requests */
-    bool restored;            /* it comes from the store, so phones' earlier reports are gone */
+    bool restored;            /* it comes from the store */
     bool superseded;          /* a REST replace has taken over its id */
 
     struct cell_record *records; /* owned; one for each cell that it was addressed to */
@@ -112,15 +114,23 @@ struct warning {
     bool records_added;    /* it has gained cells */
     bool progressed;       /* anything about it has changed */
     bool announced_active; /* whether it was active when the daemon last announced it */
+
+    /* For the store. */
+    size_t unstored_reports;     /* how many records lack `report_stored` */
+    bool stored_report_outdated; /* a record has been added, or has lost `report_stored` */
+    size_t report_sections_seen; /* how far its search for settled reports has come */
 };
 
 /* Returns the new record's index. It starts as RECORD_REFUSED. */
 uint32_t warning_add_record(struct warning *warning, struct cell *cell, int64_t arrival_us);
 /* NULL if the warning was not addressed to the cell. Valid until a record is added. */
 struct cell_record *warning_record(struct warning *warning, const struct cell *cell);
-/* These two also keep the warning's counts. */
+/* These four also keep the warning's counts. */
 void record_await_reload(struct warning *warning, struct cell_record *record, bool awaits);
 void record_set_state(struct warning *warning, struct cell_record *record, enum record_state state);
+void record_note_report_stored(struct warning *warning, struct cell_record *record);
+/* Its times, phones or tallies have changed, or its verdict may be pending again. */
+void record_note_report_changed(struct warning *warning, struct cell_record *record);
 /* Notes that it has changed, for the daemon to store and announce. */
 void warning_touch(struct warning *warning);
 /* Active while any cell has it, and then the way in which it ended. */

@@ -97,16 +97,19 @@ static void disconnect(struct database *d)
     d->db = NULL;
 }
 
+#define HAS_TABLE(name) "SELECT count(*) FROM sqlite_schema WHERE name = '" name "'"
+
 /* NULL if nothing has been committed yet, or the file is not a store. */
 static const struct format *format_of(struct statements *run)
 {
     int64_t number = query_number(run, "PRAGMA user_version");
     if (number == 1)
         return &format_1;
+    if (number == 2 && query_number(run, HAS_TABLE("reports")))
+        return &format_2;
     if (number == 2)
-        return query_number(run, "SELECT count(*) FROM sqlite_schema WHERE name = 'last_commit'")
-                   ? &format_2
-                   : &format_2_draft;
+        return query_number(run, HAS_TABLE("last_commit")) ? &format_2_without_reports
+                                                           : &format_2_draft;
     note_result(run, query_number(run, "SELECT count(*) FROM sqlite_schema") ? SQLITE_NOTADB
                                                                              : SQLITE_OK);
     return NULL;
@@ -127,6 +130,33 @@ static void load_warnings(struct statements *run, const char *sql, struct snapsh
     }
 }
 
+static void load_sections(struct statements *run, const char *sql, struct stored_report *report)
+{
+    struct row row = prepare(run, sql, true);
+    row_number(&row, (int64_t)report->warning_id);
+    for (row.writing = false; step(run, &row);) {
+        struct report_section section = {0};
+        section_row(&row, report->warning_id, &section);
+        section.evidence = octets_copy(section.evidence);
+        stored_report_add_section(report, section);
+    }
+}
+
+/* They are checked as they are restored. One that is broken is only lost. */
+static void load_reports(struct statements *run, const struct format *format,
+                         struct snapshot *snapshot)
+{
+    for (struct row row = prepare(run, format->reports, false); step(run, &row);) {
+        struct stored_report *report = snapshot_add_report(snapshot);
+        report_row(&row, report);
+        report->settled = octets_copy(report->settled);
+        report->content = octets_copy(report->content);
+        report->coordinates = octets_copy(report->coordinates);
+        report->curve = octets_copy(report->curve);
+        load_sections(run, format->sections, report);
+    }
+}
+
 static void load_history(struct statements *run, const char *sql, struct snapshot *snapshot)
 {
     for (struct row row = prepare(run, sql, false); step(run, &row);) {
@@ -135,8 +165,8 @@ static void load_history(struct statements *run, const char *sql, struct snapsho
         struct octets packed = {0};
         history_row(&row, &number, &x, &packed);
         /* A broken entry is skipped: it is no reason to set the file and its warnings aside. */
-        bool valid = x.interface < INTERFACES && stored_time_is_valid(x.arrival_us) &&
-                     stored_time_is_valid(x.arrival_unix_us);
+        bool valid = x.interface < INTERFACES && x.fault_action < FAULT_ACTIONS &&
+                     stored_time_is_valid(x.arrival_us) && stored_time_is_valid(x.arrival_unix_us);
         struct history_entry *entry = valid ? history_entry_unpack(&x, packed) : NULL;
         findings_free(&x.findings);
         if (entry) {
@@ -175,6 +205,8 @@ static const struct format *load(struct statements *run, struct snapshot *snapsh
                  stored_time_is_valid(snapshot->commit.unix_us);
     note_result(run, valid ? SQLITE_OK : SQLITE_CORRUPT);
     load_warnings(run, format->warnings, snapshot);
+    if (format->reports)
+        load_reports(run, format, snapshot);
     load_history(run, format->history, snapshot);
     load_cells(run, format, &snapshot->cells);
     return format;
@@ -227,6 +259,27 @@ static void write_warning(struct statements *run, struct stored_warning w)
     step(run, &row);
 }
 
+static void write_report(struct statements *run, struct stored_report report)
+{
+    struct row row = prepare(run, "REPLACE INTO reports VALUES (?,?,?,?,?,?)", true);
+    report_row(&row, &report);
+    step(run, &row);
+    for (size_t i = 0; i < report.section_count; i++) {
+        struct report_section section = report.sections[i];
+        row = prepare(run, "REPLACE INTO report_sections VALUES (?,?,?)", true);
+        section_row(&row, report.warning_id, &section);
+        step(run, &row);
+    }
+}
+
+static void delete_warning(struct statements *run, uint64_t id)
+{
+    execute_with(run, "DELETE FROM warnings WHERE id = ?", id);
+    execute_with(run, "DELETE FROM progress WHERE id = ?", id);
+    execute_with(run, "DELETE FROM reports WHERE id = ?", id);
+    execute_with(run, "DELETE FROM report_sections WHERE id = ?", id);
+}
+
 static void write_entry(struct statements *run, const struct history_entry *entry,
                         int64_t clock_offset_us)
 {
@@ -234,7 +287,8 @@ static void write_entry(struct statements *run, const struct history_entry *entr
     struct exchange x = entry->exchange;
     struct octets packed = entry->packed_pdus;
     x.arrival_us += clock_offset_us;
-    struct row row = prepare(run, "REPLACE INTO history VALUES (?,?,?,?,?,?,?,?,?,?,?,?)", true);
+    struct row row =
+        prepare(run, "REPLACE INTO history VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?)", true);
     history_row(&row, &number, &x, &packed);
     step(run, &row);
 }
@@ -271,13 +325,13 @@ bool database_write(struct database *d, const struct snapshot *snapshot, struct 
     execute(&run, "BEGIN IMMEDIATE");
     if (snapshot->is_whole)
         execute(&run, recreate_tables);
-    for (size_t i = 0; i < snapshot->deleted_count; i++) {
-        execute_with(&run, "DELETE FROM warnings WHERE id = ?", snapshot->deleted_ids[i]);
-        execute_with(&run, "DELETE FROM progress WHERE id = ?", snapshot->deleted_ids[i]);
-    }
+    for (size_t i = 0; i < snapshot->deleted_count; i++)
+        delete_warning(&run, snapshot->deleted_ids[i]);
     execute_with(&run, "DELETE FROM history WHERE number < ?", snapshot->first_entry_number);
     for (size_t i = 0; i < snapshot->warning_count; i++)
         write_warning(&run, snapshot->warnings[i]);
+    for (size_t i = 0; i < snapshot->report_count; i++)
+        write_report(&run, snapshot->reports[i]);
     for (size_t i = 0; i < snapshot->entry_count; i++)
         write_entry(&run, snapshot->entries[i], snapshot->clock_offset_us);
     write_cells(&run, &snapshot->cells);

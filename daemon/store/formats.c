@@ -2,11 +2,12 @@
 
 /* Times without "unix" are on the store's own clock, which no step of the wall clock moves.
  * daemon/store/stored_warning.h describes the blobs that have something for each of a warning's
- * cells. */
+ * cells, and daemon/store/stored_report.h those of its delivery report. */
 const char recreate_tables[] =
     "DROP TABLE IF EXISTS counters; DROP TABLE IF EXISTS value_tags;"
     "DROP TABLE IF EXISTS last_commit; DROP TABLE IF EXISTS warnings;"
     "DROP TABLE IF EXISTS progress; DROP TABLE IF EXISTS history; DROP TABLE IF EXISTS cells;"
+    "DROP TABLE IF EXISTS reports; DROP TABLE IF EXISTS report_sections;"
 
     "CREATE TABLE last_commit (id INTEGER PRIMARY KEY CHECK (id = 1), number INTEGER NOT NULL,"
     " time_us INTEGER NOT NULL, unix_us INTEGER NOT NULL, last_warning_id INTEGER NOT NULL,"
@@ -24,11 +25,17 @@ const char recreate_tables[] =
     "CREATE TABLE progress (id INTEGER PRIMARY KEY, ended_us INTEGER, findings TEXT NOT NULL,"
     " ended_by INTEGER NOT NULL, cells BLOB NOT NULL, own_requests BLOB NOT NULL) STRICT;"
 
+    "CREATE TABLE reports (id INTEGER PRIMARY KEY, settled BLOB NOT NULL, dcs INTEGER NOT NULL,"
+    " content BLOB NOT NULL, coordinates BLOB NOT NULL, curve BLOB NOT NULL) STRICT;"
+
+    "CREATE TABLE report_sections (id INTEGER NOT NULL, first_record INTEGER NOT NULL,"
+    " evidence BLOB NOT NULL, PRIMARY KEY (id, first_record)) STRICT;"
+
     "CREATE TABLE history (number INTEGER PRIMARY KEY, arrival_us INTEGER NOT NULL,"
     " arrival_unix_us INTEGER NOT NULL, interface INTEGER NOT NULL, peer TEXT NOT NULL,"
     " trouble INTEGER NOT NULL, message_id INTEGER, serial INTEGER NOT NULL,"
     " warning_id INTEGER NOT NULL, findings TEXT NOT NULL, summary TEXT NOT NULL,"
-    " pdus BLOB NOT NULL) STRICT;"
+    " pdus BLOB NOT NULL, fault_id INTEGER NOT NULL, fault_action INTEGER NOT NULL) STRICT;"
 
     "CREATE TABLE cells (identity INTEGER PRIMARY KEY, name_digest INTEGER NOT NULL,"
     " data_kept INTEGER NOT NULL, untold INTEGER NOT NULL, sib5_digest INTEGER NOT NULL,"
@@ -36,12 +43,25 @@ const char recreate_tables[] =
 
     "PRAGMA user_version = 2";
 
+#define LAST_COMMIT                                                                                \
+    "SELECT number, time_us, unix_us, last_warning_id, last_sequence FROM last_commit"
+#define WARNINGS                                                                                   \
+    "SELECT w.*, p.* FROM warnings w LEFT JOIN progress p ON w.id = p.id ORDER BY sequence"
+#define NO_FAULT "0, 0"
+
 const struct format format_2 = {
-    .last_commit =
-        "SELECT number, time_us, unix_us, last_warning_id, last_sequence FROM last_commit",
-    .warnings = "SELECT w.*, p.* FROM warnings w LEFT JOIN progress p ON w.id = p.id"
-                " ORDER BY sequence",
+    .last_commit = LAST_COMMIT,
+    .warnings = WARNINGS,
+    .reports = "SELECT * FROM reports",
+    .sections = "SELECT * FROM report_sections WHERE id = ?",
     .history = "SELECT * FROM history ORDER BY number",
+    .cells = "SELECT * FROM cells",
+};
+
+const struct format format_2_without_reports = {
+    .last_commit = LAST_COMMIT,
+    .warnings = WARNINGS,
+    .history = "SELECT *, " NO_FAULT " FROM history ORDER BY number",
     .cells = "SELECT * FROM cells",
 };
 
@@ -61,7 +81,7 @@ const struct format format_2 = {
 
 #define UNTYPED_HISTORY(findings)                                                                  \
     "SELECT number, arrival_unix_us, arrival_unix_us, interface, peer, trouble, message_id,"       \
-    " serial, warning_id, " findings ", summary, pdus FROM history ORDER BY number"
+    " serial, warning_id, " findings ", summary, pdus, " NO_FAULT " FROM history ORDER BY number"
 
 /* Format 1 has one bit for each of these findings, in place of a JSON list of objects. */
 #define FINDINGS_FROM_BITS                                                                         \

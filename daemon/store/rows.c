@@ -136,6 +136,23 @@ void progress_row(struct row *row, struct stored_warning *w)
     w->own_requests = row_octets(row, w->own_requests);
 }
 
+void report_row(struct row *row, struct stored_report *report)
+{
+    NUMBER(row, report->warning_id);
+    report->settled = row_octets(row, report->settled);
+    NUMBER(row, report->dcs);
+    report->content = row_octets(row, report->content);
+    report->coordinates = row_octets(row, report->coordinates);
+    report->curve = row_octets(row, report->curve);
+}
+
+void section_row(struct row *row, uint64_t warning_id, struct report_section *section)
+{
+    row_number(row, (int64_t)warning_id);
+    NUMBER(row, section->first_record);
+    section->evidence = row_octets(row, section->evidence);
+}
+
 void history_row(struct row *row, uint64_t *number, struct exchange *x, struct octets *packed_pdus)
 {
     NUMBER(row, *number);
@@ -150,6 +167,8 @@ void history_row(struct row *row, uint64_t *number, struct exchange *x, struct o
     row_findings(row, &x->findings);
     row_text(row, x->summary, sizeof x->summary);
     *packed_pdus = row_octets(row, *packed_pdus);
+    NUMBER(row, x->fault_id);
+    NUMBER(row, x->fault_action);
 }
 
 void cell_row(struct row *row, struct stored_cell *cell)

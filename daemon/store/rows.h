@@ -20,6 +20,8 @@ struct octets row_octets(struct row *row, struct octets value);
 void commit_row(struct row *row, struct commit *commit);
 void warning_row(struct row *row, struct stored_warning *warning);
 void progress_row(struct row *row, struct stored_warning *warning);
+void report_row(struct row *row, struct stored_report *report);
+void section_row(struct row *row, uint64_t warning_id, struct report_section *section);
 void history_row(struct row *row, uint64_t *number, struct exchange *exchange,
                  struct octets *packed_pdus);
 void cell_row(struct row *row, struct stored_cell *cell);

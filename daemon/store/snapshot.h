@@ -6,6 +6,7 @@
 
 #include "daemon/history.h"
 #include "daemon/store/cell_states.h"
+#include "daemon/store/stored_report.h"
 #include "daemon/store/stored_warning.h"
 
 /* The transaction that writes a snapshot. */
@@ -27,6 +28,8 @@ struct snapshot {
     size_t warning_count, warning_capacity;
     uint64_t *deleted_ids; /* of warnings that are to leave the store */
     size_t deleted_count, deleted_capacity;
+    struct stored_report *reports;
+    size_t report_count, report_capacity;
 
     struct history_entry **entries; /* referenced */
     size_t entry_count, entry_capacity;
@@ -37,6 +40,8 @@ struct snapshot {
 
 /* Returns a zeroed warning to fill in. It is valid until the next is added. */
 struct stored_warning *snapshot_add_warning(struct snapshot *snapshot);
+/* Likewise. */
+struct stored_report *snapshot_add_report(struct snapshot *snapshot);
 /* Takes over the reference. */
 void snapshot_add_entry(struct snapshot *snapshot, struct history_entry *entry);
 void snapshot_add_deletion(struct snapshot *snapshot, uint64_t warning_id);

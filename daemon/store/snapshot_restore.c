@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 
+#include "daemon/store/evidence.h"
 #include "lib/log.h"
 #include "sched/cell/admission.h"
 #include "sched/cell/warnings.h"
@@ -64,6 +65,7 @@ static void add_record(struct warning *warning, const char *name, struct progres
     record->is_etws = progress.flags & PROGRESS_IS_ETWS || message_is_etws(m);
     record->key_released = progress.flags & PROGRESS_KEY_RELEASED;
     record->sent = progress.broadcasts;
+    record->reports_lost = true; /* until the store turns out to have them */
     cell_unref(cell);
 }
 
@@ -120,12 +122,28 @@ static void restore_warning(const struct stored_warning *stored, struct network 
     w->announced_active = w->active;
 }
 
+static void restore_report(const struct stored_report *report, struct network *network)
+{
+    struct warning *w = warning_find(network, report->warning_id);
+    if (!w)
+        return;
+    for (size_t i = 0; i < report->section_count; i++)
+        evidence_restore_section(w, report, report->sections[i]);
+    w->stored_report_outdated = w->unstored_reports > 0;
+    w->reception = NEW(struct reception);
+    if (!w->unstored_reports)
+        evidence_restore_curve(w->reception, report->curve);
+    reception_keep_text(w->reception, report->dcs, report->content, report->coordinates);
+}
+
 void snapshot_restore(const struct snapshot *loaded, struct network *network,
                       struct history *history)
 {
     network->last_warning_id = loaded->commit.last_warning_id;
     for (size_t i = 0; i < loaded->warning_count; i++)
         restore_warning(&loaded->warnings[i], network, loaded->clock_offset_us);
+    for (size_t i = 0; i < loaded->report_count; i++)
+        restore_report(&loaded->reports[i], network);
     for (size_t i = 0; i < loaded->entry_count; i++) {
         loaded->entries[i]->exchange.arrival_us -= loaded->clock_offset_us;
         history_add(history, history_entry_ref(loaded->entries[i]));

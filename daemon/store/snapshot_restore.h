@@ -1,4 +1,4 @@
-/* Gives a daemon that is starting the warnings and the history of a loaded snapshot. */
+/* Gives a daemon that is starting the warnings, reports and history of a loaded snapshot. */
 #pragma once
 
 #include "daemon/store/snapshot.h"

@@ -3,10 +3,13 @@
 #include <unistd.h>
 
 #include "daemon/store/recovery.h"
+#include "daemon/store/reports_take.h"
 #include "daemon/store/snapshot_take.h"
 #include "lib/log.h"
 
 #define PERIODIC_COMMIT_US SECOND_US /* counts and history are written this often */
+/* Between the commits of a large report, so that they take a small share of the loop. */
+#define REPORTS_PAUSE_US (40 * MS_US)
 #define HANG_US (3 * SECOND_US)
 /* If more deletions and amendments than this wait for a hung disk, everything is written anew. */
 #define BACKLOG_MAX 1024
@@ -74,6 +77,8 @@ static void gather(struct store *s, struct snapshot *next)
                                    .unix_us = unix_us(),
                                    .last_sequence = s->last_sequence};
     snapshot_take_warnings(next, s->network);
+    s->has_reports_left =
+        snapshot_take_reports(next, s->network, s->report_sections_max, monotonic_us());
     s->last_sequence = next->commit.last_sequence;
     cell_states_take(&next->cells, &s->taken_cells, s->network);
     next->first_entry_number = s->history->first_number;
@@ -133,6 +138,8 @@ static void on_committed(void *user)
     settle_up_to(s, s->last_change_being_written);
     if (s->last_change > s->last_change_being_written || commits_are_behind(&s->status))
         start_commit(s);
+    else if (s->has_reports_left)
+        timer_in(&s->periodic_timer, REPORTS_PAUSE_US);
 }
 
 /* A disk that hangs must not leave a CBC without its answers. */
@@ -153,6 +160,7 @@ bool store_open(struct store *s, const char *folder, struct network *network,
 {
     *s = (struct store){.network = network,
                         .history = history,
+                        .report_sections_max = REPORT_SECTIONS_IN_A_COMMIT,
                         .writer = {.write = write_snapshot, .done = on_committed, .user = s},
                         .periodic_timer = {.fire = commit_periodically, .user = s},
                         .hang_timer = {.fire = on_hang, .user = s}};
@@ -213,6 +221,13 @@ void store_when_stored(struct store *s, void (*done)(void *argument), void *argu
         start_commit(s);
 }
 
+void store_note_report_shown(struct store *s, const struct warning *w)
+{
+    bool disk_may_lack_some = w->unstored_reports || w->progressed || s->is_writing;
+    if (disk_may_lack_some && !s->failing)
+        store_note_change(s);
+}
+
 /* False if there is no store, or the next snapshot is whole and so needs no word of the change. */
 static bool backlog_has_room(struct store *s)
 {
@@ -237,6 +252,8 @@ void store_drain(struct store *s)
 {
     if (!s->enabled)
         return;
+    /* By the last commit the nodes have been let go, which makes what was pending look missed. */
+    s->report_sections_max = s->is_closing ? 0 : SIZE_MAX / SECTION_RECORDS;
     store_note_change(s);
     start_commit(s);
     for (int64_t until_us = monotonic_us() + 2 * HANG_US;

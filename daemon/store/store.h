@@ -1,5 +1,6 @@
-/* Keeps the warnings and the history on disk. A thread writes one snapshot at a time, so requests
- * that arrive during a commit share the next one, and no commit delays a frame. */
+/* Keeps the warnings, their delivery reports and the history on disk. A thread writes one snapshot
+ * at a time, so requests that arrive during a commit share the next one, and no commit delays a
+ * frame. */
 #pragma once
 
 #include <sys/queue.h>
@@ -25,6 +26,8 @@ struct store {
     struct taken_cells taken_cells;
     uint64_t last_sequence;     /* the highest that a warning has been given */
     uint64_t next_entry_number; /* the first history entry that has not been taken */
+    size_t report_sections_max; /* how many the next snapshot may look at */
+    bool has_reports_left;      /* the last had no room for all, so the next follows soon */
     struct snapshot next;       /* what has been gathered for the next commit */
 
     struct writer_thread writer;
@@ -58,10 +61,13 @@ bool store_open(struct store *store, const char *folder, struct network *network
 void store_note_change(struct store *store);
 /* Calls `done` once every change so far is on disk or cannot be. Callers are served in order. */
 void store_when_stored(struct store *store, void (*done)(void *argument), void *argument);
+/* The warning's delivery report is about to be shown. If the disk may lack some of it, that counts
+ * as a change. One commit takes only so much of a large report. */
+void store_note_report_shown(struct store *store, const struct warning *warning);
 void store_delete_warning(struct store *store, uint64_t warning_id);
 /* For a history entry that has been amended. */
 void store_rewrite_entry(struct store *store, struct history_entry *entry);
-/* After the loop has ended: waits for what is pending. */
+/* After the loop has ended: waits for what is pending, and for all reports that have settled. */
 void store_drain(struct store *store);
 /* Once nothing more can be acknowledged: makes a last commit, and marks the stop as clean. */
 void store_close(struct store *store);

@@ -9,6 +9,7 @@ void cell_count_page(struct cell *cell, int slot, frame_t frame)
     if (record->first_page_us)
         return;
     record->first_page_us = node_time_us(cell->node, frame + cell->ops->page_delay_frames);
+    record_note_report_changed(scheduled->warning, record);
     if (cell->ops->first_page_counted)
         cell->ops->first_page_counted(cell, scheduled);
 }
@@ -37,8 +38,10 @@ void cell_count_broadcast(struct cell *cell, int slot, uint32_t sent, frame_t fi
     record->latest_broadcasts[record->latest_broadcast_count++] =
         (struct broadcast_frames){(uint32_t)first, (uint32_t)last};
     record->sent = sent;
-    if (!record->first_text_us)
+    if (!record->first_text_us) {
         record->first_text_us = node_time_us(cell->node, last + 1);
+        record_note_report_changed(scheduled->warning, record);
+    }
     scheduled->warning->network->broadcasts++;
     warning_touch(scheduled->warning);
 }
@@ -73,8 +76,10 @@ bool cell_uncount_broadcasts(struct cell *cell, struct scheduled_warning *schedu
         return false;
     record->latest_broadcast_count = kept;
     record->sent = scheduled->sent -= lost;
-    if (!scheduled->sent)
+    if (!scheduled->sent) {
         record->first_text_us = 0;
+        record_note_report_changed(scheduled->warning, record);
+    }
     if (first <= scheduled->served)
         scheduled_mark_unserved(scheduled);
     scheduled->warning->network->broadcasts_lost += lost;

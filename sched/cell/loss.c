@@ -52,13 +52,16 @@ static void uncount_cycle(struct cell *cell, int slot, frame_t first)
 }
 
 /* If the first page was among the lost frames, the first that went out came after them. */
-static void correct_first_page(struct cell *cell, struct cell_record *record, frame_t first,
-                               frame_t last)
+static void correct_first_page(struct cell *cell, const struct scheduled_warning *scheduled,
+                               frame_t first, frame_t last)
 {
+    struct cell_record *record = scheduled_record(scheduled);
     bool was_lost = record->first_page_us >= node_time_us(cell->node, first) &&
                     record->first_page_us <= node_time_us(cell->node, last);
-    if (was_lost)
-        record->first_page_us = last + 1 < cell->air.frame ? node_time_us(cell->node, last + 1) : 0;
+    if (!was_lost)
+        return;
+    record->first_page_us = last + 1 < cell->air.frame ? node_time_us(cell->node, last + 1) : 0;
+    record_note_report_changed(scheduled->warning, record);
 }
 
 static void page_again(struct cell *cell, int slot, frame_t first, frame_t last)
@@ -70,7 +73,7 @@ static void page_again(struct cell *cell, int slot, frame_t first, frame_t last)
         cycles = MIN(cycles + 1, cell->profile->paging_cycles);
         uncount_cycle(cell, slot, first);
     }
-    correct_first_page(cell, scheduled_record(scheduled), first, last);
+    correct_first_page(cell, scheduled, first, last);
     paging_interrupt(&scheduler, slot);
     paging_request(&scheduler, slot, cycles);
 }

@@ -46,7 +46,8 @@ void cell_resume(struct cell *cell, frame_t frame, bool forgets)
     if (cell->ops->came_on_air)
         cell->ops->came_on_air(cell);
     FOR_EACH_SLOT (slot, cell->occupied) {
-        delivery_follow_population(scheduled_record(&cell->scheduled[slot]));
+        delivery_start_again(cell->scheduled[slot].warning,
+                             scheduled_record(&cell->scheduled[slot]));
         cell_begin(cell, slot);
     }
 }

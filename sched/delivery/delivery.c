@@ -11,6 +11,17 @@ void reception_free(struct reception *reception)
     free(reception);
 }
 
+void reception_keep_text(struct reception *reception, uint8_t dcs, struct octets content,
+                         struct octets coordinates)
+{
+    if (reception->content.size || !content.size || content.size > CONTENT_MAX_OCTETS ||
+        coordinates.size > COORDINATES_MAX)
+        return;
+    reception->dcs = dcs;
+    reception->content = octets_copy(content);
+    reception->coordinates = octets_copy(coordinates);
+}
+
 static enum part part_of(const Iub__Report *report)
 {
     return report->about_text || report->event == IUB__REPORT__EVENT__GOT_TEXT ? PART_TEXT
@@ -47,8 +58,9 @@ static struct tally empty_tally(const struct phone_kind *kind)
     return (struct tally){.kind = kind, .got = {[PART_PRIMARY] = nothing, [PART_TEXT] = nothing}};
 }
 
-static struct tally *find_tally(struct cell_record *record, const char *name)
+static struct tally *find_tally(const struct scheduled_warning *scheduled, const char *name)
 {
+    struct cell_record *record = scheduled_record(scheduled);
     for (size_t i = 0; i < record->tally_count; i++)
         if (strcmp(record->tallies[i].kind->name, name) == 0)
             return &record->tallies[i];
@@ -60,18 +72,8 @@ static struct tally *find_tally(struct cell_record *record, const char *name)
     record->tallies =
         must(reallocarray(record->tallies, record->tally_count + 1U, sizeof(struct tally)));
     record->tallies[record->tally_count] = empty_tally(kind);
+    record_note_report_changed(scheduled->warning, record);
     return &record->tallies[record->tally_count++];
-}
-
-static void keep_text(struct reception *reception, const Iub__Report *report)
-{
-    if (reception->content.size || !report->content.len ||
-        report->content.len > CONTENT_MAX_OCTETS || report->coordinates.len > COORDINATES_MAX)
-        return;
-    reception->dcs = (uint8_t)report->dcs;
-    reception->content = octets_copy((struct octets){report->content.data, report->content.len});
-    reception->coordinates =
-        octets_copy((struct octets){report->coordinates.data, report->coordinates.len});
 }
 
 static bool is_right_text(const struct scheduled_warning *scheduled, const Iub__Report *report)
@@ -113,18 +115,11 @@ static void count_phones(struct tally *tally, struct reception *reception,
     }
 }
 
-void delivery_report(struct cell *cell, const Iub__Report *report)
+static void add_to_tally(struct tally *tally, const struct scheduled_warning *scheduled,
+                         const Iub__Report *report)
 {
-    const struct scheduled_warning *scheduled = find_scheduled(cell, report);
-    struct tally *tally = scheduled ? find_tally(scheduled_record(scheduled), report->kind) : NULL;
-    if (!tally)
-        return;
-    struct warning *warning = scheduled->warning;
-    if (!warning->reception)
-        warning->reception = NEW(struct reception);
-    struct reception *reception = warning->reception;
+    const struct cell_record *record = scheduled_record(scheduled);
     enum part part = part_of(report);
-    keep_text(reception, report);
     if (report->event != IUB__REPORT__EVENT__ALERTED &&
         report->event != IUB__REPORT__EVENT__GOT_TEXT) {
         tally->silent_because[part] = (uint8_t)report->event;
@@ -136,17 +131,38 @@ void delivery_report(struct cell *cell, const Iub__Report *report)
         tally->wrong_text += (uint32_t)report->n_steps_ms;
         return;
     }
-    int64_t base_us = cell->node->epoch_us + report->base_us;
-    count_phones(tally, reception, report,
-                 howmany(base_us - scheduled_record(scheduled)->arrival_us, MS_US));
+    int64_t base_us = record->cell->node->epoch_us + report->base_us;
+    count_phones(tally, scheduled->warning->reception, report,
+                 howmany(base_us - record->arrival_us, MS_US));
 }
 
-void delivery_follow_population(struct cell_record *record)
+void delivery_report(struct cell *cell, const Iub__Report *report)
+{
+    const struct scheduled_warning *scheduled = find_scheduled(cell, report);
+    struct tally *tally = scheduled ? find_tally(scheduled, report->kind) : NULL;
+    if (!tally)
+        return;
+    struct warning *warning = scheduled->warning;
+    if (!warning->reception)
+        warning->reception = NEW(struct reception);
+    reception_keep_text(warning->reception, (uint8_t)report->dcs,
+                        (struct octets){report->content.data, report->content.len},
+                        (struct octets){report->coordinates.data, report->coordinates.len});
+    /* The phones of a node that has started afresh say it all again, which changes nothing. */
+    uint8_t before[sizeof *tally];
+    memcpy(before, tally, sizeof before);
+    add_to_tally(tally, scheduled, report);
+    if (memcmp(before, (const uint8_t *)tally, sizeof before) != 0)
+        record_note_report_changed(warning, scheduled_record(scheduled));
+}
+
+static void follow_population(struct warning *warning, struct cell_record *record)
 {
     const struct population *now = record->cell->population;
     if (!now || now == record->population)
         return;
     record->population = now;
+    record_note_report_changed(warning, record);
     /* Where a kind has another number of phones, a count of only some of them means nothing. */
     for (struct tally *tally = record->tallies;
          tally && tally < record->tallies + record->tally_count; tally++) {
@@ -158,6 +174,26 @@ void delivery_follow_population(struct cell_record *record)
         tally->got[PART_TEXT].count = texts == tally->kind->count ? kind->count : 0;
         tally->kind = kind;
     }
+}
+
+static bool some_phones_lack_it(const struct warning *warning, const struct cell_record *record)
+{
+    struct tally tallies[CELL_KINDS_MAX];
+    size_t count = delivery_tallies(record, tallies);
+    for (size_t i = 0; i < count; i++)
+        for (enum part part = PART_PRIMARY; part <= PART_TEXT; part++)
+            if (tallies[i].got[part].count <
+                delivery_expected(warning, record, tallies[i].kind, part))
+                return true;
+    return false;
+}
+
+void delivery_start_again(struct warning *warning, struct cell_record *record)
+{
+    follow_population(warning, record);
+    /* They have another chance, so the verdict is pending again. */
+    if (record->report_stored && some_phones_lack_it(warning, record))
+        record_note_report_changed(warning, record);
 }
 
 size_t delivery_tallies(const struct cell_record *record, struct tally tallies[CELL_KINDS_MAX])

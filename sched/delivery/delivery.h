@@ -37,12 +37,15 @@ struct reception {
 
 /* Takes NULL. */
 void reception_free(struct reception *reception);
+/* Copies the text, unless it has one already or this is none that a cell can send. */
+void reception_keep_text(struct reception *reception, uint8_t dcs, struct octets content,
+                         struct octets coordinates);
 
 /* Reports on warnings that the cell no longer knows, or on unknown kinds, are dropped. */
 void delivery_report(struct cell *cell, const Iub__Report *report);
 
 /* The record starts again, in a cell whose phones may have changed. */
-void delivery_follow_population(struct cell_record *record);
+void delivery_start_again(struct warning *warning, struct cell_record *record);
 
 /* The kinds of phone of a record, whether or not they have reported. Returns how many. */
 size_t delivery_tallies(const struct cell_record *record, struct tally tallies[CELL_KINDS_MAX]);

@@ -80,26 +80,34 @@ static void judge_kind(const struct warning *w, const struct cell_record *record
     else if (pending)
         kind->verdict = VERDICT_PENDING;
     else
-        kind->verdict = w->restored && !record->result ? VERDICT_UNKNOWN : VERDICT_MISSED;
+        kind->verdict = record->reports_lost && !record->result ? VERDICT_UNKNOWN : VERDICT_MISSED;
     if (kind->verdict == VERDICT_MISSED)
         kind->why = why_missed(w, record, tally, lacks[PART_PRIMARY] ? PART_PRIMARY : PART_TEXT);
 }
 
-/* Whether the cell is known to have failed, whatever its phones say and even if it has none. */
-static bool has_failed(const struct warning *w, const struct cell_record *record, bool pending)
+/* Phones can report frames that the cell has yet to count. */
+static bool has_reached_any_phone(const struct cell_record *record)
 {
-    bool sent_nothing =
-        !record->first_page_us && !record->sent && !record->first_text_us && !pending;
-    bool is_down = record->state == RECORD_ACTIVE && !record->cell->on_air;
-    /* The store does not keep whether a cell has paged. */
-    return record->result != RESULT_DONE || (sent_nothing && (is_down || !w->restored));
+    for (size_t i = 0; i < record->tally_count; i++)
+        if (record->tallies[i].got[PART_PRIMARY].count || record->tallies[i].got[PART_TEXT].count)
+            return true;
+    return false;
 }
 
-static enum verdict verdict_without_phones(const struct warning *w, bool pending)
+/* Whether the cell is known to have failed, whatever its phones say and even if it has none. */
+static bool has_failed(const struct cell_record *record, bool pending)
+{
+    bool sent_nothing = !record->first_page_us && !record->sent && !record->first_text_us &&
+                        !pending && !has_reached_any_phone(record);
+    /* Whether a cell has paged is lost with its reports. */
+    return record->result != RESULT_DONE || (sent_nothing && !record->reports_lost);
+}
+
+static enum verdict verdict_without_phones(const struct cell_record *record, bool pending)
 {
     if (pending)
         return VERDICT_PENDING;
-    return w->restored ? VERDICT_UNKNOWN : VERDICT_NO_PHONES;
+    return record->reports_lost ? VERDICT_UNKNOWN : VERDICT_NO_PHONES;
 }
 
 void judge_cell(const struct warning *w, const struct cell_record *record, int64_t now_us,
@@ -108,7 +116,7 @@ void judge_cell(const struct warning *w, const struct cell_record *record, int64
     struct tally tallies[CELL_KINDS_MAX];
     size_t count = delivery_tallies(record, tallies);
     bool pending = delivery_pending(record, now_us);
-    judged->verdict = count ? VERDICT_NOT_ADDRESSED : verdict_without_phones(w, pending);
+    judged->verdict = count ? VERDICT_NOT_ADDRESSED : verdict_without_phones(record, pending);
     judged->kind_count = 0;
     for (size_t i = 0; i < count; i++) {
         if (tallies[i].kind->audience == IUB__PHONES__AUDIENCE__TEST &&
@@ -119,8 +127,26 @@ void judge_cell(const struct warning *w, const struct cell_record *record, int64
         judge_kind(w, record, pending, kind);
         judged->verdict = MAX(judged->verdict, kind->verdict);
     }
-    if (has_failed(w, record, pending))
+    if (has_failed(record, pending))
         judged->verdict = MAX(judged->verdict, VERDICT_MISSED);
+}
+
+bool verdict_has_settled(const struct warning *w, const struct cell_record *record, int64_t now_us)
+{
+    if (!delivery_pending(record, now_us))
+        return true;
+    /* A cell that has no phone to wait for can still fail to send it. */
+    struct cell_verdict judged;
+    judge_cell(w, record, now_us, &judged);
+    return judged.verdict != VERDICT_PENDING && judged.verdict != VERDICT_NOT_ADDRESSED;
+}
+
+static bool is_forgotten_anywhere(const struct warning *warning)
+{
+    for (size_t i = 0; warning->awaiting && i < warning->count; i++)
+        if (warning->records[i].state == RECORD_FORGOTTEN)
+            return true;
+    return false;
 }
 
 const struct finding *warning_shortfall(const struct warning *warning)
@@ -128,7 +154,9 @@ const struct finding *warning_shortfall(const struct warning *warning)
     for (size_t i = 0; i < warning->findings.count; i++)
         if (finding_kinds[warning->findings.items[i].code].bars_pass)
             return &warning->findings.items[i];
-    return NULL;
+    /* Whatever phones had before the restart, a cell is silent that the CBC believes to warn. */
+    const struct finding *no_reload = findings_get(&warning->findings, FINDING_NO_RELOAD);
+    return no_reload && is_forgotten_anywhere(warning) ? no_reload : NULL;
 }
 
 enum verdict judge_warning(const struct warning *warning, enum verdict of_cells)

@@ -32,6 +32,9 @@ struct cell_verdict {
 
 void judge_cell(const struct warning *warning, const struct cell_record *record, int64_t now_us,
                 struct cell_verdict *judged);
+/* Whether the cell's verdict stays as it is, unless the cell restarts or gets another request. */
+bool verdict_has_settled(const struct warning *warning, const struct cell_record *record,
+                         int64_t now_us);
 /* `of_cells` is the verdict that stands for all its cells. */
 enum verdict judge_warning(const struct warning *warning, enum verdict of_cells);
 /* A finding that says that a part of what was asked for reaches no phone, or NULL. */

@@ -68,6 +68,8 @@ static void conclude_write(struct request *r)
     struct warning *w = r->warning;
     if (w->id) {
         findings_merge(&w->findings, &r->findings);
+        if (r->findings.count) /* they can bar a pass, even where no cell has changed */
+            warning_touch(w);
         return;
     }
     if (r->joined)

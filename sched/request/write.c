@@ -28,12 +28,12 @@ static struct cell_record *update_record(const struct request *r, struct cell *c
                                          const struct cell_record *decided)
 {
     struct warning *w = r->warning;
-    if (!record) {
+    bool is_new = !record;
+    if (is_new) {
         uint32_t index = warning_add_record(w, cell, r->arrival_us);
         record = &w->records[index];
     } else {
         cell_release(cell, w);
-        delivery_follow_population(record);
         if (!w->id) /* nothing has been accepted yet, so this is a fresh attempt */
             record->arrival_us = r->arrival_us;
     }
@@ -48,6 +48,8 @@ static struct cell_record *update_record(const struct request *r, struct cell *c
     record->is_faulted = decided->is_faulted;
     record->key_released = false;
     record->sent = record->latest_broadcast_count = record->merged_broadcasts = 0;
+    if (!is_new)
+        delivery_start_again(w, record);
     return record;
 }
 

@@ -305,7 +305,7 @@ def test_the_findings_of_format_1_keep_their_codes(make_lab):
     assert lab.get("warnings/1")["findings"] == []
 
 
-@pytest.mark.parametrize("format", ["1", "2-draft"])
+@pytest.mark.parametrize("format", ["1", "2-draft", "2-without-reports"])
 def test_an_older_store_gets_the_typed_tables_of_format_2(make_lab, format):
     lab, dumped = put_store(make_lab(), format).start_daemon(), put_store(make_lab(), 2)
     lab.stop("pwsd")
@@ -318,7 +318,7 @@ def test_an_older_store_gets_the_typed_tables_of_format_2(make_lab, format):
     assert lab.start_daemon().get("warnings/1")["text"] == "津波"
 
 
-@pytest.mark.parametrize("format", ["2", "2-draft"])
+@pytest.mark.parametrize("format", ["2", "2-draft", "2-without-reports"])
 def test_a_store_of_format_2_opens_whole(make_lab, format):
     lab = put_store(make_lab(), format).start(captures=True)
     assert lab.delivery(1)["text_heard"] == "津波"
@@ -331,6 +331,16 @@ def test_a_store_of_format_2_opens_whole(make_lab, format):
     assert any("no_reload" in observe.findings(entry) for entry in lab.get("history")["requests"])
     programs.until(lambda: not lab.get("warnings/2")["cells_active"], 30)
     assert max(cell["broadcasts"] for cell in lab.get("warnings/2")["cells"]) == 15
+
+
+def test_a_store_of_format_2_has_its_reports(make_lab):
+    lab = put_store(make_lab(), 2)
+    (lab.folder / "state/in-sync").touch()
+    report = lab.start_daemon().get("warnings/1/delivery")
+    assert (report["verdict"], report["text_heard"]) == ("pass", "津波")
+    assert report["curve"]["primary"][-1][1] == report["phones_alerted"] == 1556
+    assert all(0 < kind["worst_primary_ms"] < 4000 for cell in report["cells"]
+               for kind in cell["phones"] if kind["phones_total"])
 
 
 def test_the_text_of_an_operators_primary_resumes_in_sib11(lab):

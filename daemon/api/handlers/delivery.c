@@ -111,9 +111,10 @@ static json_t *describe_refused_enbs(const struct daemon *d)
 /* What the verdict cannot vouch for, or NULL. */
 static json_t *describe_caveat(const struct warning *w, const struct totals *totals)
 {
-    if (w->restored)
-        return json_string("The daemon has restarted since this warning came. What phones reported "
-                           "before that is gone, and they do not report twice.");
+    if (totals->cells[VERDICT_UNKNOWN])
+        return json_sprintf("The daemon has restarted without the reports of %zu of %zu cells, "
+                            "and phones do not report twice.",
+                            totals->cells[VERDICT_UNKNOWN], w->count);
     if (totals->cells[VERDICT_NO_PHONES])
         return json_sprintf("The nodes have no model phones in %zu of %zu cells. There, only what "
                             "was sent is known.",
@@ -204,10 +205,37 @@ static enum visit visit_record(struct call *call, size_t index, json_t **row)
     return VISIT_MATCH;
 }
 
+static void ask_to_store(struct call *call)
+{
+    size_t *unstored_cells = call->context;
+    store_note_report_shown(&call->daemon->store, call->warning);
+    *unstored_cells = call->warning->unstored_reports;
+}
+
+/* A final report is on disk before it is shown. A large one takes several commits, and is waited
+ * for as long as each brings it further. The reply's `stored` says whether all of it is there. */
+static void await_store(struct call *call)
+{
+    size_t unstored_cells = SIZE_MAX, before;
+    call->context = &unstored_cells;
+    do {
+        before = unstored_cells;
+        if (!call_run_and_store(call, ask_to_store))
+            return;
+    } while (unstored_cells && unstored_cells < before);
+    if (unstored_cells)
+        SET(call->reply, "stored", json_false());
+}
+
 void get_delivery(struct call *call)
 {
     struct totals totals = {.now_us = monotonic_us(), .worst_ms = {-1, -1}};
     call->context = &totals;
-    if (query_choice(call, "verdict", verdict_names, VERDICTS, &totals.listed_verdict))
-        listing_run(call, "cells", LISTING_DEFAULT_ROWS, visit_record);
+    if (!query_choice(call, "verdict", verdict_names, VERDICTS, &totals.listed_verdict) ||
+        !listing_run(call, "cells", LISTING_DEFAULT_ROWS, visit_record))
+        return;
+    if (totals.of_cells == VERDICT_PENDING)
+        SET(call->reply, "stored", json_false());
+    else
+        await_store(call);
 }

@@ -121,6 +121,25 @@ TEST(a_warning_that_a_restart_cut_short_passes_only_if_it_is_reloaded)
     }
 }
 
+TEST(a_pass_lapses_while_a_cell_is_left_without_its_warning)
+{
+    start_rig("", VECTOR_ENB);
+    assert_indicated(true, 3);
+    struct asking asking = {INTERFACE_SBCAP, text(50, 1, 1, 2, 100), "l1 l2 l3", ENB};
+    const struct warning *w = rig_ask(rig, asking).warning;
+    for (int loses_data = 0; loses_data < 2; loses_data++) {
+        rig_run(rig, 6000);
+        assert_passes(w);
+        iub_restart_node(&rig->iub, only_node(), loses_data);
+        assert_indicated(true, 3);
+        rig_run(rig, 11000);
+        assert_non_null(findings_get(&w->findings, FINDING_NO_RELOAD));
+        assert_int_equal(judged(w), loses_data ? VERDICT_MISSED : VERDICT_PASS);
+    }
+    rig_ask(rig, asking);
+    assert_passes(w);
+}
+
 /* Whatever the restart interrupts, and however soon the next warning follows it. */
 TEST(the_next_warning_passes_after_a_restart_at_any_moment)
 {
@@ -151,4 +170,5 @@ RUN_TESTS(T(a_locked_node_is_silent_even_after_it_reconnects),
           T(a_cells_own_lock_and_its_nodes_are_apart),
           T(the_order_and_not_the_configuration_says_what_a_restart_loses),
           T(a_warning_that_a_restart_cut_short_passes_only_if_it_is_reloaded),
+          T(a_pass_lapses_while_a_cell_is_left_without_its_warning),
           T(the_next_warning_passes_after_a_restart_at_any_moment))

@@ -120,7 +120,10 @@ WRAPPER void __wrap_loop_drain(void)
 
 void host_new(uint64_t seed)
 {
-    host = (struct host){.cells = STORED_CELLS, .seed = seed, .wall_offset_us = RIG_UNIX_US};
+    host = (struct host){.cells = STORED_CELLS,
+                         .settings = "[nodeb]\nphones = none\n",
+                         .seed = seed,
+                         .wall_offset_us = RIG_UNIX_US};
     down_us = BOOT_US;
     disk_start();
     promises_start();
@@ -159,7 +162,7 @@ static void exit_daemon(void)
 bool host_start(void)
 {
     struct problem problem;
-    start_rig("[nodeb]\nphones = none\n", host.cells);
+    start_rig(host.settings, host.cells);
     log_set_level(LOG_CRIT);
     rig->forgetful = true;
     rig->step_us = STEP_MS * MS_US;
@@ -229,6 +232,9 @@ void host_end(enum ending ending)
     if (ending == ENDING_STOP) {
         store_drain(&host.store);
         REQUIRE(!host.unanswered);
+        for (size_t i = 0; i < rig->simulator.node_count; i++)
+            wire_cut(&rig->wires[i]);
+        promises_note_state();
         store_close(&host.store);
         host.store.enabled = host.store.is_writing; /* else there is nothing left to free */
     }
@@ -311,6 +317,18 @@ struct warning *host_write(struct message message, unsigned cells, struct warnin
 void host_kill(const struct warning *warning, unsigned cells)
 {
     ask(OPERATION_KILL, warning->payload->message, cells, NULL);
+}
+
+static void on_shown(void *unused)
+{
+    host.unanswered -= !dead;
+}
+
+void host_show_report(const struct warning *warning)
+{
+    host.unanswered++;
+    store_note_report_shown(&host.store, warning);
+    store_when_stored(&host.store, on_shown, NULL);
 }
 
 void host_indicate_restart(unsigned cells, uint16_t indications_owed)

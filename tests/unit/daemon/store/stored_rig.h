@@ -15,6 +15,7 @@ struct host {
     struct store store;
     struct history history;
     const char *cells;      /* the cell list for the next start */
+    const char *settings;   /* likewise; at first, the cells have no phones */
     uint64_t seed;          /* the state of the random numbers */
     int64_t wall_offset_us; /* change it to step the wall clock */
     int64_t pause_us;       /* how long the disk's next pause lasts */
@@ -49,6 +50,8 @@ void host_reload(const char *cells);
 /* Each is answered when the store says so. `previous` is what a REST write replaces, or NULL. */
 struct warning *host_write(struct message message, unsigned cells, struct warning *previous);
 void host_kill(const struct warning *warning, unsigned cells);
+/* As GET on its delivery report does. `unanswered` counts it until the store says so. */
+void host_show_report(const struct warning *warning);
 /* The CBC has had RESTART for these cells, and the other peers are still owed these indications. */
 void host_indicate_restart(unsigned cells, uint16_t indications_owed);
 /* The cells for which a RESTART would say "data available". */
