@@ -9,6 +9,7 @@
 #include "daemon/api/handlers/history.h"
 #include "daemon/api/handlers/kill.h"
 #include "daemon/api/handlers/metrics.h"
+#include "daemon/api/handlers/nodes.h"
 #include "daemon/api/handlers/peers.h"
 #include "daemon/api/handlers/status.h"
 #include "daemon/api/handlers/timeline.h"
@@ -41,6 +42,11 @@ const struct route routes[] = {
     {"GET",    V1 "/cells/{name}/timeline", get_timeline,        ACCESS_READ,  NO_BODY, "seconds warning "},
     {"GET",    V1 "/cells/{name}/capture",  get_cell_capture,    ACCESS_READ,  NO_BODY, "seconds "},
     {"GET",    V1 "/nodes",                 get_nodes,           ACCESS_READ,  NO_BODY, PAGED "search rat state "},
+    {"GET",    V1 "/nodes/{name}",          get_node,            ACCESS_READ,  NO_BODY, NULL},
+    {"POST",   V1 "/nodes/{name}/lock",     post_node_lock,      ACCESS_WRITE, NO_BODY, NULL},
+    {"POST",   V1 "/nodes/{name}/unlock",   post_node_unlock,    ACCESS_WRITE, NO_BODY, NULL},
+    {"POST",   V1 "/nodes/{name}/restart",  post_node_restart,   ACCESS_WRITE, BODY,    NULL},
+    {"GET",    V1 "/capture",               get_history_capture, ACCESS_READ,  NO_BODY, "after cell "},
     {"GET",    V1 "/peers",                 get_peers,           ACCESS_READ,  NO_BODY, PAGED "interface "},
     {"GET",    V1 "/history",               get_history,         ACCESS_READ,  NO_BODY, PAGED "interface warning "},
     {"GET",    V1 "/history/{number}",      get_history_entry,   ACCESS_READ,  NO_BODY, NULL},

@@ -287,9 +287,11 @@ def test_the_openapi_document_is_true(lab):
             if path.endswith("events"):
                 continue  # it never ends; test_events reads it
             sent = ([None] if "requestBody" not in operation else
+                    [{"lose_data": False}] if path.endswith("restart") else
                     [{"area": "all"}] if path.endswith("reset") else bodies["Draft"])
             for body in sent:
-                reply = lab.http(method, path.format(id=1, name="u1", number=1, file="main.js"),
+                name = "nb" if "/nodes/" in path else "u1"
+                reply = lab.http(method, path.format(id=1, name=name, number=1, file="main.js"),
                                  body)
                 assert (reply.status < 300) == (body != {}), reply.body
                 content = (operation["responses"].get(str(reply.status))
