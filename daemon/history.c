@@ -100,6 +100,11 @@ void history_add(struct history *history, struct history_entry *entry)
     history->pdu_octets += entry->packed_pdus.size;
 }
 
+uint64_t history_last_number(const struct history *history)
+{
+    return history->next_number ? history->next_number - 1 : 0;
+}
+
 struct history_entry *history_get(const struct history *history, uint64_t number)
 {
     bool kept = number >= history->first_number && number < history->next_number;

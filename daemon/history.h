@@ -36,6 +36,8 @@ void history_entry_unref(struct history_entry *entry);
 
 /* Takes over the reference, and numbers the entry unless it has a number. */
 void history_add(struct history *history, struct history_entry *entry);
+/* That of the newest entry, or 0 if there is none. */
+uint64_t history_last_number(const struct history *history);
 /* NULL if the entry is no longer, or not yet, there. */
 struct history_entry *history_get(const struct history *history, uint64_t number);
 /* Replaces the entry with a copy that has these findings too. Returns the copy, or NULL if the

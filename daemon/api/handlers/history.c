@@ -1,5 +1,7 @@
 #include "daemon/api/handlers/history.h"
 
+#include <inttypes.h>
+
 #include "base/parse.h"
 #include "daemon/api/json_shape.h"
 #include "daemon/api/listing.h"
@@ -15,7 +17,9 @@
 struct search {
     const char *interface;  /* NULL for any */
     uint32_t warning_id;    /* 0 for any */
-    uint64_t newest_number; /* when the listing began, so that later entries do not shift it */
+    uint32_t after_number;  /* only entries with a greater number are listed */
+    uint64_t last_number;   /* when the listing began, so that later entries do not shift it */
+    uint64_t first_number;  /* when it ended, so that it tells of entries dropped meanwhile */
     struct history_entry *found[LISTING_MAX_ROWS]; /* those on the page; referenced */
     size_t count;
 };
@@ -48,9 +52,10 @@ static enum visit visit_entry(struct call *call, size_t index, json_t **row)
     struct search *search = call->context;
     const struct history *history = &call->daemon->history;
     if (index == 0)
-        search->newest_number = history->next_number - 1;
-    struct history_entry *entry = history_get(history, search->newest_number - index);
-    if (!entry)
+        search->last_number = history_last_number(history);
+    search->first_number = history->first_number;
+    struct history_entry *entry = history_get(history, search->last_number - index);
+    if (!entry || entry->number <= search->after_number)
         return VISIT_END;
     if ((search->interface && search->interface != interface_names[entry->exchange.interface]) ||
         (search->warning_id && search->warning_id != entry->exchange.warning_id))
@@ -76,9 +81,11 @@ static void send_requests(struct call *call, const struct search *search)
     char *text;
     size_t size;
     FILE *out = must(open_memstream(&text, &size));
-    fprintf(out, "{\"total\":%lld,\"offset\":%lld,\"requests\":[",
+    fprintf(out, "{\"total\":%lld,\"offset\":%lld,",
             json_integer_value(json_object_get(call->reply, "total")),
             json_integer_value(json_object_get(call->reply, "offset")));
+    fprintf(out, "\"first_number\":%" PRIu64 ",\"last_number\":%" PRIu64 ",\"requests\":[",
+            search->first_number, search->last_number);
     for (size_t i = 0; i < search->count; i++) {
         json_t *row = json_array_get(json_object_get(call->reply, "requests"), i);
         add_pdus(row, &search->found[i]->exchange);
@@ -98,6 +105,7 @@ void get_history(struct call *call)
     struct search *search = call->context = NEW(struct search);
     if (query_choice(call, "interface", interface_names, INTERFACES, &search->interface) &&
         query_number(call, "warning", UINT32_MAX, &search->warning_id) &&
+        query_number(call, "after", UINT32_MAX, &search->after_number) &&
         listing_run(call, "requests", DEFAULT_ROWS, visit_entry) &&
         may_decode(call, search->found, search->count))
         send_requests(call, search);
