@@ -4,10 +4,13 @@
 _pwsctl() {
     local word=${COMP_WORDS[COMP_CWORD]} words given
     local commands="status cells nodes peers send list show replace kill watch report capture
-        history lock unlock reset reload"
+        history lock unlock reset reload restart drop expect fault"
     case ${COMP_WORDS[COMP_CWORD - 1]} in
     --type) words="earthquake tsunami earthquake_and_tsunami test other" ;;
     --via) words="sabp sbcap" ;;
+    --interface) words="sabp sbcap s1ap rest" ;;
+    --procedure) words="write kill load_query status_query reset s1_setup restart failure" ;;
+    --part) words="answer indication" ;;
     --rat) words="umts lte" ;;
     --transport) words="auto kernel udp" ;;
     --category) words="normal high background" ;;
@@ -22,13 +25,20 @@ _pwsctl() {
         for given in "${COMP_WORDS[@]:1:COMP_CWORD-1}"; do
             [[ " ${commands//$'\n'/ } " == *" $given "* ]] && words=
         done
+        case ${COMP_WORDS[COMP_CWORD - 1]} in
+        expect) words="write kill reload retry silence" ;;
+        fault) words="drop delay refuse alter abort list delete clear" ;;
+        esac
         [[ $word == -* ]] && words="--url --token-file --ca-file --json --help --version --all
             --cell --node --sai --lac --tai --ecgi --emergency-area --message-id --serial --type
             --no-alert --no-popup --text --text-file --period --broadcasts --category
             --no-concurrent --security --dcs --page --content --coordinates --dry-run --wait
             --timeout --strict --via --to --transport --old-serial --search --rat --state
             --limit --seconds --output --language --replace-look-alikes --polygon --circle
-            --max-wait"
+            --max-wait --after --last-number --within --stop-all --interface --listener --peer
+            --procedure --times --expires --act --no-act --part --delay-ms --cause --area
+            --unknown-tai --missing-ie --not-understood-ie --add-ie --replace-ie --omit-ie
+            --lose-data"
         ;;
     esac
     mapfile -t COMPREPLY < <(compgen -W "$words" -- "$word")

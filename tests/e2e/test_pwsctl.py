@@ -109,7 +109,8 @@ def test_exit_codes(make_lab):
 
 def test_the_manual_and_the_completion_know_every_option():
     source = (programs.ROOT / "tools/pwsctl/main.c").read_text()
-    options = re.findall(r'\{"([a-z-]+)", [A-Z]', source)
+    options = re.findall(r'\{"([a-z-]+)", [A-Z]',
+                         (programs.ROOT / "tools/pwsctl/options.c").read_text())
     commands = re.findall(r'\{"(\w+)", run_', source)
     manual = (programs.ROOT / "man/pwsctl.1").read_text().replace("\\-", "-")
     assert len(options) > 30 and [o for o in options if f"--{o}" not in manual] == []
@@ -125,3 +126,23 @@ def test_the_manual_and_the_completion_know_every_option():
     assert sorted(complete("''")) == sorted(commands)
     assert set(complete("send", "--")) == {f"--{o}" for o in options + ["help", "version"]}
     assert complete("send", "--via", "sb") == ["sbcap"]
+    assert complete("expect", "re") == ["reload", "retry"] and complete("fault", "c") == ["clear"]
+    assert complete("fault", "drop", "''") == []
+    usage = subprocess.check_output([programs.BUILD / "pwsctl", "--help"], text=True)
+    assert [word for word in [f"--{o}" for o in options if o != "output"] + commands
+            if word not in usage] == []
+
+
+def test_the_first_releases_abbreviations_keep_their_meaning():
+    """Each option of release 0.1.0 with which a later one shares its first letters."""
+    for short, whole in {"a": "all", "pa": "page", "pe": "period", "la": "lac", "li": "limit",
+                         "r": "rat", "st": "state", "time": "timeout", "w": "wait", "d": None,
+                         "m": "message-id", "no-a": "no-alert", "nod": "node", "u": "url"}.items():
+        value = [] if whole in ("all", "wait", "no-alert") else ["1"]
+        result = subprocess.run([programs.BUILD / "pwsctl", "show", f"--{short}", *value],
+                                capture_output=True, text=True)
+        assert ("ambiguous" in result.stderr) == (whole is None), result.stderr
+        if whole not in (None, "url"):
+            result = subprocess.run([programs.BUILD / "pwsctl", "peers", f"--{short}", *value],
+                                    capture_output=True, text=True)
+            assert f"peers does not take --{whole} " in result.stderr

@@ -5,8 +5,7 @@
 #include "tools/pwsctl/fields.h"
 #include "tools/pwsctl/rest.h"
 
-/* 0 unless the value is an area of this kind. */
-static area_t area_of(const json_t *value, enum area_kind kind)
+area_t area_of(const json_t *value, enum area_kind kind)
 {
     area_t area;
     return json_is_string(value) && area_parse(kind, json_string_value(value), &area) ? area : 0;

@@ -5,6 +5,8 @@
 #include "proto/core/ap.h"
 #include "tools/pwsctl/arguments.h"
 
+/* 0 unless the value is an area of this kind. */
+area_t area_of(const json_t *value, enum area_kind kind);
 /* `cell` is a row of /cells. */
 bool area_has_cell(const struct selection *area, const json_t *cell);
 /* Whether each of its selectors matches a cell of this radio in the daemon at --url. */

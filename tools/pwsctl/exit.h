@@ -9,8 +9,8 @@ enum exit_code {
     EXIT_REFUSED, /* in whole or in part */
     EXIT_USAGE,
     EXIT_UNREACHABLE,
-    EXIT_MISSED,      /* a phone was missed or late */
-    EXIT_UNCONFIRMED, /* delivery is not confirmed */
+    EXIT_MISSED,      /* a phone was missed or late, or an expectation is not met */
+    EXIT_UNCONFIRMED, /* delivery, or an expectation, can be neither confirmed nor denied */
     EXIT_FINDINGS     /* with --strict: a finding of severity error or warning */
 };
 

@@ -15,8 +15,14 @@ static inline json_int_t number_of(const json_t *object, const char *key)
     return json_integer_value(json_object_get(object, key));
 }
 
+/* NULL if it is absent or not a string. Unlike field_text(), it is not fit for the terminal. */
+static inline const char *string_of(const json_t *object, const char *key)
+{
+    return json_string_value(json_object_get(object, key));
+}
+
 static inline bool has_value(const json_t *object, const char *key, const char *text)
 {
-    const char *value = json_string_value(json_object_get(object, key));
+    const char *value = string_of(object, key);
     return value && strcmp(value, text) == 0;
 }

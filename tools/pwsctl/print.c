@@ -10,10 +10,32 @@
 #define COLUMN_WIDTH_MAX 64
 #define REFUSALS_SHOWN 10
 
+/* Jansson leaves DEL and the C1 controls as they are, and some terminals obey those. */
+void put_json(FILE *out, const json_t *json, size_t flags)
+{
+    char *text = must(json_dumps(json, flags | JSON_ENCODE_ANY));
+    for (const char *next = text; *next;) {
+        const char *start = next;
+        int32_t c = utf8_next(&next);
+        if (c >= 0x7f && c < 0xa0)
+            fprintf(out, "\\u%04X", (unsigned)c);
+        else
+            fwrite(start, 1, (size_t)(next - start), out);
+    }
+    free(text);
+}
+
 void print_json(const json_t *json)
 {
-    json_dumpf(json, stdout, JSON_INDENT(2) | REAL_DIGITS);
+    put_json(stdout, json, JSON_INDENT(2) | REAL_DIGITS);
     putchar('\n');
+}
+
+void print_fault_mark(FILE *out, const json_t *entry)
+{
+    const json_t *fault = json_object_get(entry, "fault");
+    if (json_is_object(fault))
+        fprintf(out, "  fault %lld: %s\n", number_of(fault, "id"), field_text(fault, "action"));
 }
 
 /* `keys` is "key", or "key|other" for the first of the two that the row has. */
@@ -64,6 +86,7 @@ static void put_table(const json_t *rows, const char *columns, bool with_finding
         putchar('\n');
         if (line && with_findings) {
             const json_t *row = json_array_get(rows, line - 1);
+            print_fault_mark(stdout, row);
             print_findings(stdout, "  ", json_object_get(row, "findings"));
             print_requested_content(json_object_get(row, "request"));
         }

@@ -214,6 +214,8 @@ static json_t *perform(const struct arguments *args, struct rest_request request
     json_t *reply = attempt_while_busy(args, request, t, BUSY_S);
     if (t->result != CURLE_OK)
         die(t->result == CURLE_LOGIN_DENIED ? EXIT_USAGE : EXIT_UNREACHABLE, "%s", t->problem.text);
+    if (t->status >= 300 && request.reword && string_of(reply, "detail"))
+        request.reword(args, reply);
     if (t->status >= 300 || (!t->take && !json_is_object(reply)))
         show_refusal(args, reply, t->status);
     return reply;

@@ -10,6 +10,8 @@ struct rest_request {
     const char *name;       /* what the %s stands for */
     json_t *query, *body;   /* borrowed; either may be NULL */
     bool is_never_a_repeat; /* it gets a new Idempotency-Key, so the daemon always carries it out */
+    /* If set, it is given a refusal before that is shown, and may reword its "detail". */
+    void (*reword)(const struct arguments *args, json_t *refusal);
 };
 
 json_t *rest_call(const struct arguments *args, struct rest_request request);

@@ -13,6 +13,7 @@
 #include "tools/pwsctl/rest.h"
 
 #define FIRST_ETWS_ID 4352 /* TS 23.041 9.4.1.2.2: each warning type has the next */
+#define NODE_KEYS "name state cells_total cells_up"
 
 static bool is_partial(const json_t *reply)
 {
@@ -165,20 +166,51 @@ enum exit_code run_kill(struct arguments *args)
     return kill_as_cbc(args);
 }
 
+/* NULL without --node. */
+static const char *one_node(const struct arguments *args)
+{
+    const json_t *nodes = json_object_get(json_object_get(args->body, "area"), "nodes");
+    if (json_array_size(nodes) + (args->operand != NULL) != 1)
+        die(EXIT_USAGE, "give one name, or one --node NAME");
+    return json_string_value(json_array_get(nodes, 0));
+}
+
+static enum exit_code change_lock(const struct arguments *args, const char *cell_path,
+                                  const char *node_path)
+{
+    const char *node = one_node(args);
+    struct rest_request request = {"POST", node ? node_path : cell_path,
+                                   .name = node ? node : args->operand};
+    return show_change(args, rest_call(args, request), node ? NODE_KEYS : "name state");
+}
+
 enum exit_code run_lock(struct arguments *args)
 {
-    return show_change(
-        args,
-        rest_call(args, (struct rest_request){"POST", "/cells/%s/lock", .name = args->operand}),
-        "name state");
+    return change_lock(args, "/cells/%s/lock", "/nodes/%s/lock");
 }
 
 enum exit_code run_unlock(struct arguments *args)
 {
+    return change_lock(args, "/cells/%s/unlock", "/nodes/%s/unlock");
+}
+
+enum exit_code run_restart(struct arguments *args)
+{
+    const char *node = one_node(args);
+    json_t *body = json_pack("{sO*}", "lose_data", json_object_get(args->body, "lose_data"));
+    json_t *reply =
+        rest_call(args, (struct rest_request){"POST", "/nodes/%s/restart",
+                                              node ? node : args->operand, .body = body});
+    json_decref(body);
+    return show_change(args, reply, NODE_KEYS);
+}
+
+enum exit_code run_drop(struct arguments *args)
+{
     return show_change(
         args,
-        rest_call(args, (struct rest_request){"POST", "/cells/%s/unlock", .name = args->operand}),
-        "name state");
+        rest_call(args, (struct rest_request){"POST", "/peers/%s/drop", .name = args->operand}),
+        "interface name state");
 }
 
 enum exit_code run_reset(struct arguments *args)

@@ -1,6 +1,8 @@
 #include "tools/pwsctl/commands/views.h"
 
+#include "tools/pwsctl/commands/fault.h"
 #include "tools/pwsctl/content.h"
+#include "tools/pwsctl/fields.h"
 #include "tools/pwsctl/findings.h"
 #include "tools/pwsctl/print.h"
 #include "tools/pwsctl/rest.h"
@@ -53,8 +55,48 @@ enum exit_code run_list(struct arguments *args)
                      "TEXT=text");
 }
 
+static enum exit_code show_last_number(const struct arguments *args)
+{
+    if (args->operand || json_object_size(args->query) || args->strict)
+        die(EXIT_USAGE, "--last-number cannot go with a number, --after, --limit or --strict");
+    json_t *query = json_pack("{ss}", "limit", "0");
+    json_t *reply = rest_call(args, (struct rest_request){"GET", "/history", .query = query});
+    if (!json_is_integer(json_object_get(reply, "last_number")))
+        die(EXIT_REFUSED, "the daemon is too old for --last-number");
+    printf("%lld\n", number_of(reply, "last_number")); /* which is JSON too */
+    json_decref(reply);
+    json_decref(query);
+    return EXIT_DONE;
+}
+
+static enum exit_code show_entry(const struct arguments *args)
+{
+    if (json_object_size(args->query))
+        die(EXIT_USAGE, "history with a number does not take --after or --limit");
+    json_t *entry =
+        rest_call(args, (struct rest_request){"GET", "/history/%s", .name = args->operand});
+    if (args->json) {
+        print_json(entry);
+    } else {
+        print_fields(entry, "number time interface listener peer warning_id summary");
+        print_fault_mark(stdout, entry);
+        print_findings(stdout, "  ", json_object_get(entry, "findings"));
+        json_t *pdus = json_pack("{sO* sO*}", "request", json_object_get(entry, "request"),
+                                 "answers", json_object_get(entry, "answers"));
+        print_json(pdus);
+        json_decref(pdus);
+    }
+    enum exit_code code = apply_strict(args, json_object_get(entry, "findings"), EXIT_DONE);
+    json_decref(entry);
+    return code;
+}
+
 enum exit_code run_history(struct arguments *args)
 {
+    if (args->last_number)
+        return show_last_number(args);
+    if (args->operand)
+        return show_entry(args);
     struct rest_request get_history = {"GET", "/history", .query = args->query};
     /* --strict must see the findings of older requests too, so one page is not enough. */
     bool whole = args->strict && !json_object_get(args->query, "limit");
@@ -101,7 +143,7 @@ enum exit_code run_status(struct arguments *args)
         print_json(reply);
     } else {
         print_fields(reply, "version started sctp cells_total cells_up nodes_total nodes_up "
-                            "warnings_active store store_error");
+                            "warnings_active faults_active history_number store store_error");
         print_peer_counts(json_object_get(reply, "peers"));
     }
     if (!args->json && json_array_size(links_down)) {
@@ -109,6 +151,10 @@ enum exit_code run_status(struct arguments *args)
         print_table(links_down,
                     "INTERFACE=interface PEER=name LINKS=links_total UP=links_up "
                     "REFUSED=links_refused REFUSAL=refusal SINCE=since LAST_ERROR=error");
+    }
+    if (!args->json && number_of(reply, "faults_active")) {
+        puts("\nFaults that are active:");
+        list_faults(args);
     }
     json_decref(reply);
     return EXIT_DONE;

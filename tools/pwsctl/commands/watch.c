@@ -5,6 +5,7 @@
 #include "lib/loop.h"
 #include "tools/pwsctl/fields.h"
 #include "tools/pwsctl/findings.h"
+#include "tools/pwsctl/print.h"
 #include "tools/pwsctl/rest.h"
 
 #define WATCH_SILENCE_S 10 /* a quiet daemon of any release sends a comment every second */
@@ -30,6 +31,7 @@ static void print_event_as_text(const char *type, const json_t *data)
         if (json_object_get(data, named_keys[i]))
             printf(" %s=%s", named_keys[i], field_text(data, named_keys[i]));
     putchar('\n');
+    print_fault_mark(stdout, data);
     print_findings(stdout, "  ", json_object_get(data, "findings"));
 }
 
@@ -37,7 +39,7 @@ static void print_event(const struct watch *watch, json_t *data)
 {
     if (watch->json) {
         SET(data, "event", json_string(watch->type));
-        json_dumpf(data, stdout, JSON_COMPACT);
+        put_json(stdout, data, JSON_COMPACT);
         putchar('\n');
     } else {
         print_event_as_text(watch->type, data);
