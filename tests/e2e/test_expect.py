@@ -442,3 +442,13 @@ def test_the_silence_of_a_peer_that_was_never_there_is_unknown(make_lab):
 def test_an_option_that_would_not_be_checked_is_refused(make_lab, words, complaint):
     refused = make_lab().pwsctl("expect", *words.split())
     assert refused.returncode == 2 and complaint in refused.stderr
+
+
+def test_a_shared_cell_is_addressed_under_any_of_its_plmns(make_lab):
+    lab = make_lab("u1,umts,nb,001-02 001-01,1,1,,,,\nu2,umts,nb,001-02,1,2,,,,\n"
+                   "l1,lte,enb,001-02 001-01,,,1,0x19B01,,\nl2,lte,enb,001-02,,,1,0x19B02,,\n")
+    with lab.start_daemon().sabp() as umts, lab.sbcap() as lte:
+        assert differing(lab, ask(lab, umts, WRITE), "write", "--sai", "001-02-1-1") == []
+        after = ask(lab, lte, aper.sbcap_write(4353, 1, "text", tacs=[1]))
+    assert differing(lab, after, "write", "--cell", "l1") == []
+    assert differing(lab, after, "write", "--tai", "001-02-1") == ["cells"]
