@@ -48,7 +48,7 @@ const struct route routes[] = {
     {"POST",   V1 "/nodes/{name}/restart",  post_node_restart,   ACCESS_WRITE, BODY,    NULL},
     {"GET",    V1 "/capture",               get_history_capture, ACCESS_READ,  NO_BODY, "after cell "},
     {"GET",    V1 "/peers",                 get_peers,           ACCESS_READ,  NO_BODY, PAGED "interface "},
-    {"GET",    V1 "/history",               get_history,         ACCESS_READ,  NO_BODY, PAGED "interface warning "},
+    {"GET",    V1 "/history",               get_history,         ACCESS_READ,  NO_BODY, PAGED "interface warning after order pdus "},
     {"GET",    V1 "/history/{number}",      get_history_entry,   ACCESS_READ,  NO_BODY, NULL},
     {"POST",   V1 "/peers/{name}/drop",     post_peer_drop,      ACCESS_WRITE, NO_BODY, NULL},
     {"GET",    V1 "/faults",                get_faults,          ACCESS_READ,  NO_BODY, PAGED},
