@@ -1,0 +1,86 @@
+"""The exchanges between the CBC and pwsd during one case, read from pwsd's history."""
+import dataclasses
+
+from pws_accept import Json
+from pws_accept.api import Api
+from pws_accept.errors import LabError
+
+PROCEDURES = {
+    "WRITE-REPLACE": "write", "WRITE-REPLACE WARNING REQUEST": "write",
+    "KILL": "kill", "STOP WARNING REQUEST": "kill",
+    "RESTART": "restart", "PWS RESTART INDICATION": "restart",
+    "FAILURE": "failure", "PWS FAILURE INDICATION": "failure",
+    "ERROR INDICATION": "error",
+}
+
+
+@dataclasses.dataclass(frozen=True)
+class Exchange:
+    """A request with its answers, or an indication that pwsd sent unasked."""
+    entry: Json
+
+    @property
+    def number(self) -> int:
+        return int(self.entry["number"])
+
+    @property
+    def request(self) -> Json:
+        return self.entry["request"] or {}
+
+    @property
+    def procedure(self) -> str | None:
+        pdus = [self.request] if self.request else self.entry["answers"]
+        return PROCEDURES.get(pdus[0].get("message")) if pdus else None
+
+    @property
+    def fault_id(self) -> int | None:
+        return int(self.entry["fault"]["id"]) if self.entry.get("fault") else None
+
+    def listed(self, list_name: str) -> list[str]:
+        """The first hundred members of one of the request's lists of areas."""
+        return list(self.request.get(list_name, {}).get("items", []))
+
+    def __str__(self) -> str:
+        name = self.request.get("message") or self.entry["summary"]
+        if "message_id" not in self.entry:
+            return f"{name} (history {self.number})"
+        return (f"{name} {self.entry['message_id']}, serial 0x{self.entry['serial']:04X} "
+                f"(history {self.number})")
+
+
+def warning_ids(exchanges: list[Exchange]) -> list[int]:
+    return sorted({exchange.entry.get("warning_id") or 0 for exchange in exchanges} - {0})
+
+
+class History:
+    """One interface's part of it, from the moment at which this is made."""
+
+    def __init__(self, api: Api, interface: str) -> None:
+        self._api, self._interface = api, interface
+        status = api.get("status")
+        self._daemon_started = status["started"]
+        self.number_before: int = status["history_number"]
+
+    def newest_number(self) -> int:
+        status = self._api.get("status")
+        if status["started"] != self._daemon_started:
+            raise LabError("pwsd restarted during the case")
+        return int(status["history_number"])
+
+    def exchanges(self, procedure: str | None = None, after: int = 0) -> list[Exchange]:
+        """Oldest first."""
+        reply = self._api.get_whole("history", "requests", interface=self._interface,
+                                    after=self.number_before)
+        if reply["first_number"] > self.number_before + 1:
+            raise LabError("the case had more messages than pwsd's history holds")
+        by_number = {entry["number"]: Exchange(entry) for entry in reply["requests"]}
+        return [exchange for number, exchange in sorted(by_number.items())
+                if number > after and procedure in (None, exchange.procedure)]
+
+    def account(self, after: int) -> str:
+        """What the CBC has sent since then, for a case that waited for something else."""
+        requests = [str(exchange) for exchange in self.exchanges(after=after) if exchange.request]
+        if not requests:
+            return "the CBC sent nothing"
+        more = f"; and {len(requests) - 4} more" if len(requests) > 4 else ""
+        return f"the CBC sent {'; '.join(requests[:4])}{more}"

@@ -1,0 +1,82 @@
+"""The lab as a whole run sees it: what must hold before a case, and what cases leave behind."""
+import itertools
+import time
+
+from pws_accept import Json
+from pws_accept.alert import CMAS_IDENTIFIERS, serial_number
+from pws_accept.api import Api
+from pws_accept.cells import INTERFACE_NAMES
+from pws_accept.errors import LabError, NotRun
+from pws_accept.journal import poll
+from pws_accept.settings import Times
+
+CELLS_UP_WITHIN_S = 10
+
+
+class Lab:
+    def __init__(self, api: Api, times: Times) -> None:
+        self.api, self.times = api, times
+        # In turn over all cases, so that one does not trip over what a CBC has kept of the last.
+        self.identifiers = itertools.cycle(CMAS_IDENTIFIERS)
+        self._serials_offered: set[int] = set()
+        self._mmes: set[str] | None = None  # with which the CBC was last seen to be associated
+        self.note_restart()  # a new association may just have told of one
+
+    def check_ready(self) -> Json:
+        """Returns pwsd's status."""
+        status = self.api.get("status")
+        if "faults_active" not in status:
+            raise LabError(f"pwsd {status.get('version')} cannot misbehave on order; upgrade it")
+        if status["faults_active"]:
+            raise LabError("pwsd has injected faults; remove them with: pwsctl fault clear")
+        if status["warnings_active"]:
+            raise LabError("pwsd has warnings on the air; stop them at the CBC, or with: "
+                           "pwsctl reset --all")
+        if down := poll(self._cells_down, CELLS_UP_WITHIN_S):
+            raise LabError(f"{down}; is pws-nodeb running, and is nothing locked?")
+        return status
+
+    def _cells_down(self) -> str | None:
+        status = self.api.get("status")
+        down = status["cells_total"] - status["cells_up"]
+        return f"{down} of pwsd's {status['cells_total']} cells are not up" if down else None
+
+    def _associated_mmes(self) -> set[str]:
+        return {peer["listener"] for peer in self.api.rows("peers", interface="sbcap")
+                if peer["state"] == "up"}
+
+    def wait_for_cbc(self, interface: str) -> None:
+        """An association that does not come is waited for once, and not in every case. On SABP
+        there is nothing to wait for, as a CBC may connect for each request."""
+        if interface != "sbcap":
+            return
+
+        def is_awaited() -> str | None:
+            mmes = self._associated_mmes()
+            return None if (mmes if self._mmes is None else mmes >= self._mmes) else "down"
+
+        if is_awaited():
+            poll(is_awaited, self.times.retry_within_s)
+            self.note_restart()
+        self._mmes = self._associated_mmes()
+        if not self._mmes:
+            raise NotRun(f"The CBC has no {INTERFACE_NAMES[interface]} association with pwsd.")
+
+    def note_restart(self) -> None:
+        self._last_restart_at = time.monotonic()
+
+    def wait_until_restarts_are_news(self, interface: str) -> None:
+        """TS 29.168 4.3.3E.2: a CBC ignores a restart that comes shortly after another."""
+        if interface == "sbcap":
+            time.sleep(max(0.0, self._last_restart_at + self.times.duplicate_window_s
+                           - time.monotonic()))
+
+    def fresh_serial(self) -> int:
+        """Phones discard what they have had, also in an earlier run. They remember fewer warnings
+        than there are message codes, so the codes follow pwsd's count of its warnings."""
+        warnings = self.api.rows("warnings")
+        used = self._serials_offered | {warning["serial"] & ~0xF for warning in warnings}
+        first = max((warning["id"] for warning in warnings), default=0) + 1
+        serial = next(s for s in map(serial_number, itertools.count(first)) if s not in used)
+        self._serials_offered.add(serial)
+        return serial

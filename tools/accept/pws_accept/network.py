@@ -1,0 +1,169 @@
+"""Makes the network misbehave during one case, and puts it right afterwards."""
+import contextlib
+import json
+import threading
+from typing import Any, Iterator
+
+from pws_accept import Json
+from pws_accept.api import Api, ApiError, path_segment
+from pws_accept.errors import LabError, NotRun
+from pws_accept.exchanges import Exchange, History
+from pws_accept.journal import POLL_S, Journal, poll
+
+# A CBC may send one attempt as several requests, to each MME or for each area.
+ONE_ATTEMPT_S = 0.5
+INDICATION_WITHIN_S = 20
+
+
+class Network:
+    def __init__(self, api: Api, interface: str, history: History, journal: Journal) -> None:
+        self._api, self._interface = api, interface
+        self._history, self._journal = history, journal
+        self._fault_ids: list[int] = []
+        self._locked_nodes: set[str] = set()
+        self.has_misbehaved = False
+        self.has_restarted_a_node = False
+
+    def _note(self, text: str) -> None:
+        self.has_misbehaved = True
+        self._journal.add("network", text)
+
+    # ---- Faults ----
+
+    def _add_fault(self, rule: Json) -> int:
+        rule = {"interface": self._interface, "times": 0, **rule}
+        self._fault_ids.append(self._api.call("POST", "faults", rule)["id"])
+        self._note(f"fault {self._fault_ids[-1]}: {json.dumps(rule)}")
+        return self._fault_ids[-1]
+
+    def _remove_fault(self, fault_id: int) -> None:
+        try:
+            self._api.call("DELETE", f"faults/{fault_id}")
+        except ApiError as error:
+            if error.status != 404:  # it has expired, or is removed already
+                raise
+
+    def touched_by(self, fault_id: int) -> list[Exchange]:
+        return [exchange for exchange in self._history.exchanges() if exchange.fault_id == fault_id]
+
+    @contextlib.contextmanager
+    def fault(self, action: str, **fields: Any) -> Iterator[int]:
+        """For every matching message until the block ends. Yields the fault's id."""
+        fault_id = self._add_fault({"action": action, **fields})
+        yield fault_id
+        self._remove_fault(fault_id)
+        self._journal.add("network", f"fault {fault_id} ends")
+
+    @contextlib.contextmanager
+    def fault_at_first_attempt(self, action: str, **fields: Any) -> Iterator[int]:
+        """A thread ends the fault, as an order may not return until the CBC has tried again."""
+        block_ended = threading.Event()
+        errors: list[LabError] = []
+
+        def end_after_first_attempt() -> None:
+            try:
+                while not self.touched_by(fault_id):
+                    if block_ended.wait(POLL_S):
+                        return
+                block_ended.wait(ONE_ATTEMPT_S)
+                self._remove_fault(fault_id)
+            except LabError as error:
+                errors.append(error)
+
+        with self.fault(action, **fields) as fault_id:
+            thread = threading.Thread(target=end_after_first_attempt)
+            thread.start()
+            try:
+                yield fault_id
+            finally:
+                block_ended.set()
+                thread.join()
+                if errors:
+                    raise errors[0]
+
+    # ---- Links ----
+
+    def _peers(self) -> list[Json]:
+        return self._api.rows("peers", interface=self._interface)
+
+    def links(self) -> list[Json]:
+        return [peer for peer in self._peers() if peer["state"] == "up"]
+
+    def mmes(self) -> set[str]:
+        """The listeners with which the CBC has an association."""
+        return {peer["listener"] for peer in self.links()}
+
+    def pool(self) -> list[str]:
+        if len(mmes := self.mmes()) < 2:
+            raise NotRun("The CBC is associated with only one MME. Add a section such as "
+                         "[sbcap east] to pwsd's configuration, and that MME to the CBC's.")
+        return sorted(mmes)
+
+    def drop_links(self) -> int:
+        """Returns how many there were."""
+        links = self.links()
+        for peer in links:
+            try:
+                self._api.call("POST", f"peers/{path_segment(peer['name'])}/drop")
+                self._note(f"abort the link with {peer['name']}")
+            except ApiError as error:
+                if error.status not in (404, 409):  # it has just closed by itself
+                    raise
+        return len(links)
+
+    # ---- Nodes ----
+
+    def require_indications(self) -> None:
+        if self._interface == "sabp" and all(p["direction"] != "outgoing" for p in self._peers()):
+            raise NotRun("pwsd has nowhere to send RESTART and FAILURE. Set cbc in [sabp].")
+
+    def _change_node(self, node: str, change: str, indication: str, body: Json | None) -> int:
+        after = self._history.newest_number()
+        self._api.call("POST", f"nodes/{path_segment(node)}/{change}", body)
+
+        def unsent() -> str | None:
+            return None if self._history.exchanges(indication, after) else "not sent"
+
+        if poll(unsent, INDICATION_WITHIN_S):
+            errors = "; ".join(peer["error"] for peer in self._peers() if "error" in peer)
+            raise LabError(f"pwsd could not tell the CBC of the {indication} of {node}: "
+                           f"{errors or 'no link is up'}")
+        return after
+
+    def lock(self, node: str) -> None:
+        self._note(f"{node} fails")
+        self._locked_nodes.add(node)
+        self._change_node(node, "lock", "failure", None)
+
+    def restart(self, node: str, lose_data: bool = True) -> int:
+        """Returns the newest number in the history before the indication."""
+        self._note(f"{node} restarts {'without' if lose_data else 'with'} its warnings")
+        self.has_restarted_a_node = True
+        after = self._change_node(node, "restart", "restart", {"lose_data": lose_data})
+        self._locked_nodes.discard(node)
+        return after
+
+    def restart_with_data(self, node: str) -> None:
+        """pwsd goes on saying "data lost" until it is sure that the CBC has heard so of an
+        earlier restart, which takes it 3 s."""
+        def says_lost() -> str | None:
+            indication = self._history.exchanges("restart", self.restart(node, lose_data=False))[0]
+            return None if indication.entry["answers"][0].get("data_available") else "data lost"
+
+        if poll(says_lost, INDICATION_WITHIN_S, pause_s=4):
+            raise LabError(f'pwsd did not say "data available" for {node}')
+
+    def enb_id(self, node: str) -> str:
+        return str(self._api.get(f"nodes/{path_segment(node)}")["enb"])
+
+    # ---- Cleaning up ----
+
+    def remove_faults(self) -> None:
+        for fault_id in self._fault_ids:
+            self._remove_fault(fault_id)
+
+    def restart_failed_nodes(self) -> None:
+        """Empty, as the CBC could not stop anything there."""
+        for node in self._locked_nodes:
+            self.has_restarted_a_node = True
+            self._api.call("POST", f"nodes/{path_segment(node)}/restart", {"lose_data": True})
