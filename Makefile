@@ -44,8 +44,9 @@ TEST_ARCHIVE = $(BUILD)/obj/libtests.a
 VIRTUAL_LOOP = monotonic_us unix_us usleep timer_in timer_pending timer_stop loop_drain
 VIRTUAL_LINKS = monotonic_us timer_at timer_in timer_pending timer_stop transport_backend
 
-.PHONY: all help demo test test-unit test-e2e test-release test-system conformance format lint
-.PHONY: test-programs structure tidy fuzz stories faults bench install uninstall deb clean
+.PHONY: all help demo accept test test-unit test-e2e test-accept test-release test-system conformance
+.PHONY: format lint test-programs structure tidy fuzz stories faults bench
+.PHONY: install install-pwsd install-accept uninstall deb clean
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -58,6 +59,11 @@ demo: ## Warn 3G and LTE cells, print a timeline and leave captures
 	@scripts/packages build demo
 	@$(AGAIN) -s all
 	@$(PYTHON) scripts/demo.py $(BUILD)
+
+accept: ## Judge the reference CBC with pws-accept (7 minutes); ACCEPT=options picks cases or defects
+	@scripts/packages build accept
+	@$(AGAIN) -s all
+	@PWS_BUILD=$(BUILD) PYTHONPATH=tests $(PYTHON) -m reference_cbc -o $(BUILD)/accept $(ACCEPT)
 
 test: test-programs ## Run the unit and end-to-end tests; ONLY=name picks some
 ifdef ONLY
@@ -76,9 +82,14 @@ test-e2e: test-programs ## Run the end-to-end tests alone
 	$(PYTEST) $(if $(ONLY),,$(E2E_WORKERS)) tests/e2e
 
 test-programs:
-	@scripts/packages build unit test
+	@scripts/packages build unit test accept
 	@$(AGAIN) -s all
 	@$(SANITIZED) -s all $(UNIT_TESTS:%=$(BUILD)/sanitized/%) $(BUILD)/sanitized/bare_sctp
+
+test-accept: ## See that each case of pws-accept passes a CBC that is right, and fails a faulty one
+	@scripts/packages build unit accept
+	@$(AGAIN) -s all
+	PWS_BUILD=$(BUILD) $(PYTHON) -m pytest $(if $(ONLY),-k '$(ONLY)') $(E2E_WORKERS) tests/accept
 
 test-release: ## Try each earlier release's programs and store against this build
 	@scripts/packages build release
@@ -101,12 +112,12 @@ format: ## Format the C code
 	clang-format -i $(C_FILES)
 
 lint: ## Check the format, warnings, include rules and calls, and run the linters
-	@scripts/packages build unit format lint
+	@scripts/packages build unit accept format lint
 	clang-format --dry-run -Werror $(C_FILES)
 	@$(AGAIN) -s BUILD=$(BUILD)/lint WERROR=-Werror all structure tidy
 	$(PYTHON) -m flake8
-	$(PYTHON) -m mypy --strict --cache-dir $(BUILD)/mypy scripts
-	shellcheck .ci/run scripts/embed scripts/packages etc/pwsctl.bash debian/postinst debian/prerm tests/system/*.sh
+	$(PYTHON) -m mypy --strict --cache-dir $(BUILD)/mypy scripts tools/accept/pws-accept tools/accept/pws_accept
+	shellcheck .ci/run scripts/embed scripts/packages etc/pwsctl.bash debian/postinst debian/prerm tests/*/*.sh
 	NODE_PATH=/usr/share/nodejs eslint --format unix daemon/page
 	tsc -p daemon/jsconfig.json
 
@@ -149,13 +160,25 @@ INSTALLED = \
 	etc/pwsctl.bash:$(PREFIX)/share/bash-completion/completions/pwsctl \
 	proto/iub.proto:$(PREFIX)/share/doc/pwsd/iub.proto README.md:$(PREFIX)/share/doc/pwsd/README.md \
 	$(foreach f,$(wildcard docs/*.*),$(f):$(PREFIX)/share/doc/pwsd/$(f)) \
-	$(foreach f,$(wildcard man/*),$(f):$(PREFIX)/share/man/man$(subst .,,$(suffix $(f)))/$(notdir $(f)))
+	$(foreach f,$(filter-out man/pws-accept.1,$(wildcard man/*)),$(call manual_page,$(f)))
+ACCEPT_INSTALLED = $(call manual_page,man/pws-accept.1) \
+	$(foreach f,$(shell find tools/accept -type f -not -name '*.pyc'), \
+		$(f):$(f:tools/accept/%=$(PREFIX)/share/pws-accept/%))
+manual_page = $(1):$(PREFIX)/share/man/man$(subst .,,$(suffix $(1)))/$(notdir $(1))
+install_each = set -e; for pair in $(1); do \
+	install -vDm $$(test -x $${pair%%:*} && echo 755 || echo 644) $${pair%%:*} "$(DESTDIR)$${pair\#*:}"; done
 UNITS = $(notdir $(wildcard systemd/*))
 UNITDIR ?= $(PREFIX)/lib/systemd/system
 
-install: all ## Install below PREFIX and DESTDIR
-	@set -e; for pair in $(INSTALLED); do \
-		install -vDm $$(test -x $${pair%%:*} && echo 755 || echo 644) $${pair%%:*} "$(DESTDIR)$${pair#*:}"; done
+install: install-pwsd install-accept ## Install below PREFIX and DESTDIR
+
+install-accept:
+	@$(call install_each,$(ACCEPT_INSTALLED))
+	@install -d "$(DESTDIR)$(PREFIX)/bin"
+	@ln -sfv ../share/pws-accept/pws-accept "$(DESTDIR)$(PREFIX)/bin/pws-accept"
+
+install-pwsd: all
+	@$(call install_each,$(INSTALLED))
 	@install -d "$(DESTDIR)$(UNITDIR)"
 	@set -e; for unit in $(UNITS); do \
 		sed 's|=/usr/|=$(PREFIX)/|; s|/etc/pwsd|$(SYSCONFDIR)/pwsd|' systemd/$$unit >"$(DESTDIR)$(UNITDIR)/$$unit"; \
@@ -165,11 +188,12 @@ install: all ## Install below PREFIX and DESTDIR
 		test -e "$$to" || { sed '/^state_dir/d' etc/$$file >"$$to"; chmod 644 "$$to"; }; done
 
 uninstall: ## Remove what install put there, but not the configuration
-	@for pair in $(INSTALLED); do rm -fv "$(DESTDIR)$${pair#*:}"; done
+	@for pair in $(INSTALLED) $(ACCEPT_INSTALLED); do rm -fv "$(DESTDIR)$${pair#*:}"; done
+	@rm -fv "$(DESTDIR)$(PREFIX)/bin/pws-accept"
 	@for unit in $(UNITS); do rm -fv "$(DESTDIR)$(UNITDIR)/$$unit"; done
 
 # In a copy, as dpkg-buildpackage cleans its tree and writes beside it.
-deb: ## Build the Debian package in build/deb
+deb: ## Build the Debian packages in build/deb
 	@scripts/packages build deb
 	@rm -rf $(BUILD)/deb && mkdir -p $(BUILD)/deb/pwsd
 	@tar c --exclude=./$(BUILD) --exclude=./.git --exclude=./etc/state . | tar x -C $(BUILD)/deb/pwsd
