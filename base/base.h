@@ -9,6 +9,8 @@
 #include <sys/param.h> /* MIN, MAX, howmany */
 
 #define PWSD_VERSION "0.2.0"
+
+#define PEER_SIZE 128 /* room for the name of whoever sent a request */
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 #define ROUND_UP(value, step) (howmany(value, step) * (step))
 #define COMPARE(a, b) (((a) > (b)) - ((a) < (b))) /* as qsort() wants it */

@@ -5,7 +5,6 @@
 #include "sched/payload.h"
 
 #define WARNINGS_ACTIVE_MAX 1024
-#define PEER_SIZE 128
 
 /* The ways by which a request can come. */
 enum interface { INTERFACE_SABP, INTERFACE_SBCAP, INTERFACE_S1AP, INTERFACE_REST, INTERFACES };

@@ -7,7 +7,8 @@
 
 #include "cbc_if/faults/action.h"
 #include "cbc_if/faults/procedure.h"
-#include "cbc_if/links/peer_name.h"
+#include "cbc_if/links/listener.h"
+#include "lib/peer_name.h"
 #include "proto/core/ap_edit.h"
 #include "sched/request/request.h"
 

@@ -12,7 +12,7 @@
 struct cbc_listener {
     struct peer_context *context; /* borrowed */
     enum interface interface;
-    const char *own_name;      /* borrowed; see peer_name.h */
+    const char *own_name;      /* borrowed; see lib/peer_name.h */
     struct listener *listener; /* owned; NULL if the interface is not enabled */
 };
 

@@ -31,7 +31,7 @@ struct peer {
     struct peer_context *context; /* borrowed */
     void *owner;                  /* for the functions of `indicating` */
     enum interface interface;
-    char name[PEER_SIZE];       /* see peer_name.h */
+    char name[PEER_SIZE];       /* see lib/peer_name.h */
     TAILQ_ENTRY(peer) siblings; /* for a CBC, in one of the context's lists */
     /* These two are the owner's, and are NULL unless it is pwsd that connects. */
     struct dialer *dialer;

@@ -176,7 +176,8 @@ def test_the_daemon_stops_without_sending_what_it_holds_back(make_lab):
         with pytest.raises(ConnectionResetError):
             cbc.pdu()
     entries = lab.start_daemon().get("history?interface=sabp")["requests"]
-    assert [entry["answers"] for entry in entries] == [[]]
+    assert [(entry["answers"], entry["fault"]) for entry in entries] == [
+        ([], {"id": 1, "action": "delay"})]
 
 
 def test_sabp_refuses_some_areas_with_a_cause_and_diagnostics(make_lab):

@@ -22,7 +22,7 @@ static void reply_with_status(struct call *call)
     SET_NUMBER(json, "nodes_up", d->nodes.iub.nodes_up);
     SET_NUMBER(json, "warnings_active", d->network.active_warnings);
     SET_NUMBER(json, "faults_active", d->cbc.context.faults.count);
-    SET_NUMBER(json, "history_number", MAX(d->history.next_number, 1) - 1);
+    SET_NUMBER(json, "history_number", history_last_number(&d->history));
     SET(json, "peers", describe_peer_counts(&d->cbc));
     SET(json, "links_down", describe_links_down(&d->cbc));
     SET(json, "store", json_string(store_state_name(&d->store)));

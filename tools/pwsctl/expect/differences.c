@@ -4,6 +4,7 @@
 
 #include "base/utf8.h"
 #include "lib/json/describe.h"
+#include "lib/peer_name.h"
 #include "proto/cbs/pasted.h"
 #include "tools/pwsctl/fields.h"
 
@@ -24,7 +25,11 @@ static void note(json_t *item, const char *text)
 
 bool has_expected_peer(const struct expectation *e, const char *peer)
 {
-    return !e->peer || (peer && peer_is_named(peer, e->peer));
+    if (!e->peer)
+        return true;
+    /* Without a host, the pattern would match every peer. */
+    struct peer_name_parts wanted = peer_name_split(e->peer);
+    return peer && wanted.host[0] && peer_name_matches(peer, &wanted);
 }
 
 /* "sbcap east" may be given as "east". */

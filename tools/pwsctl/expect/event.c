@@ -4,6 +4,7 @@
 #include "lib/json/describe.h"
 #include "lib/json/describe_pdu.h"
 #include "lib/json/draft.h"
+#include "lib/peer_name.h"
 #include "proto/cbs/scheme.h"
 #include "proto/core/ap_buffer.h"
 #include "proto/core/protocols.h"
@@ -33,51 +34,19 @@ static const struct procedure_row {
     {&s1ap, S1AP_RESTART, EVENT_RESTART},
 };
 
-/* A peer's name is "ADDRESS", or "ADDRESS to NAME" with that of pwsd's MME or eNB. */
-static const char *own_name_in(const char *peer)
-{
-    const char *to = strstr(peer, " to ");
-    return to ? to + strlen(" to ") : "";
-}
-
-static size_t address_length(const char *peer)
-{
-    return strcspn(peer, " ");
-}
-
-static size_t host_length(const char *peer)
-{
-    const char *colon = memrchr(peer, ':', address_length(peer));
-    return colon ? (size_t)(colon - peer) : address_length(peer);
-}
-
-static bool is_text(const char *start, size_t length, const char *text)
-{
-    return strlen(text) == length && strncmp(start, text, length) == 0;
-}
-
-bool peer_is_named(const char *name, const char *wanted)
-{
-    size_t host = host_length(name);
-    bool has_brackets = name[0] == '[' && host >= 2;
-    return strcmp(name, wanted) == 0 || is_text(name, address_length(name), wanted) ||
-           is_text(name, host, wanted) || (has_brackets && is_text(name + 1, host - 2, wanted));
-}
-
-static const char *peer_of(const struct event *event)
+static struct peer_name_parts peer_of(const struct event *event)
 {
     const char *peer = string_of(event->entry, "peer");
-    return peer ? peer : "";
+    return peer_name_split(peer ? peer : "");
 }
 
 /* A CBC's port changes when it connects again. An MME is dialed, so there the port tells which. */
 bool event_same_route(const struct event *a, const struct event *b)
 {
-    const char *peer = peer_of(a), *other = peer_of(b);
-    size_t length = event_is_on(a, "s1ap") ? strlen(peer) : host_length(peer);
-    return event_is_on(b, string_of(a->entry, "interface")) &&
-           host_length(peer) == host_length(other) && strncmp(peer, other, length) == 0 &&
-           strcmp(own_name_in(peer), own_name_in(other)) == 0;
+    struct peer_name_parts peer = peer_of(a), other = peer_of(b);
+    return event_is_on(b, string_of(a->entry, "interface")) && strcmp(peer.host, other.host) == 0 &&
+           strcmp(peer.own_name, other.own_name) == 0 &&
+           (!event_is_on(a, "s1ap") || strcmp(peer.port, other.port) == 0);
 }
 
 bool event_is_on(const struct event *event, const char *interface)
@@ -156,7 +125,7 @@ static void read_pdu(struct event *event, const struct ap_protocol *protocol,
     /* Any other request with no list of areas, such as an error indication, is about no cell. */
     event->has_cells = in->status == AP_OK;
     if (event->has_cells && (event->kind != EVENT_OTHER_REQUEST || ap_has(&in->pdu, AP_AREAS)))
-        event->cells = cells_in_pdu(map, &in->pdu, own_name_in(peer_of(event)));
+        event->cells = cells_in_pdu(map, &in->pdu, peer_of(event).own_name);
     free(in);
 }
 

@@ -44,7 +44,5 @@ bool event_is_request(const struct event *event);
 bool event_is_on(const struct event *event, const char *interface);
 /* Whether they came from one host to one of the RNCs, MMEs and eNBs that pwsd plays. */
 bool event_same_route(const struct event *a, const struct event *b);
-/* Whether `wanted` is a peer's whole name, or its address with or without the port. */
-bool peer_is_named(const char *name, const char *wanted);
 /* A new copy of an entry, with its PDUs decoded as the daemon would. */
 json_t *entry_decoded(const json_t *entry);

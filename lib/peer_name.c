@@ -1,4 +1,4 @@
-#include "cbc_if/links/peer_name.h"
+#include "lib/peer_name.h"
 
 #include <stdio.h>
 
@@ -44,13 +44,4 @@ bool peer_name_matches(const char *name, const struct peer_name_parts *pattern)
     struct peer_name_parts parts = peer_name_split(name);
     return part_matches(parts.host, pattern->host) && part_matches(parts.port, pattern->port) &&
            part_matches(parts.own_name, pattern->own_name);
-}
-
-/* Only the MMEs of the pool have a section each. The eNBs all share one. */
-char *peer_listener(enum interface interface, const char *name, char text[LISTENER_SIZE])
-{
-    const char *separator = interface == INTERFACE_SBCAP ? strstr(name, SEPARATOR) : NULL;
-    snprintf(text, LISTENER_SIZE, "%s%s%s", interface_names[interface], separator ? " " : "",
-             separator ? separator + strlen(SEPARATOR) : "");
-    return text;
 }

@@ -2,10 +2,7 @@
  * the one that has this peer follow. The history keeps the name, so all else is read from that. */
 #pragma once
 
-#include "sched/profile.h"
-#include "sched/warning.h"
-
-#define LISTENER_SIZE (NAME_SIZE + 8)
+#include "base/base.h"
 
 struct peer_name_parts {
     char host[PEER_SIZE]; /* without brackets */
@@ -19,7 +16,3 @@ void peer_name_format(char name[PEER_SIZE], const char *address, const char *own
 struct peer_name_parts peer_name_split(const char *name);
 /* Whether the name has each part that `pattern` has. */
 bool peer_name_matches(const char *name, const struct peer_name_parts *pattern);
-
-/* The section of the configuration through which the peer is served, such as "sabp" or
- * "sbcap east". Returns `text`. */
-char *peer_listener(enum interface interface, const char *name, char text[LISTENER_SIZE]);
