@@ -1,12 +1,13 @@
 #!/bin/sh
-# make_image.sh PACKAGE IMAGE, as root: a minimal Debian with what the package depends on, and
-# service.sh to run at boot. The package itself is only copied in.
+# make_image.sh PWSD_PACKAGE ACCEPT_PACKAGE IMAGE, as root: a minimal Debian with what the packages
+# depend on, and service.sh to run at boot. The packages themselves are only copied in.
 set -eu
-package=$1 image=$2 root=$(mktemp -d)
+package=$1 accept_package=$2 image=$3 root=$(mktemp -d)
 trap 'rm -rf --one-file-system "$root"' EXIT
 chmod 755 "$root"
 
-depends=$(dpkg-deb --field "$package" Depends | sed 's/ ([^)]*)//g; s/ |[^,]*//g; s/ //g')
+depends_of() { dpkg-deb --field "$1" Depends | sed 's/ ([^)]*)//g; s/ |[^,]*//g; s/:any//g; s/ //g'; }
+depends=$(depends_of "$package"),$(depends_of "$accept_package")
 # The guest comes from where this host gets Debian.
 # shellcheck disable=SC2016
 mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Origin: Debian' 'Codename: bookworm' |
@@ -16,6 +17,7 @@ mmdebstrap --quiet --variant=essential --include="systemd,dbus,kmod,jq,openssl,$
 
 cp -a /usr/lib/uml/modules "$root/lib/modules"
 cp "$package" "$root/root/pwsd.deb"
+cp "$accept_package" "$root/root/pws-accept.deb"
 cp "$(dirname "$0")/service.sh" "$root/root/"
 cat >"$root/etc/systemd/system/service-test.service" <<UNIT
 [Unit]

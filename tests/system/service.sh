@@ -155,6 +155,27 @@ is_removed() {
     [ -s /var/lib/private/pwsd/pwsd.db ]
 }
 
+# As docs/acceptance.md has it, on a fresh install. pwsctl plays a CBC that can send a text.
+accepts_a_cbc() {
+    dpkg --purge pwsd
+    rm -rf /etc/pwsd /etc/credstore /etc/systemd/system/pwsd* /var/lib/private/pwsd
+    dpkg -i /root/pwsd.deb /root/pws-accept.deb
+    cp /usr/share/pws-accept/etc/pwsd.conf /usr/share/pws-accept/etc/cells.csv /etc/pwsd/
+    systemctl restart pwsd pws-nodeb
+    eventually holds '.sctp == "kernel" and .cells_up == 8' status
+    cat >/root/cbc <<'END'
+eval "$(jq -r '@sh "action=\(.action) id=\(.alert.message_id) serial=\(.alert.serial)
+    text=\(.alert.text) period=\(.alert.period_s)"')"
+set -- --via sabp --all --message-id "$id" --serial "$serial"
+[ "$action" = start ] || exec pwsctl kill "$@"
+exec pwsctl send "$@" --text "$text" --period "$period"
+END
+    pws-accept --command 'sh /root/cbc' --interface sabp -k 'text_reaches or gsm_two' -o /root/report
+    grep -q '2 passed' /root/report/report.html
+    dpkg --purge pws-accept
+    [ ! -e /usr/share/pws-accept ]
+}
+
 step installs_and_starts
 step is_confined
 step warns
@@ -168,3 +189,4 @@ step looks_up_host_names
 step takes_a_private_tls_key
 step upgrades
 step is_removed
+step accepts_a_cbc

@@ -36,9 +36,11 @@ def test_links_on_kernel_sctp(tmp_path):
 
 def test_the_package_under_systemd(tmp_path):
     (package,) = BUILD.glob("deb/pwsd_*.deb")
+    (accept_package,) = BUILD.glob("deb/pws-accept_*.deb")
+    assert b"python" not in subprocess.check_output(["dpkg-deb", "--field", package, "Depends"])
     image = tmp_path / "root.ext4"
     image.touch()
-    subprocess.run([*AS_ROOT, HERE / "make_image.sh", package, image], check=True)
+    subprocess.run([*AS_ROOT, HERE / "make_image.sh", package, accept_package, image], check=True)
     console = boot(tmp_path, f"ubda={image}", "root=/dev/ubda", "rw", "init=/lib/systemd/systemd",
                    "systemd.unit=service-test.service", "systemd.show_status=0")
     image.unlink()
@@ -56,6 +58,7 @@ def test_an_install_from_a_fresh_copy(tmp_path):
     subprocess.run([*make, "clean"], env=environment, check=True)
     unit = (prefix / "lib/systemd/system/pwsd.service").read_text()
     assert f"ExecStart={prefix}/sbin/pwsd -c {prefix}/etc/pwsd/pwsd.conf\n" in unit
+    subprocess.run([prefix / "bin/pws-accept", "--list"], stdout=subprocess.DEVNULL, check=True)
 
     (prefix / "bin/pwsd").symlink_to(prefix / "sbin/pwsd")
     demo = subprocess.run([sys.executable, ROOT / "scripts/demo.py", prefix / "bin"], cwd=tmp_path,
