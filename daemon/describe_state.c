@@ -41,6 +41,9 @@ json_t *describe_history_entry(const struct history_entry *entry)
         SET(json, "fault",
             json_pack("{sI ss}", "id", (json_int_t)x->fault_id, "action",
                       fault_action_names[x->fault_action]));
+    if (x->injection.due_us)
+        SET(json, "held_until",
+            describe_time(x->arrival_unix_us + x->injection.due_us - x->arrival_us));
     if (x->has_message) {
         SET_NUMBER(json, "message_id", x->message_id);
         SET_NUMBER(json, "serial", x->serial);

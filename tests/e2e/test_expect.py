@@ -325,6 +325,20 @@ def test_a_reload_follows_a_restart_of_a_warnings_cells(make_lab):
             assert taken_for(ending) == [] and taken_for(write) == []
 
 
+def test_a_write_is_no_reload_while_the_restart_indication_is_held_back(make_lab):
+    lab = make_lab("a1,lte,a,001-01,,,1,0x19B01,,\n").start()
+    write = aper.sbcap_write(4353, 0x3000, "text")
+    with lab.sbcap() as cbc:
+        cbc.pdu(requests.SBCAP_RESTART)
+        cbc.ask(write)
+        lab.pwsctl("fault", "delay", "--procedure", "restart", "--delay-ms", 4000, check=True)
+        lab.pwsctl("restart", "a", check=True)
+        programs.until(lambda: any("held_until" in one for one in lab.get("history")["requests"]))
+        assert differing(lab, ask(lab, cbc, write), "reload") == ["is_reload"]
+        cbc.pdu(requests.SBCAP_RESTART)
+        assert differing(lab, ask(lab, cbc, write), "reload") == []
+
+
 def test_a_reload_on_sabp(make_lab):
     def count(words):
         return sum(summary.startswith(words) for summary in lab.summaries())

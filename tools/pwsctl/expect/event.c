@@ -1,5 +1,7 @@
 #include "tools/pwsctl/expect/event.h"
 
+#include <time.h>
+
 #include "base/parse.h"
 #include "lib/json/describe.h"
 #include "lib/json/describe_pdu.h"
@@ -33,6 +35,15 @@ static const struct procedure_row {
     {&s1ap, S1AP_KILL, EVENT_KILL},
     {&s1ap, S1AP_RESTART, EVENT_RESTART},
 };
+
+/* 0 if the entry has no such field. */
+static int64_t time_of(const json_t *entry, const char *key)
+{
+    struct tm utc = {0};
+    const char *time = string_of(entry, key);
+    const char *ms = time ? strptime(time, "%Y-%m-%dT%H:%M:%S.", &utc) : NULL;
+    return ms ? timegm(&utc) * SECOND_US + strtol(ms, NULL, 10) * MS_US : 0;
+}
 
 static struct peer_name_parts peer_of(const struct event *event)
 {
@@ -171,7 +182,10 @@ static void read_rest(struct event *event, const struct cell_map *map)
 struct event *event_new(json_t *entry, const struct cell_map *map)
 {
     struct event *event = NEW(struct event);
-    *event = (struct event){.entry = json_incref(entry), .number = number_of(entry, "number")};
+    *event = (struct event){.entry = json_incref(entry),
+                            .number = number_of(entry, "number"),
+                            .arrival_unix_us = time_of(entry, "time"),
+                            .held_until_unix_us = time_of(entry, "held_until")};
     const char *interface = string_of(entry, "interface");
     const struct ap_protocol *protocol = interface ? ap_protocol_named(interface) : NULL;
     if (protocol)

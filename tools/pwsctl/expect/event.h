@@ -20,6 +20,8 @@ extern const char *const event_kind_names[EVENT_KINDS];
 struct event {
     json_t *entry; /* with its PDUs in hex */
     json_int_t number;
+    int64_t arrival_unix_us;
+    int64_t held_until_unix_us; /* what a fault delays leaves only then; otherwise 0 */
     enum event_kind kind;
     bool is_malformed;      /* the protocol refuses it, so the fields below cannot be relied on */
     struct octets pdu;      /* empty over REST */

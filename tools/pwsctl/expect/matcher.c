@@ -1,7 +1,5 @@
 #include "tools/pwsctl/expect/matcher.h"
 
-#include <time.h>
-
 #include "lib/loop.h"
 #include "tools/pwsctl/expect/differences.h"
 #include "tools/pwsctl/fields.h"
@@ -16,14 +14,6 @@ struct copies {
     struct cell_set cells;
     json_t *findings;
 };
-
-static int64_t arrival_unix_us(const struct event *event)
-{
-    struct tm utc = {0};
-    const char *time = string_of(event->entry, "time");
-    const char *ms = time ? strptime(time, "%Y-%m-%dT%H:%M:%S.", &utc) : NULL;
-    return ms ? timegm(&utc) * SECOND_US + strtol(ms, NULL, 10) * MS_US : 0;
-}
 
 static void set_entry(struct outcome *outcome, const struct event *event, json_t *findings,
                       json_t *differences)
@@ -65,7 +55,7 @@ static void close_copies_before(struct matcher *matcher, int64_t unix_us)
     size_t kept = 0;
     for (size_t i = 0; i < matcher->open_count; i++) {
         struct copies *copies = &matcher->open[i];
-        if (arrival_unix_us(copies->last) >= unix_us) {
+        if (copies->last->arrival_unix_us >= unix_us) {
             matcher->open[kept++] = *copies;
             continue;
         }
@@ -115,7 +105,7 @@ void matcher_take(struct matcher *matcher, const struct event *event)
 {
     const struct expectation *e = matcher->expectation;
     json_t *findings = json_object_get(event->entry, "findings");
-    close_copies_before(matcher, arrival_unix_us(event) - COPIES_GAP_US);
+    close_copies_before(matcher, event->arrival_unix_us - COPIES_GAP_US);
     bool is_left_out = event_is_on(event, "rest") && !event_is_on(event, e->interface);
     if (!event_is_request(event) || is_left_out || matcher->outcome->result != OUTCOME_OPEN)
         return;

@@ -8,8 +8,9 @@ struct earlier_request {
     struct event *event;
     bool may_be_retried;
     /* Of a write. */
-    struct cell_set wanted; /* the cells in which it has not been killed or replaced */
-    struct cell_set owed;   /* those of them that await its reload */
+    struct cell_set wanted;    /* the cells in which it has not been killed or replaced */
+    struct cell_set owed;      /* those of them that await its reload */
+    int64_t owed_from_unix_us; /* a peer cannot answer an indication that is still held back */
 };
 
 static bool is_replaced_by(const struct event *write, const struct event *later)
@@ -35,6 +36,10 @@ static void note_restart(struct earlier_request *write, const struct event *rest
     if (!cell_sets_overlap(&write->wanted, &restart->cells))
         return;
     write->may_be_retried = false;
+    /* Of a pool's copies of one indication, the first to leave counts. */
+    bool is_copy = cell_sets_overlap(&write->owed, &restart->cells);
+    write->owed_from_unix_us = is_copy ? MIN(write->owed_from_unix_us, restart->held_until_unix_us)
+                                       : MAX(write->owed_from_unix_us, restart->held_until_unix_us);
     cell_set_unite(&write->owed, &restart->cells);
     cell_set_intersect(&write->owed, &write->wanted);
 }
@@ -49,7 +54,8 @@ static void compare_with_write(struct earlier_request *write, struct event *late
         cell_set_subtract(&write->wanted, &later->cells);
         cell_set_subtract(&write->owed, &later->cells);
     } else if (is_write && message_same_content(&write->event->message, &later->message) &&
-               cell_sets_overlap(&write->owed, &later->cells)) {
+               cell_sets_overlap(&write->owed, &later->cells) &&
+               later->arrival_unix_us >= write->owed_from_unix_us) {
         later->reload_of = write->event->number;
         cell_set_subtract(&write->owed, &later->cells);
     }
