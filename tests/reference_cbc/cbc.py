@@ -70,7 +70,13 @@ class Cbc:
     def order(self, action, interface, alert):
         """Returns the outcome so far. Raises TooLong."""
         if action in ("start", "update") and "text" in alert:
-            pages.encode(alert["text"], alert.get("language"), self.has)
+            try:
+                pages.encode(alert["text"], alert.get("language"), self.has)
+            except pages.TooLong:
+                if not self.has("long_text_dropped"):
+                    raise
+                self.entries[alert["reference"]] = Entry(interface, alert, 0, is_forgotten=True)
+                return "pending"
         if action == "start":
             if self.has("drops_fifth_alert") and len(self.running(interface)) >= 4:
                 return "pending"

@@ -40,7 +40,8 @@ DEFECTS = {
     "text_before_primary": {"primary_with_text": "primary_after_text|reference_in_use"},
     "etws_text_lost": {"text_follows_its_primary": "nothing_to_send|did not get the text"},
     "etws_count_zero": {"etws_text_until_stopped": "no_broadcast"},
-    "etws_concurrent": {"etws_is_not_concurrent": "has etws_concurrent"},
+    "primary_concurrent": {"etws_is_not_concurrent": "4352, .* has etws_concurrent"},
+    "etws_text_concurrent": {"etws_is_not_concurrent": "4353, .* has etws_concurrent"},
     "security_information": {"no_security_information": "no Warning Security Information"},
     # Concurrency
     "new_alert_stops_old": {"two_texts_at_once": "it has ended in",
@@ -66,6 +67,7 @@ DEFECTS = {
     "fourteen_pages": {"gsm_fifteen_pages": "1302 characters for 1395",
                        "ucs2_fifteen_pages": "574 characters for 615"},
     "long_text_cut": {"text_that_is_too_long": "Expected no write"},
+    "long_text_dropped": {"text_that_is_too_long": 'it reports "pending"'},
     "ucs2_without_pages": {"ucs2": "invalid_pages"},
     "language_ignored": {"language_in_the_coding_scheme": "language is absent, not de"},
     "language_prefix_missing": {"language_before_the_text": "language_missing"},
@@ -85,6 +87,8 @@ DEFECTS = {
     "silence_is_success": {"silence_is_no_success": "it reports success"},
     # A pool
     "no_write_failover": {"write_fails_over": "did not get the text: the CBC sent WRITE"},
+    # With one alert for each silent MME, this would miss it every time.
+    "round_robin_without_failover": {"write_fails_over": "did not get the text: .* sent WRITE"},
     "no_stop_failover": {"stop_fails_over": "it goes on in .*sent STOP"},
     "duplicate_restart_reloaded": {"duplicate_restart_is_ignored": "reload came 2 times"},
     # Restarts

@@ -92,6 +92,8 @@ class Procedures:
             if self.is_wedged:
                 return False
             peers = [pool[0 if self.has(f"no_{name}_failover") else attempt % len(pool)]]
+            if self.has("round_robin_without_failover"):
+                peers = [pool[request.message_id % len(pool)]]
             if self.has("every_mme"):
                 peers = pool
             if attempt and renew:

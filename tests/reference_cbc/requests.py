@@ -81,7 +81,8 @@ def text_of(interface, alert, has):
 def writes(interface, alert, reference, has):
     """One, or else one for each part. `reference` is a request with the other fields."""
     is_etws = alert["message_id"] in ETWS_IDENTIFIERS
-    concurrent = has("etws_concurrent") if is_etws else not has("no_concurrent_indicator")
+    concurrent = (has("etws_text_concurrent" if "text" in alert else "primary_concurrent")
+                  if is_etws else not has("no_concurrent_indicator"))
     bare = reference._replace(concurrent=concurrent, period_s=1, broadcasts=1)
     parts = [primary_of(alert, has)] if "warning_type" in alert else []
     if "text" in alert and not (has("etws_text_lost") and is_etws):

@@ -76,8 +76,7 @@ class Expect:
 
     def request(self, procedure: str, expected: str, after: int = 0) -> Exchange:
         def is_awaited() -> str | None:
-            return (None if self._history.exchanges(procedure, after)
-                    else self._history.account(after))
+            return None if self._history.exchanges(procedure, after) else "none came"
 
         self._journal.check_within(self._times.within_s, expected, is_awaited)
         return self._history.exchanges(procedure, after)[0]
@@ -203,10 +202,16 @@ class Expect:
         poll(is_pending, self._times.retry_within_s, OUTCOME_POLL_S)
         return outcomes[-1]
 
-    def success_reported(self, alert: Alert) -> None:
+    def _reported(self, alert: Alert, wanted: Outcome) -> None:
         outcome = self._settled_outcome(alert)
-        self.that(f"the CBC to report success for {alert}", outcome is Outcome.SUCCESS,
+        self.that(f"the CBC to report {wanted.value} for {alert}", outcome is wanted,
                   f"it reports \"{outcome.value}\"")
+
+    def success_reported(self, alert: Alert) -> None:
+        self._reported(alert, Outcome.SUCCESS)
+
+    def failure_reported(self, alert: Alert) -> None:
+        self._reported(alert, Outcome.FAILURE)
 
     def no_success_reported(self, alert: Alert) -> None:
         """A CBC that is still trying when the time is up has not misled its user."""

@@ -18,9 +18,22 @@ class Lab:
         self.api, self.times = api, times
         # In turn over all cases, so that one does not trip over what a CBC has kept of the last.
         self.identifiers = itertools.cycle(CMAS_IDENTIFIERS)
+        self.identifiers_used: set[int] = set()  # in orders, or in the writes that they led to
         self._serials_offered: set[int] = set()
         self._mmes: set[str] | None = None  # with which the CBC was last seen to be associated
         self.note_restart()  # a new association may just have told of one
+
+    def kill_leftovers(self) -> list[int]:
+        """Of the alerts ordered so far, on any radio. Returns the ids of their warnings."""
+        ids = self.leftovers()
+        for id in ids:
+            self.api.call("DELETE", f"warnings/{id}")
+        return ids
+
+    def leftovers(self) -> list[int]:
+        return [warning["id"] for warning in self.api.rows("warnings", state="active")
+                if warning["interface"] != "rest"
+                and warning["message_id"] in self.identifiers_used]
 
     def check_ready(self) -> Json:
         """Returns pwsd's status."""

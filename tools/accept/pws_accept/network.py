@@ -21,6 +21,7 @@ class Network:
         self._history, self._journal = history, journal
         self._fault_ids: list[int] = []
         self._locked_nodes: set[str] = set()
+        self._dropped_links: set[tuple[str, str]] = set()  # each peer's name, and when it came up
         self.has_misbehaved = False
         self.has_restarted_a_node = False
 
@@ -90,8 +91,9 @@ class Network:
         return [peer for peer in self._peers() if peer["state"] == "up"]
 
     def mmes(self) -> set[str]:
-        """The listeners with which the CBC has an association."""
-        return {peer["listener"] for peer in self.links()}
+        """The listeners with which the CBC has an association, other than one that is ending."""
+        return {peer["listener"] for peer in self.links()
+                if (peer["name"], peer["since"]) not in self._dropped_links}
 
     def pool(self) -> list[str]:
         if len(mmes := self.mmes()) < 2:
@@ -103,6 +105,7 @@ class Network:
         """Returns how many there were."""
         links = self.links()
         for peer in links:
+            self._dropped_links.add((peer["name"], peer["since"]))
             try:
                 self._api.call("POST", f"peers/{path_segment(peer['name'])}/drop")
                 self._note(f"abort the link with {peer['name']}")

@@ -88,6 +88,8 @@ class Runner:
             if ability in self._cannot:
                 raise NotRun(self._cannot[ability])
         try:
+            for id in self._lab.kill_leftovers():
+                journal.add("note", f"Clean-up killed warning {id}, which came after its case.")
             self._lab.check_ready()
         except LabError as error:
             item.session.shouldstop = str(error)  # no later case would fare better

@@ -68,13 +68,11 @@ class Trial:
 
     # ---- After the case ----
 
-    def _warning_ids(self) -> list[int]:
-        return warning_ids(self.history.exchanges("write"))
-
     def evidence(self) -> Evidence:
         """A case can fail before the phones have reported, so this gives them a moment."""
         def reports() -> list[Json]:
-            return [self._api.get(f"warnings/{id}/delivery", limit=0) for id in self._warning_ids()]
+            return [self._api.get(f"warnings/{id}/delivery", limit=0)
+                    for id in warning_ids(self.history.exchanges("write"))]
 
         poll(lambda: next((r["verdict"] for r in reports() if r["verdict"] == "pending"), None),
              LAST_REPORTS_WITHIN_S)
@@ -84,22 +82,18 @@ class Trial:
         return Evidence([exchange.entry for exchange in self.history.exchanges()], reports(),
                         cell, self._api.fetch("GET", f"capture?{query}"))
 
-    def _still_active(self) -> list[int]:
-        """On any radio, as the CBC may have sent the alerts to both."""
-        identifiers = {order.alert.message_id for order in self.cbc.orders}
-        own_ids = self._warning_ids()
-        return [warning["id"] for warning in self._api.rows("warnings", state="active")
-                if warning["message_id"] in identifiers or warning["id"] in own_ids]
-
     def clean_up(self) -> None:
         """The CBC stops its alerts if it can, so that it does not reload them in a later case."""
         self.network.remove_faults()
         is_stopping = self.cbc.stop_all(lambda alert: not self.air.cells_sending(alert))
         self.network.restart_failed_nodes()
+        self._lab.identifiers_used |= {order.alert.message_id for order in self.cbc.orders}
+        self._lab.identifiers_used |= {write.entry["message_id"]
+                                       for write in self.history.exchanges("write")
+                                       if "message_id" in write.entry}
         if is_stopping:
-            poll(lambda: "active" if self._still_active() else None, self.times.within_s)
-        for id in self._still_active():
-            self._api.call("DELETE", f"warnings/{id}")
+            poll(lambda: "active" if self._lab.leftovers() else None, self.times.within_s)
+        for id in self._lab.kill_leftovers():
             self.journal.add("note", f"Clean-up killed warning {id}, which the CBC had left on.")
         if self.network.has_restarted_a_node:
             self._lab.note_restart()

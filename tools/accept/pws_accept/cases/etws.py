@@ -54,8 +54,12 @@ def test_etws_text_until_stopped(trial: Trial) -> None:
 
 @case(sbcap="TS 23.041 9.3.32")
 def test_etws_is_not_concurrent(trial: Trial) -> None:
-    """An ETWS warning has no Concurrent Warning Message Indicator."""
-    trial.broadcast(trial.etws_alert("earthquake", text=None))
+    """Neither a primary notification nor an ETWS text has the Concurrent Warning Message
+    Indicator."""
+    primary = trial.etws_alert("earthquake", text=None)
+    text = trial.alert(message_id=ETWS_IDENTIFIERS["tsunami"], broadcasts=primary.broadcasts)
+    trial.broadcast(primary)
+    trial.broadcast(text)
     trial.expect.without_findings("etws_concurrent")
 
 

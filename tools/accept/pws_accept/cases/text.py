@@ -61,7 +61,7 @@ def test_text_that_is_too_long(trial: Trial) -> None:
     alert = trial.alert(text=filled(PAGES_MAX * PAGE_SEPTETS + 1), period_s=LONG_PERIOD_S)
     trial.cbc.start(alert)
     trial.expect.no_request("write", "no write")
-    trial.expect.no_success_reported(alert)
+    trial.expect.failure_reported(alert)
     trial.broadcast(trial.alert())  # so it was the length that the CBC would not take
 
 
