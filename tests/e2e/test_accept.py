@@ -298,7 +298,8 @@ def test_osmo_cbc_gets_its_own_json_and_need_not_reply(bench):
     assert ran.status == 5 and ran.verdicts["language_before_the_text[sbcap]"] == "passed"
     assert ran.reasons["language_before_the_text[sabp]"] == "osmo-cbc has no SABP."
     assert "takes no area" in ran.reasons["tracking_area[sbcap]"]
-    assert [path for path, _ in calls] == ["/api/ecbe/v1/message", "/api/ecbe/v1/message/4371"]
+    assert [path for path, _ in calls] == [
+        "/api/ecbe/v1/message", f"/api/ecbe/v1/message/{alerts[0]['message_id']}"]
     assert calls[0][1]["smscb_message"]["payload"]["payload_decoded"]["character_set"] == "ucs2"
 
 
