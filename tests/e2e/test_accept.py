@@ -68,7 +68,7 @@ def test_the_report_is_whole_and_its_capture_has_the_dropped_request(bench, tmp_
     assert re.search(r"1/1 +lost_write_is_sent_again\[sbcap\] +passed", ran.output)
     version = bench.lab.get("status")["version"]
     for words in ["Passed the selected cases", "Acme CBC 4.2", f"pwsd {version}",
-                  f"pws-accept {version}", "TS 23.041 9.1.3.4.2", "fault 1: drop",
+                  f"pws-accept {version}", "TS 23.041 9.1.3.4.2", ": drop</span>",
                   "WRITE-REPLACE WARNING RESPONSE", "<bdi>TEST ONLY. No action is needed."]:
         assert words in ran.html
     assert "Accepted" not in ran.html
@@ -89,7 +89,7 @@ def test_a_failure_says_what_came_and_the_run_goes_on_in_a_clean_lab(make_lab):
     assert ran.status == 1 and "Rejected: 1 passed, 1 failed" in ran.output
     assert ran.reasons["stop_ends_an_etws_warning[sabp]"] == (
         "Expected alert 4353 to leave the air within 3 s, but it goes on in harbour-1, harbour-2, "
-        "market-1, market-2: the CBC sent nothing.")
+        "market-1, market-2: nothing came.")
     assert "Clean-up killed warning 1" in ran.html
 
 
@@ -105,7 +105,7 @@ def test_users_text_stays_text(bench):
 
 
 @pytest.mark.parametrize("command, status, verdict, words", [
-    ("true", 1, "failed", "the CBC sent nothing"),
+    ("true", 1, "failed", "nothing came"),
     ("echo no such area >&2; exit 77", 5, "not run", "cannot do this: no such area"),
     ("echo Traceback >&2; exit 1", 3, "error", "with status 1: Traceback"),
     ("no-such-program", 3, "error", "status 127"),
@@ -123,7 +123,7 @@ def test_a_command_that_sends_nothing_never_passes(bench, command, status, verdi
     "exit 65", "grep -q outcome && echo failure; true", "grep -q outcome && echo success; true"])
 def test_a_cbc_that_does_nothing_passes_no_case(bench, command):
     """Not even one that expects silence, a failure or a rejection."""
-    brief = ["--within", .01, "--retry-within", 2, "--quiet", .01, "--duplicate-window", .01]
+    brief = ["--within", .01, "--retry-within", 1, "--quiet", .01, "--duplicate-window", .01]
     ran = run(bench, "--interface", "sbcap", *brief, adapter=["--command", command])
     assert set(ran.verdicts.values()) == {"failed"}, ran.output
 
@@ -259,7 +259,7 @@ def test_an_operator_is_asked_for_each_order(bench, tmp_path):
 @pytest.mark.parametrize("typed, status, words", [
     ("n It has no such form\n", 5, "cannot do this. It has no such form"),
     ("", 5, "No operator answered"),
-    ("\n\n", 1, "the CBC sent nothing"),
+    ("\n\n", 1, "nothing came"),
 ])
 def test_an_operators_word_alone_passes_nothing(bench, typed, status, words):
     ran = run(bench, "-k", f"{TEXT_CASE} and sabp", "--within", 1, adapter=["--manual"],
@@ -291,12 +291,12 @@ def test_osmo_cbc_gets_its_own_json_and_need_not_reply(bench):
 
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), Front) as front:
         threading.Thread(target=front.serve_forever, daemon=True).start()
-        ran = run(bench, "-k", "language_before or tracking_area",
+        ran = run(bench, "-k", "before_a_ucs2 or tracking_area",
                   adapter=["--osmo-cbc", f"http://127.0.0.1:{front.server_port}"])
         ended.set()
         front.shutdown()
-    assert ran.status == 5 and ran.verdicts["language_before_the_text[sbcap]"] == "passed"
-    assert ran.reasons["language_before_the_text[sabp]"] == "osmo-cbc has no SABP."
+    assert ran.status == 5 and ran.verdicts["language_before_a_ucs2_text[sbcap]"] == "passed"
+    assert ran.reasons["language_before_a_ucs2_text[sabp]"] == "osmo-cbc has no SABP."
     assert "takes no area" in ran.reasons["tracking_area[sbcap]"]
     assert [path for path, _ in calls] == [
         "/api/ecbe/v1/message", f"/api/ecbe/v1/message/{alerts[0]['message_id']}"]
@@ -311,6 +311,7 @@ def test_osmo_cbc_gets_its_own_json_and_need_not_reply(bench):
     (["--manual", "-k", "ucs2 or"], "Wrong expression"),
     (["--manual", "--cannot", "fly"], "'fly' is none of"),
     (["--manual", "--within", "nan"], "give seconds"),
+    (["--manual", "--quiet", "0"], "could not fail"),
     (["--manual", "--url", "127.0.0.1:8080"], "give a URL"),
     (["--manual", "--token-file", "missing"], "cannot read missing"),
     (["--manual", "--ca-file", "missing"], "no certificate in missing"),

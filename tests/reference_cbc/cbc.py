@@ -9,7 +9,7 @@ import traceback
 
 from lab import aper
 from reference_cbc import pages, pdus, requests
-from reference_cbc.procedures import Procedures
+from reference_cbc.procedures import ATTEMPTS, Procedures
 from reference_cbc.transport import IndicationListener, Peer
 
 DUPLICATE_WINDOW_S = 1
@@ -24,7 +24,9 @@ class Entry:
     first_alert: dict = None
     first_serial: int = None
     outcome: str = "pending"
+    started_at: float = dataclasses.field(default_factory=time.monotonic)
     is_stopped: bool = False
+    unwritten: list = dataclasses.field(default_factory=list)  # cells that were down for it
     is_forgotten: bool = False  # only by a defect
 
 
@@ -61,9 +63,14 @@ class Cbc:
     def new_serial(self):
         return 0x4000 | (0 if self.has("one_serial") else next(self.message_codes) % 1024) << 4
 
+    def has_ended(self, entry):
+        lasts_s = entry.alert["broadcasts"] * entry.alert["period_s"]
+        return (0 < lasts_s < time.monotonic() - entry.started_at
+                and not self.has("ended_alerts_reloaded"))
+
     def running(self, interface):
-        return [entry for entry in self.entries.values()
-                if entry.interface == interface and not entry.is_stopped and not entry.is_forgotten]
+        return [entry for entry in self.entries.values() if entry.interface == interface
+                and not (entry.is_stopped or entry.is_forgotten or self.has_ended(entry))]
 
     # ---- Orders, which come on the threads of the HTTP server ----
 
@@ -84,13 +91,16 @@ class Cbc:
         entry = self.entries.get(alert["reference"])
         if entry is None:
             return "failure"
+        if action == "stop" and entry.outcome == "pending" and self.has("retry_outlives_stop"):
+            return entry.outcome
         if action != "outcome":
             entry.outcome = "pending"
             self.jobs.put(lambda: self.conclude(entry, getattr(self, action)(entry, alert)))
         return entry.outcome
 
     def conclude(self, entry, is_done):
-        entry.outcome = "success" if is_done and not self.has("never_success") else "failure"
+        if is_done or not self.has("failure_stays_pending"):
+            entry.outcome = "success" if is_done and not self.has("never_success") else "failure"
 
     def start(self, entry, alert):
         entry.first_alert, entry.first_serial = alert, entry.serial
@@ -99,6 +109,7 @@ class Cbc:
             if other is not entry and (self.has("new_alert_stops_old")
                                        or is_namesake and self.has("one_alert_for_an_identifier")):
                 self.stop(other)
+        entry.unwritten = list(self.failed_cells)
         is_done = self.write(entry)
         entry.is_forgotten = (not is_done and self.has("failed_alert_forgotten")
                               or self.procedures.was_late and self.has("late_alert_forgotten"))
@@ -114,7 +125,11 @@ class Cbc:
         if self.has("stop_with_first_serial"):  # an RNC finds any version of one message code
             entry.serial = self.new_serial()
         entry.alert = alert | ({"area": "all"} if self.has("update_loses_area") else {})
-        return self.write(entry, old_serial=old_serial if is_replace else None)
+        if self.has("update_keeps_period"):
+            entry.alert["period_s"] = entry.first_alert["period_s"]
+        is_done = self.write(entry, old_serial=old_serial if is_replace else None,
+                             attempts=1 if self.has("no_update_retry") else ATTEMPTS)
+        return is_done or self.has("update_always_succeeds")
 
     def stop(self, entry, alert=None):
         is_ignored = (entry.is_forgotten
@@ -134,12 +149,12 @@ class Cbc:
             return {kind: members[:1] for kind, members in area.items()}
         return "all" if self.has("area_ignored") else area
 
-    def cells_of(self, entry, area):
+    def cells_of(self, entry, area, with_failed=False):
         cells = requests.cells_within(self.cells[entry.interface], area)
         if self.has("first_node_only"):
             cells = [cell for cell in cells if cell["node"] == cells[0]["node"]]
-        # TS 25.419 8.8.2. An MME takes requests for failed cells.
-        return [cell for cell in cells if cell not in self.failed_cells]
+        # TS 25.419 8.8.2 bars only writes. An MME takes those too, so it has no failed cells.
+        return [cell for cell in cells if with_failed or cell not in self.failed_cells]
 
     def reference(self, entry, area, cells):
         id = entry.alert["message_id"] + self.has("wrong_identifier")
@@ -147,7 +162,7 @@ class Cbc:
         return pdus.Request(id, entry.serial, **requests.addressing(entry.interface, area, cells,
                                                                     self.has))
 
-    def write(self, entry, old_serial=None, restarted=None, enb=None):
+    def write(self, entry, old_serial=None, restarted=None, enb=None, attempts=ATTEMPTS):
         area = self.area_of(entry)
         cells = self.cells_of(entry, area)
         if restarted:
@@ -168,13 +183,17 @@ class Cbc:
             if results and self.has("text_before_primary"):
                 time.sleep(1)
             request = request._replace(old_serial=None if results else old_serial)
-            results.append(self.procedures.run(entry.interface, pdus.WRITE, request, renew))
+            if restarted and self.has("reload_without_primary"):
+                request = request._replace(warning_type=None)
+            if restarted and self.has("reload_without_count"):
+                request = request._replace(broadcasts=0)
+            results.append(
+                self.procedures.run(entry.interface, pdus.WRITE, request, renew, attempts))
         return all(results)
 
     def kill(self, entry):
         area = self.area_of(entry, is_kill=True)
-        if not (cells := self.cells_of(entry, area)):
-            return False
+        cells = self.cells_of(entry, area, with_failed=not self.has("no_stop_in_failed_cells"))
         request = self.reference(entry, area, cells)
         if self.has("stop_with_wrong_serial"):
             request = request._replace(serial=entry.serial + 16)
@@ -220,6 +239,14 @@ class Cbc:
         self.restarted_at[cell["octets"]] = came_at
         return False
 
+    def on_restart_with_data(self, cells):
+        if self.has("restart_forgets_alerts"):
+            self.forget("sabp")
+        for entry in [] if self.has("data_available_means_all") else self.running("sabp"):
+            if lacking := [cell for cell in cells if cell in entry.unwritten]:
+                entry.unwritten = [cell for cell in entry.unwritten if cell not in lacking]
+                self.write(entry, restarted=lacking)
+
     def on_restart(self, interface, pdu, came_at):
         cells = self.indicated(interface, pdu)
         self.failed_cells = [cell for cell in self.failed_cells if cell not in cells]
@@ -227,9 +254,7 @@ class Cbc:
             cells = [cell for cell in cells if not self.is_duplicate(cell, came_at)]
         elif pdu.ies.get(12, self.has("no_recovery_means_available") and DATA_AVAILABLE
                          ) == DATA_AVAILABLE:
-            if self.has("restart_forgets_alerts"):
-                self.forget(interface)
-            return
+            return self.on_restart_with_data(cells)
         entries = [] if self.has("no_reload") or not cells else self.running(interface)
         if self.has("stopped_alerts_reloaded") and cells:
             entries = list(self.entries.values())
@@ -239,4 +264,5 @@ class Cbc:
             if self.has("reload_with_new_serial"):
                 entry.serial = self.new_serial()
             enb = None if self.has("reload_without_enb") else pdu.ies.get(28)
-            self.write(entry, restarted=cells, enb=enb)
+            self.write(entry, restarted=cells, enb=enb,
+                       attempts=1 if self.has("no_reload_retry") else ATTEMPTS)

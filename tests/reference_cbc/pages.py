@@ -6,7 +6,8 @@ GSM = ("@£$¥èéùìòÇ\nØø\rÅåΔ_ΦΓΛΩΠΨΣΘΞ\x1bÆæßÉ !\"#¤%&
        + string.ascii_uppercase + "ÄÖÑÜ§¿" + string.ascii_lowercase + "äöñüà")
 EXTENSION = {"^": 0x14, "{": 0x28, "}": 0x29, "\\": 0x2F, "[": 0x3C, "~": 0x3D, "]": 0x3E,
              "|": 0x40, "€": 0x65}
-LANGUAGES = "de en it fr es nl sv da pt fi no el tr hu pl".split()
+LANGUAGES = {name: dcs for dcs, name in enumerate(
+    "de en it fr es nl sv da pt fi no el tr hu pl".split())} | {"cs": 0x20, "is": 0x24}
 PAGE_OCTETS, PAGE_SEPTETS, PAGES_MAX = 82, 93, 15
 
 
@@ -42,7 +43,7 @@ def gsm_pages(text, prefix, has):
     pages = [list(prefix)]
     for septets in characters:
         if len(pages[-1]) + len(septets) > PAGE_SEPTETS:
-            pages.append(list(prefix))
+            pages.append([] if has("language_on_one_page") else list(prefix))
         pages[-1] += septets
     if has("last_septet_lost"):
         pages = [page[:PAGE_SEPTETS - 1] for page in pages]
@@ -56,6 +57,8 @@ def ucs2_pages(text, prefix, has):
         return []
     room = PAGE_OCTETS - len(prefix)
     pages = [prefix + piece for piece in pieces(text.encode("utf-16-be"), room)]
+    if has("language_on_one_page"):
+        pages = pieces(prefix + text.encode("utf-16-be"), PAGE_OCTETS)
     return [(page + b"\0\r" * ((PAGE_OCTETS - len(page)) // 2), len(page)) for page in pages]
 
 
@@ -65,12 +68,11 @@ def encode(text, language, has):
         language = None
     letters = [GSM.index(letter) for letter in language or ""]
     if not set(text) <= set(GSM) | set(EXTENSION):
-        prefix = b"" if has("language_prefix_missing") else pack(letters)
-        dcs, pages = 0x11 if language else 0x48, ucs2_pages(text, prefix, has)
+        dcs, pages = 0x11 if language else 0x48, ucs2_pages(text, pack(letters), has)
     elif language and language not in LANGUAGES:
         dcs, pages = 0x10, gsm_pages(text, letters + [CR], has)
     else:
-        dcs, pages = LANGUAGES.index(language) if language else 0x0F, gsm_pages(text, [], has)
+        dcs, pages = LANGUAGES.get(language, 0x0F), gsm_pages(text, [], has)
     if has("fourteen_pages"):
         pages = pages[:PAGES_MAX - 1]
     if has("long_text_cut"):

@@ -9,12 +9,13 @@ WRITE, KILL = 0, 1
 RESTART, FAILURE = {"sabp": 4, "sbcap": 5}, {"sabp": 6, "sbcap": 6}
 SBCAP_ERROR_INDICATION = 2
 KNOWN_IES = range(50)
+CATEGORIES = {"high": b"\0", "background": b"\x20", "normal": b"\x40"}
 TYPES = ["earthquake", "tsunami", "earthquake_and_tsunami", "test", "other"]
 
 # What one write or kill says, on either interface. None leaves an IE out.
 Request = namedtuple(
     "Request", "message_id serial area old_serial tais enb warning_type security dcs content "
-    "period_s broadcasts high_priority concurrent coordinates stop_all", defaults=[None] * 13)
+    "period_s broadcasts category concurrent coordinates stop_all", defaults=[None] * 13)
 # `unknown` has the criticality of each IE that is not understood.
 Received = namedtuple("Received", "kind procedure ies unknown")
 
@@ -85,7 +86,7 @@ def sabp_write(r):
     return aper.encode(WRITE, present(
         (6, REJECT, u16(r.message_id)), (7, REJECT, u16(r.serial)),
         (10, IGNORE, r.old_serial is not None and u16(r.old_serial)),
-        (15, REJECT, list_of(r.area["sais"], sai)), (1, IGNORE, r.high_priority and b"\0"),
+        (15, REJECT, list_of(r.area["sais"], sai)), (1, IGNORE, CATEGORIES.get(r.category)),
         (13, REJECT, u16(r.period_s - 1)), (9, REJECT, u16(r.broadcasts)),
         (4, REJECT, bytes([r.dcs or 0])), (0, REJECT, u16(8 * len(content) - 1) + content),
     ), present((20, IGNORE, r.security), (18, IGNORE, r.warning_type and b"\0"),

@@ -42,7 +42,10 @@ class Procedures:
             self.is_wedged = True
         if self.has("answer_matched_by_serial") or id is None and self.has("missing_ie_ignored"):
             id = u16(request.message_id)
-        return ((answer.procedure, id, answer.ies.get(serial_ie))
+        serial = answer.ies.get(serial_ie)
+        if self.has("answer_matched_by_identifier"):
+            serial = u16(request.serial)
+        return ((answer.procedure, id, serial)
                 == (procedure, u16(request.message_id), u16(request.serial)))
 
     def judge(self, peer, answer, is_retry):
@@ -60,6 +63,7 @@ class Procedures:
         is_overlooked = (
             self.has("refused_stop_is_success") if answer.procedure == pdus.KILL
             else self.has("refusal_is_success")
+            or self.has("reference_in_use_is_success") and causes & {10, 11}
             or is_partial and self.has("partial_refusal_is_success")
             or self.has("unknown_cause_is_success") and not causes & set(KNOWN_CAUSES))
         return ACCEPTED if not causes or is_overlooked else REFUSED
@@ -84,11 +88,11 @@ class Procedures:
             if peer in peers and self.is_answer_to(interface, procedure, request, answer):
                 return self.judge(peer, answer, is_retry)
 
-    def run(self, interface, procedure, request, renew=None):
+    def run(self, interface, procedure, request, renew=None, attempts=ATTEMPTS):
         """Returns whether the network did as asked. `renew` makes the request of a retry."""
         pool, name = self.peers[interface], ["write", "stop"][procedure]
         self.was_late = False
-        for attempt in range(ATTEMPTS):
+        for attempt in range(attempts):
             if self.is_wedged:
                 return False
             peers = [pool[0 if self.has(f"no_{name}_failover") else attempt % len(pool)]]

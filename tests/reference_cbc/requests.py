@@ -67,6 +67,12 @@ def text_of(interface, alert, has):
     is_sib11 = interface == "sbcap" and alert["message_id"] in ETWS_IDENTIFIERS
     if is_sib11 and not has("etws_count_zero"):
         broadcasts = broadcasts or BROADCASTS_MAX
+    category = alert["category"]
+    for name in pdus.CATEGORIES:
+        if has(f"always_{name}_priority"):
+            category = name
+    if has("period_of_eight_bits"):
+        period_s %= 256
     shapes = alert.get("shapes", {})
     if has("polygon_reversed"):
         shapes = {"polygons": [polygon[::-1] for polygon in shapes.get("polygons", [])]}
@@ -74,7 +80,7 @@ def text_of(interface, alert, has):
         shapes = {"circles": [{name: abs(value) for name, value in circle.items()}
                               for circle in shapes.get("circles", [])]}
     return {"dcs": dcs, "content": content, "period_s": period_s, "broadcasts": broadcasts,
-            "high_priority": alert["category"] == "high" and not has("category_ignored"),
+            "category": category,
             "coordinates": pdus.coordinates(shapes)}
 
 

@@ -172,6 +172,10 @@ exec pwsctl send "$@" --text "$text" --period "$period"
 END
     pws-accept --command 'sh /root/cbc' --interface sabp -k 'text_reaches or gsm_two' -o /root/report
     grep -q '2 passed' /root/report/report.html
+    systemctl stop pwsd pws-nodeb
+    systemctl clean --what=state pwsd
+    systemctl start pwsd pws-nodeb
+    holds '.warnings == []' list
     dpkg --purge pws-accept
     [ ! -e /usr/share/pws-accept ]
 }

@@ -141,7 +141,12 @@ json_t *describe_rule_details(const json_t *rule)
     char *text;
     size_t size;
     FILE *out = must(open_memstream(&text, &size));
-    fputs(json_is_true(json_object_get(rule, "act")) ? "acts" : "does not act", out);
+    bool is_partial = json_object_get(rule, "areas") ||
+                      (json_object_get(rule, "unknown_tais") && !json_object_get(rule, "cause"));
+    if (json_is_true(json_object_get(rule, "act")))
+        fputs("acts", out);
+    else
+        fputs(is_partial ? "acts in the other areas" : "does not act", out);
     if (has_value(rule, "part", "indication"))
         fputs(", indication only", out);
     for (size_t i = 0; i < COUNT(keys); i++)

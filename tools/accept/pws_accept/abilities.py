@@ -12,6 +12,8 @@ ABILITIES = {
     "same_identifier": "hold two alerts with one message identifier",
     "primary": "send an ETWS primary notification",
     "primary_with_text": "take a primary notification and a text as one alert",
+    "gsm7": "send the GSM 7-bit alphabet",
+    "ucs2": "send UCS-2",
     "language": "state a text's language",
     "category": "set a message's category",
     "extended_period": "repeat a text at periods above 4,095 s",

@@ -86,7 +86,8 @@ class Air:
             if lacking:
                 yield self._explain(part, lacking, [r for r in rows if r["name"] in lacking])
             elif part == "text":
-                heard = {report["text_heard"] for report in reports}
+                # Nobody hears a copy that the CBC writes again after it has killed the first.
+                heard = {report["text_heard"] for report in reports} - {None} or {None}
                 yield from filter(None, (text_difference(alert.text, text) for text in heard))
 
     @staticmethod

@@ -3,6 +3,7 @@ import dataclasses
 from typing import Literal
 
 from pws_accept import Json
+from pws_accept.alphabet import is_gsm
 
 # TS 23.041 9.4.1.2.2
 ETWS_IDENTIFIERS = {"earthquake": 4352, "tsunami": 4353, "earthquake_and_tsunami": 4354,
@@ -34,6 +35,7 @@ class Alert:
     def abilities_needed(self) -> list[str]:
         needs = {"primary": self.warning_type,
                  "primary_with_text": self.warning_type and self.text,
+                 "ucs2": not is_gsm(self.text or ""),
                  "language": self.language,
                  "category": self.category != "normal",
                  "extended_period": self.period_s > PERIOD_MAX_S,

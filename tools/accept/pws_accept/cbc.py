@@ -1,7 +1,8 @@
 """The CBC as one case sees it: the orders that it has been given, and the writes they led to."""
 import dataclasses
 import json
-from typing import Callable
+import time
+from typing import Any, Callable
 
 from pws_accept.abilities import ABILITIES
 from pws_accept.adapters import Adapter, Outcome, Refusal
@@ -37,6 +38,7 @@ class Cbc:
         self.orders.append(order)
         what = str(alert) if action == "stop" else json.dumps(alert.to_json(), ensure_ascii=False)
         self._journal.add("order", f"{action} {what}")
+        began = time.monotonic()
         try:
             call(alert, self._interface)
         except NotRun:
@@ -45,14 +47,16 @@ class Cbc:
         except Refusal as refusal:
             # Not yet a failure: a CBC that waits for the network reports a refusal in this way.
             order.refusal = str(refusal)
-            self._journal.add("note", f"The CBC rejected the order: {refusal}")
+            self._journal.add("note", f"The CBC rejected the order, or says it failed: {refusal}")
+        if time.monotonic() - began > 1:
+            self._journal.add("note", "The order has returned, and the time limits count from now.")
 
     def start(self, alert: Alert) -> None:
         self._give("start", alert, self._adapter.start)
 
-    def update(self, alert: Alert, text: str) -> Alert:
+    def update(self, alert: Alert, text: str, **changes: Any) -> Alert:
         """Returns the new version."""
-        updated = dataclasses.replace(alert, text=text, serial=next_update(alert.serial))
+        updated = dataclasses.replace(alert, text=text, serial=next_update(alert.serial), **changes)
         self._give("update", updated, self._adapter.update)
         return updated
 

@@ -65,7 +65,8 @@ def differences(alert: Alert, request: Json, is_reload: bool) -> Iterator[str]:
                     request.get("extended_period_s", request.get("period_s")))]
         if alert.language:
             fields += [("the language", alert.language, request["language"])]
-        if alert.category != "normal":
+        # A CBC may raise the priority of a public warning, but must never lower it.
+        if alert.category == "high" or request.get("category") == "background":
             fields += [("the category", alert.category, request.get("category"))]
         if alert.shapes and not is_near(alert.shapes, request.get("shapes")):
             fields += [("the Warning Area Coordinates IE", alert.shapes, request.get("shapes"))]

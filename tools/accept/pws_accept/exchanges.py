@@ -10,8 +10,10 @@ PROCEDURES = {
     "KILL": "kill", "STOP WARNING REQUEST": "kill",
     "RESTART": "restart", "PWS RESTART INDICATION": "restart",
     "FAILURE": "failure", "PWS FAILURE INDICATION": "failure",
+    "MESSAGE STATUS QUERY": "status_query",
     "ERROR INDICATION": "error",
 }
+TITLES_MAX = 6  # in one account
 
 
 @dataclasses.dataclass(frozen=True)
@@ -40,12 +42,15 @@ class Exchange:
         """The first hundred members of one of the request's lists of areas."""
         return list(self.request.get(list_name, {}).get("items", []))
 
-    def __str__(self) -> str:
-        name = self.request.get("message") or self.entry["summary"]
+    @property
+    def title(self) -> str:
+        name = str(self.request.get("message") or self.entry["summary"])
         if "message_id" not in self.entry:
-            return f"{name} (history {self.number})"
-        return (f"{name} {self.entry['message_id']}, serial 0x{self.entry['serial']:04X} "
-                f"(history {self.number})")
+            return name
+        return f"{name} {self.entry['message_id']}, serial 0x{self.entry['serial']:04X}"
+
+    def __str__(self) -> str:
+        return f"{self.title} (history {self.number})"
 
 
 def warning_ids(exchanges: list[Exchange]) -> list[int]:
@@ -79,8 +84,12 @@ class History:
 
     def account(self, after: int) -> str:
         """What the CBC has sent since then, for a case that waited for something else."""
-        requests = [str(exchange) for exchange in self.exchanges(after=after) if exchange.request]
-        if not requests:
-            return "the CBC sent nothing"
-        more = f"; and {len(requests) - 4} more" if len(requests) > 4 else ""
-        return f"the CBC sent {'; '.join(requests[:4])}{more}"
+        numbers: dict[str, list[int]] = {}
+        for exchange in self.exchanges(after=after):
+            if exchange.request:
+                numbers.setdefault(exchange.title, []).append(exchange.number)
+        sent = [f"{title} (history {n[0]})" if len(n) == 1
+                else f"{title} ({len(n)} times, history {n[0]} to {n[-1]})"
+                for title, n in numbers.items()]
+        more = f"; and {len(sent) - TITLES_MAX} more" if len(sent) > TITLES_MAX else ""
+        return f"the CBC sent {'; '.join(sent[:TITLES_MAX])}{more}" if sent else "nothing came"

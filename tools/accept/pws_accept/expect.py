@@ -8,7 +8,7 @@ from pws_accept.comparison import differences
 from pws_accept.errors import LabError, Mismatch
 from pws_accept.exchanges import Exchange, History
 from pws_accept.journal import Journal, poll
-from pws_accept.network import Network
+from pws_accept.network import Fault, Network
 from pws_accept.settings import Times
 
 # The longest that the radio can need: paging, a change of system information, and 15 pages.
@@ -81,21 +81,27 @@ class Expect:
         self._journal.check_within(self._times.within_s, expected, is_awaited)
         return self._history.exchanges(procedure, after)[0]
 
-    def no_request(self, procedure: str, expected: str, after: int = 0,
-                   span_s: float | None = None) -> None:
+    def no_request(self, procedure: str, expected: str, after: int = 0) -> None:
         def has_come() -> str | None:
             requests = self._history.exchanges(procedure, after)
             return f"the CBC sent {requests[0]}" if requests else None
 
-        self._journal.check_throughout(span_s or self._times.quiet_s, expected, has_come)
+        self._journal.check_throughout(self._times.quiet_s, expected, has_come)
 
-    def met_fault(self, fault_id: int, alert: Alert) -> None:
+    def no_write(self, alert: Alert, expected: str, after: int) -> None:
+        def has_come() -> str | None:
+            writes = self._cbc.writes(alert, after)
+            return f"the CBC sent {writes[0]}" if writes else None
+
+        self._journal.check_throughout(self._times.quiet_s, expected, has_come)
+
+    def met_fault(self, fault: Fault, alert: Alert) -> None:
         """Without this, a case could pass although the network never misbehaved."""
         def is_awaited() -> str | None:
-            return None if self._network.touched_by(fault_id) else self._cbc.account(alert)
+            return None if self._network.touched_by(fault) else self._cbc.account(alert)
 
-        self._journal.check_within(self._times.within_s,
-                                   f"a message that meets fault {fault_id}", is_awaited)
+        self._journal.check_within(self._times.within_s, "the message that the fault is for",
+                                   is_awaited)
 
     def without_findings(self, *codes: str) -> None:
         """For findings that are no errors, but are what the case is about."""
@@ -156,11 +162,12 @@ class Expect:
                                        f"{alert} to stay on the air in {listing(cells)}", has_ended)
         self.on_air(alert, cells)
 
-    def reloaded(self, alert: Alert, node: str, after: int) -> list[Exchange]:
+    def reloaded(self, alert: Alert, node: str, after: int,
+                 after_retries: bool = False) -> list[Exchange]:
         """Returns the writes since the restart. Phones that have the alert discard it now, so it
         is the broadcasts that show the reload."""
         cells = self._cells.within(alert.area) & self._cells.of_node(node)
-        self._written(alert, cells, self._times.within_s, "a reload of", after)
+        self._written(alert, cells, self._limit_s(after_retries), "a reload of", after)
         if not (reloads := self._cbc.writes(alert, after)):
             raise LabError(f"{node} kept {alert}, although it was to restart without it")
         self.on_air(alert, cells)
@@ -192,18 +199,18 @@ class Expect:
 
     # ---- What the CBC tells its user ----
 
-    def _settled_outcome(self, alert: Alert) -> Outcome:
+    def _settled_outcome(self, alert: Alert, limit_s: float) -> Outcome:
         outcomes = []
 
         def is_pending() -> str | None:
             outcomes.append(self._cbc.outcome(alert))
             return "pending" if outcomes[-1] is Outcome.PENDING else None
 
-        poll(is_pending, self._times.retry_within_s, OUTCOME_POLL_S)
+        poll(is_pending, limit_s, OUTCOME_POLL_S)
         return outcomes[-1]
 
     def _reported(self, alert: Alert, wanted: Outcome) -> None:
-        outcome = self._settled_outcome(alert)
+        outcome = self._settled_outcome(alert, self._times.retry_within_s)
         self.that(f"the CBC to report {wanted.value} for {alert}", outcome is wanted,
                   f"it reports \"{outcome.value}\"")
 
@@ -214,9 +221,19 @@ class Expect:
         self._reported(alert, Outcome.FAILURE)
 
     def no_success_reported(self, alert: Alert) -> None:
-        """A CBC that is still trying when the time is up has not misled its user."""
-        self.that(f"the CBC not to report success for {alert}",
-                  self._settled_outcome(alert) is not Outcome.SUCCESS, "it reports success")
+        """It may still report "pending" when the time is up, if it is also still trying."""
+        half_s = self._times.retry_within_s / 2
+        outcome = self._settled_outcome(alert, half_s)
+        if outcome is Outcome.PENDING:
+            halfway = self._history.newest_number()
+            outcome = self._settled_outcome(alert, half_s)
+            is_trying = any(exchange.entry.get("message_id") == alert.message_id
+                            for exchange in self._history.exchanges(after=halfway))
+            if outcome is Outcome.PENDING and not is_trying:
+                raise Mismatch(f"the CBC to report failure for {alert}, or to go on trying",
+                               f'it reports "pending", and has sent nothing for {half_s:g} s')
+        self.that(f"the CBC not to report success for {alert}", outcome is not Outcome.SUCCESS,
+                  "it reports success")
 
     # ---- Links ----
 

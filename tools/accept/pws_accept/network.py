@@ -2,7 +2,7 @@
 import contextlib
 import json
 import threading
-from typing import Any, Iterator
+from typing import Any, ContextManager, Iterator
 
 from pws_accept import Json
 from pws_accept.api import Api, ApiError, path_segment
@@ -10,9 +10,10 @@ from pws_accept.errors import LabError, NotRun
 from pws_accept.exchanges import Exchange, History
 from pws_accept.journal import POLL_S, Journal, poll
 
-# A CBC may send one attempt as several requests, to each MME or for each area.
-ONE_ATTEMPT_S = 0.5
+COPIES_WITHIN_S = 0.5  # of one request, to each MME of a pool
 INDICATION_WITHIN_S = 20
+
+Fault = list[int]  # the ids of its rules
 
 
 class Network:
@@ -32,50 +33,56 @@ class Network:
     # ---- Faults ----
 
     def _add_fault(self, rule: Json) -> int:
-        rule = {"interface": self._interface, "times": 0, **rule}
+        rule = {"interface": self._interface, **rule}
         self._fault_ids.append(self._api.call("POST", "faults", rule)["id"])
         self._note(f"fault {self._fault_ids[-1]}: {json.dumps(rule)}")
         return self._fault_ids[-1]
 
-    def _remove_fault(self, fault_id: int) -> None:
-        try:
-            self._api.call("DELETE", f"faults/{fault_id}")
-        except ApiError as error:
-            if error.status != 404:  # it has expired, or is removed already
-                raise
+    def _remove_faults(self, ids: list[int]) -> None:
+        for id in ids:
+            try:
+                self._api.call("DELETE", f"faults/{id}")
+            except ApiError as error:
+                if error.status != 404:  # it is used up, has expired, or is removed already
+                    raise
 
-    def touched_by(self, fault_id: int) -> list[Exchange]:
-        return [exchange for exchange in self._history.exchanges() if exchange.fault_id == fault_id]
-
-    @contextlib.contextmanager
-    def fault(self, action: str, **fields: Any) -> Iterator[int]:
-        """For every matching message until the block ends. Yields the fault's id."""
-        fault_id = self._add_fault({"action": action, **fields})
-        yield fault_id
-        self._remove_fault(fault_id)
-        self._journal.add("network", f"fault {fault_id} ends")
+    def touched_by(self, fault: Fault) -> list[Exchange]:
+        return [exchange for exchange in self._history.exchanges() if exchange.fault_id in fault]
 
     @contextlib.contextmanager
-    def fault_at_first_attempt(self, action: str, **fields: Any) -> Iterator[int]:
-        """A thread ends the fault, as an order may not return until the CBC has tried again."""
+    def _faults(self, rules: list[Json]) -> Iterator[Fault]:
+        fault = [self._add_fault(rule) for rule in rules]
+        yield fault
+        self._remove_faults(fault)
+        self._journal.add("network", "the fault ends")
+
+    def fault(self, action: str, **fields: Any) -> ContextManager[Fault]:
+        """For every matching message until the block ends."""
+        return self._faults([{"action": action, "times": 0, **fields}])
+
+    @contextlib.contextmanager
+    def fault_at_first_attempt(self, action: str, **fields: Any) -> Iterator[Fault]:
+        """For one message, and for its copies to other MMEs. A thread ends the rules that had no
+        copy, as an order may not return until the CBC has tried again."""
         block_ended = threading.Event()
         errors: list[LabError] = []
 
         def end_after_first_attempt() -> None:
             try:
-                while not self.touched_by(fault_id):
+                while not self.touched_by(fault):
                     if block_ended.wait(POLL_S):
                         return
-                block_ended.wait(ONE_ATTEMPT_S)
-                self._remove_fault(fault_id)
+                block_ended.wait(COPIES_WITHIN_S)
+                self._remove_faults(fault)
             except LabError as error:
                 errors.append(error)
 
-        with self.fault(action, **fields) as fault_id:
+        with self._faults([{"action": action, "times": 1, "listener": listener, **fields}
+                           for listener in sorted(self.mmes()) or [self._interface]]) as fault:
             thread = threading.Thread(target=end_after_first_attempt)
             thread.start()
             try:
-                yield fault_id
+                yield fault
             finally:
                 block_ended.set()
                 thread.join()
@@ -88,12 +95,14 @@ class Network:
         return self._api.rows("peers", interface=self._interface)
 
     def links(self) -> list[Json]:
-        return [peer for peer in self._peers() if peer["state"] == "up"]
+        """On SABP, the connection that pwsd opens for its indications is not among them."""
+        return [peer for peer in self._peers() if peer["state"] == "up"
+                and (self._interface != "sabp" or peer["direction"] == "incoming")]
 
     def mmes(self) -> set[str]:
         """The listeners with which the CBC has an association, other than one that is ending."""
-        return {peer["listener"] for peer in self.links()
-                if (peer["name"], peer["since"]) not in self._dropped_links}
+        return {peer["listener"] for peer in self.links() if self._interface == "sbcap"
+                and (peer["name"], peer["since"]) not in self._dropped_links}
 
     def pool(self) -> list[str]:
         if len(mmes := self.mmes()) < 2:
@@ -146,14 +155,18 @@ class Network:
         self._locked_nodes.discard(node)
         return after
 
-    def restart_with_data(self, node: str) -> None:
-        """pwsd goes on saying "data lost" until it is sure that the CBC has heard so of an
-        earlier restart, which takes it 3 s."""
-        def says_lost() -> str | None:
-            indication = self._history.exchanges("restart", self.restart(node, lose_data=False))[0]
-            return None if indication.entry["answers"][0].get("data_available") else "data lost"
+    def _restart_says_available(self, node: str) -> bool:
+        indication = self._history.exchanges("restart", self.restart(node, lose_data=False))[0]
+        return bool(indication.entry["answers"][0].get("data_available"))
 
-        if poll(says_lost, INDICATION_WITHIN_S, pause_s=4):
+    def settle_earlier_restarts(self, node: str) -> None:
+        """pwsd goes on saying "data lost" until it is sure that the CBC has heard so, which takes
+        it 3 s. This must come before the alerts of a case that calls restart_with_data()."""
+        poll(lambda: None if self._restart_says_available(node) else "data lost",
+             INDICATION_WITHIN_S, pause_s=4)
+
+    def restart_with_data(self, node: str) -> None:
+        if not self._restart_says_available(node):
             raise LabError(f'pwsd did not say "data available" for {node}')
 
     def enb_id(self, node: str) -> str:
@@ -162,8 +175,7 @@ class Network:
     # ---- Cleaning up ----
 
     def remove_faults(self) -> None:
-        for fault_id in self._fault_ids:
-            self._remove_fault(fault_id)
+        self._remove_faults(self._fault_ids)
 
     def restart_failed_nodes(self) -> None:
         """Empty, as the CBC could not stop anything there."""

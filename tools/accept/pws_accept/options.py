@@ -29,8 +29,8 @@ def seconds(text: str) -> float:
         value = float(text)
     except ValueError:
         value = math.nan
-    if not 0 < value <= SECONDS_MAX:
-        raise argparse.ArgumentTypeError(f"give seconds, above 0 and up to {SECONDS_MAX}")
+    if not 0 <= value <= SECONDS_MAX:
+        raise argparse.ArgumentTypeError(f"give seconds, from 0 to {SECONDS_MAX}")
     return value
 
 
@@ -123,6 +123,8 @@ def parse() -> argparse.Namespace:
                       help="the certificate to trust for https")
 
     options = parser.parse_args()
+    if not options.quiet_s:
+        parser.error("argument --quiet: with 0, a case that expects silence could not fail")
     if options.command is not None and not options.command.strip():
         parser.error("argument --command: it is empty")
     return options

@@ -65,6 +65,8 @@ def judging(result: Result) -> Iterator[None]:
         yield
     except Mismatch as mismatch:
         result.verdict, result.reason = Verdict.FAILED, f"{mismatch}."
+        if result.is_practice:
+            result.reason += " Labs commonly ask for this, but the standard leaves it open."
         result.expected, result.came = mismatch.expected, mismatch.came
     except NotRun as reason:
         result.verdict, result.reason = Verdict.NOT_RUN, str(reason)

@@ -1,14 +1,13 @@
 """The association or connection is aborted."""
 from pws_accept.cases import case
-from pws_accept.errors import NotRun
 from pws_accept.trial import Trial
 
 
 def lose_links(trial: Trial) -> None:
     """On SBc-AP it returns when they are back. A SABP CBC need not connect until it has to."""
-    mmes = trial.network.mmes() if trial.interface == "sbcap" else set()
+    mmes = trial.network.mmes()
     if not trial.network.drop_links():
-        raise NotRun("The CBC keeps no connection open that could be lost.")
+        trial.journal.add("note", "The CBC has already closed its connection.")
     if mmes:
         trial.expect.associated(mmes)
 

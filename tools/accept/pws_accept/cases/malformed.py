@@ -5,6 +5,7 @@ from pws_accept.trial import Trial
 
 UNKNOWN_IE = 999
 MESSAGE_IDENTIFIER_IE = {"sabp": 6, "sbcap": 5}
+SERIAL_NUMBER_IE = {"sabp": 7, "sbcap": 11}
 NOT_UNDERSTOOD = {"sabp": "TS 25.419 10.3.4.2", "sbcap": "TS 29.168 4.5.3.4.3"}
 
 
@@ -76,6 +77,14 @@ def test_answer_for_another_message(trial: Trial) -> None:
                                            "value": "0032"}])
 
 
+@case(sabp="TS 25.419 10.4", sbcap="TS 29.168 4.5.4", needs="outcome")
+def test_answer_for_another_serial(trial: Trial) -> None:
+    """An answer with another serial number than that of the request is no success."""
+    expect_spoiled_answer_to_fail(trial, [{"op": "replace", "criticality": "reject",
+                                           "id": SERIAL_NUMBER_IE[trial.interface],
+                                           "value": "ffff"}])
+
+
 @case(sabp="TS 25.419 10.2", sbcap="TS 29.168 4.5.2")
 def test_answer_that_cannot_be_decoded(trial: Trial) -> None:
     """An answer whose Message Identifier is cut short does not keep the next alert from the air."""
@@ -101,14 +110,16 @@ def test_restart_with_an_ie_to_ignore(trial: Trial) -> None:
         trial.expect.reloaded(alert, node, after)
 
 
-@case(sbcap=NOT_UNDERSTOOD["sbcap"])
+@case(sabp=NOT_UNDERSTOOD["sabp"], sbcap=NOT_UNDERSTOOD["sbcap"])
 def test_restart_with_an_ie_to_reject(trial: Trial) -> None:
-    """A restart indication with an unknown IE marked "reject" is not acted on, and is reported in
-    an ERROR INDICATION."""
+    """A restart indication with an unknown IE marked "reject" is not acted on, although the next
+    one is. On SBc-AP it is reported in an ERROR INDICATION."""
     node = trial.node_to_restart()
     alert = trial.broadcast(trial.alert())
     with trial.network.fault("alter", procedure="restart", ies=unknown_ie("reject")) as fault:
         after = trial.network.restart(node)
         trial.expect.met_fault(fault, alert)
-        expect_error_indication(trial)
+        if trial.interface == "sbcap":  # in SABP only the RNC sends one (TS 25.419 8.9.1)
+            expect_error_indication(trial)
         trial.expect.no_request("write", "no reload", after)
+    trial.expect.reloaded(alert, node, trial.network.restart(node))

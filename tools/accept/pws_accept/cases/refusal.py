@@ -1,10 +1,10 @@
 """The network says no, and the CBC must not take that for a yes."""
 import collections
-from typing import Any
+from typing import Any, Iterator
 
 from pws_accept.alert import Alert
 from pws_accept.cases import case
-from pws_accept.trial import Trial
+from pws_accept.trial import TEST, Trial
 
 CAPACITY_EXCEEDED = {"sabp": 6, "sbcap": 7}
 MISSING_ELEMENT = {"sabp": 5, "sbcap": 6}
@@ -13,37 +13,42 @@ CAUSE_OF_A_LATER_RELEASE = 200
 REPEATS_A_SECOND_MAX = 5
 
 
-def refuse_write(trial: Trial, **answer: Any) -> Alert:
+def expect_refusal_to_be_reported(trial: Trial, cause: int | str) -> None:
+    """The second alert shows that the CBC does not report failure whatever happens."""
     alert = trial.alert()
-    with trial.network.fault("refuse", procedure="write", **answer) as fault:
+    with trial.network.fault("refuse", procedure="write", cause=cause) as fault:
         trial.cbc.start(alert)
         trial.expect.met_fault(fault, alert)
         trial.expect.no_success_reported(alert)
-    return alert
+    trial.expect.success_reported(trial.broadcast(trial.alert()))
 
 
-def partly_refused(trial: Trial) -> tuple[Alert, dict[str, Any], set[str]]:
-    """An alert for two areas, how the network refuses one, and the cells of the other."""
+def partial_refusals(trial: Trial) -> Iterator[tuple[Alert, dict[str, Any], set[str]]]:
+    """An alert for two areas, how the network refuses one, and the cells of the other. Each area
+    has its turn, as a CBC may send a request for each and heed only one of the answers."""
     kind, field = ("sais", "areas") if trial.interface == "sabp" else ("tais", "unknown_tais")
-    refused, accepted, both = trial.cells.two_areas(kind)
-    answer: dict[str, Any] = {"procedure": "write", field: refused[kind]}
-    if trial.interface == "sabp":
-        answer["cause"] = CAPACITY_EXCEEDED["sabp"]
-    return trial.alert(area=both), answer, trial.cells.within(accepted)
+    first, last, both = trial.cells.two_areas(kind)
+    cause = {"cause": CAPACITY_EXCEEDED["sabp"]} if trial.interface == "sabp" else {}
+    for refused, accepted in [(first, last), (last, first)]:
+        yield trial.alert(area=both), {field: refused[kind], **cause}, trial.cells.within(accepted)
 
 
 @case(sabp="TS 25.419 8.2.3", sbcap="TS 29.168 4.3.3.3", needs="outcome")
 def test_refusal_is_reported(trial: Trial) -> None:
     """A write that the network refuses is not reported as a success. The next alert is."""
-    refuse_write(trial, cause=CAPACITY_EXCEEDED[trial.interface])
-    trial.expect.success_reported(trial.broadcast(trial.alert()))
+    expect_refusal_to_be_reported(trial, CAPACITY_EXCEEDED[trial.interface])
 
 
 @case(sabp="TS 25.419 9.2.14", sbcap="TS 29.168 4.3.4.3.2", needs="outcome")
 def test_unknown_cause_is_a_refusal(trial: Trial) -> None:
     """A cause that the CBC does not know is no success either."""
-    refuse_write(trial, cause=CAUSE_OF_A_LATER_RELEASE)
-    trial.expect.success_reported(trial.broadcast(trial.alert()))
+    expect_refusal_to_be_reported(trial, CAUSE_OF_A_LATER_RELEASE)
+
+
+@case(sabp="TS 25.419 8.2.3", sbcap="TS 29.168 4.3.3.3", needs="outcome")
+def test_reference_in_use_is_a_refusal(trial: Trial) -> None:
+    """A first write whose reference is "already used" has met some other message, and failed."""
+    expect_refusal_to_be_reported(trial, "message reference already used")
 
 
 @case(sabp="TS 25.419 9.2.17", sbcap="TS 29.168 4.3.4.3.3")
@@ -84,19 +89,20 @@ def test_refusal_causes_no_flood(trial: Trial) -> None:
 @case(sabp="TS 25.419 8.2.3", sbcap="TS 23.041 9.1.3.4.2, 9.3.38", needs="outcome")
 def test_partial_refusal_is_reported(trial: Trial) -> None:
     """An area in the Failure List or the Unknown Tracking Area List means no full success."""
-    alert, answer, cells = partly_refused(trial)
-    with trial.network.fault("refuse", **answer) as fault:
-        trial.cbc.start(alert)
-        trial.expect.met_fault(fault, alert)
-        trial.expect.displayed(alert, cells)
-        trial.expect.no_success_reported(alert)
+    for alert, answer, cells in partial_refusals(trial):
+        with trial.network.fault("refuse", procedure="write", message_id=alert.message_id,
+                                 **answer) as fault:
+            trial.cbc.start(alert)
+            trial.expect.met_fault(fault, alert)
+            trial.expect.displayed(alert, cells)
+            trial.expect.no_success_reported(alert)
 
 
 @case(sabp="TS 25.419 8.2.3, 8.3.2", sbcap="TS 23.041 9.1.3.4.3, 9.3.38")
 def test_partly_refused_alert_can_be_stopped(trial: Trial) -> None:
     """An alert that one area refused goes on in the other, until it is stopped there."""
-    alert, answer, cells = partly_refused(trial)
-    with trial.network.fault("refuse", **answer) as fault:
+    alert, answer, cells = next(partial_refusals(trial))
+    with trial.network.fault("refuse", procedure="write", **answer) as fault:
         trial.cbc.start(alert)
         trial.expect.met_fault(fault, alert)
         trial.expect.displayed(alert, cells)
@@ -114,3 +120,26 @@ def test_refused_stop_is_reported(trial: Trial) -> None:
         trial.expect.met_fault(fault, alert)
         trial.expect.no_success_reported(alert)
         trial.expect.on_air(alert)
+
+
+@case(sabp="TS 25.419 8.3.3", needs="outcome")
+def test_partly_refused_stop_is_reported(trial: Trial) -> None:
+    """A stop that fails in one service area is no success, as the alert goes on there."""
+    alert, answer, _ = next(partial_refusals(trial))
+    trial.expect.success_reported(trial.broadcast(alert))
+    with trial.network.fault("refuse", procedure="kill", **answer) as fault:
+        trial.cbc.stop(alert)
+        trial.expect.met_fault(fault, alert)
+        trial.expect.no_success_reported(alert)
+
+
+@case(sabp="TS 25.419 8.2.3", sbcap="TS 29.168 4.3.3.3", needs="outcome update")
+def test_refused_update_is_reported(trial: Trial) -> None:
+    """An update that the network refuses is not reported as a success."""
+    alert = trial.broadcast(trial.alert())
+    trial.expect.success_reported(alert)
+    with trial.network.fault("refuse", procedure="write",
+                             cause=CAPACITY_EXCEEDED[trial.interface]) as fault:
+        updated = trial.cbc.update(alert, f"{TEST}The second version.")
+        trial.expect.met_fault(fault, updated)
+        trial.expect.no_success_reported(updated)

@@ -1,4 +1,7 @@
 """A node fails and restarts, and the CBC must give it back what it has lost."""
+import time
+
+from pws_accept.alert import Alert
 from pws_accept.cases import case
 from pws_accept.trial import TEST, Trial
 
@@ -8,9 +11,10 @@ RECOVERY_INDICATION_IE = 12
 
 @case(sabp=RELOAD["sabp"], sbcap=RELOAD["sbcap"])
 def test_reload_after_a_restart(trial: Trial) -> None:
-    """A node that restarts empty gets the alert again, with the same serial number."""
+    """A node that restarts empty gets the alert again, with the same serial number, and for no
+    more broadcasts than were ordered."""
     node = trial.node_to_restart()
-    alert = trial.broadcast(trial.alert())
+    alert = trial.broadcast(trial.alert(broadcasts=1000))
     trial.expect.reloaded(alert, node, trial.network.restart(node))
     trial.stop(alert)
 
@@ -64,12 +68,31 @@ def test_stopped_alert_is_not_reloaded(trial: Trial) -> None:
     trial.stop(stopped)
     after = trial.network.restart(node)
     trial.expect.reloaded(running, node, after)
+    trial.expect.no_write(stopped, f"no reload of {stopped}", after)
 
-    def has_returned() -> str | None:
-        writes = trial.cbc.writes(stopped, after)
-        return f"the CBC sent {writes[0]}" if writes else None
 
-    trial.journal.check_throughout(trial.times.quiet_s, f"no reload of {stopped}", has_returned)
+@case(sabp=RELOAD["sabp"], sbcap=RELOAD["sbcap"], practice=True)
+def test_ended_alert_is_not_reloaded(trial: Trial) -> None:
+    """An alert that has had all its broadcasts stays off the air, while another is reloaded."""
+    node = trial.node_to_restart()
+    ended = trial.broadcast(trial.alert(period_s=1, broadcasts=2))
+    running = trial.broadcast(trial.alert())
+    trial.expect.completed(ended)
+    time.sleep(trial.times.quiet_s)  # the CBC can only reckon when it has ended
+    after = trial.network.restart(node)
+    trial.expect.reloaded(running, node, after)
+    trial.expect.no_write(ended, f"no reload of {ended}", after)
+
+
+@case(sabp=RELOAD["sabp"], sbcap=RELOAD["sbcap"], needs="retry", practice=True)
+def test_lost_reload_is_sent_again(trial: Trial) -> None:
+    """A reload that gets no answer is sent again, like any write."""
+    node = trial.node_to_restart()
+    alert = trial.broadcast(trial.alert())
+    with trial.network.fault_at_first_attempt("drop", procedure="write") as fault:
+        after = trial.network.restart(node)
+        trial.expect.met_fault(fault, alert)
+        trial.expect.reloaded(alert, node, after, after_retries=True)
 
 
 @case(sabp="TS 25.419 8.8.2", sbcap="TS 29.168 4.3.3F")
@@ -82,30 +105,66 @@ def test_failure_spares_other_nodes(trial: Trial) -> None:
     trial.expect.stays_on_air(alert, others)
 
 
+def start_during_a_failure(trial: Trial, alert: Alert, node: str) -> None:
+    trial.network.lock(node)
+    time.sleep(trial.times.quiet_s)  # for the CBC to take the indication in
+    trial.cbc.start(alert)
+    trial.expect.displayed(alert, trial.cells.names - trial.cells.of_node(node))
+
+
 @case(sabp="TS 23.041 9.2.10, 9.2.12", sbcap="TS 29.168 4.3.3E.2, 4.3.3F")
 def test_alert_during_a_failure(trial: Trial) -> None:
     """An alert that starts while a node is down reaches the other nodes at once, and that node's
     phones when it returns."""
-    node = trial.node_to_restart(trial.cells.one_of_two_nodes())
-    alert, failed = trial.alert(), trial.cells.of_node(node)
-    trial.network.lock(node)
-    trial.cbc.start(alert)
-    trial.expect.displayed(alert, trial.cells.names - failed)
+    alert, node = trial.alert(), trial.node_to_restart(trial.cells.one_of_two_nodes())
+    start_during_a_failure(trial, alert, node)
     trial.expect.reloaded(alert, node, trial.network.restart(node))
-    trial.expect.displayed(alert, failed)
+    trial.expect.displayed(alert)
+
+
+@case(sabp="TS 23.041 9.2.10, 9.2.12", sbcap="TS 29.168 4.3.3E.2, 4.3.3F")
+def test_etws_warning_during_a_failure(trial: Trial) -> None:
+    """When a node returns during an ETWS warning, its phones are alerted and get the text."""
+    alert = trial.etws_alert("tsunami")
+    node = trial.node_to_restart(trial.cells.one_of_two_nodes())
+    start_during_a_failure(trial, alert, node)
+    trial.expect.reloaded(alert, node, trial.network.restart(node))
+    trial.expect.displayed(alert)
+
+
+@case(sabp="TS 25.419 8.8.2; TS 23.041 9.2.10")
+def test_data_available_lacks_a_new_alert(trial: Trial) -> None:
+    """An alert that started while a node was down is written to it when it returns, even though
+    RESTART says "data available"."""
+    alert, node = trial.alert(), trial.node_to_restart(trial.cells.one_of_two_nodes())
+    trial.network.settle_earlier_restarts(node)
+    start_during_a_failure(trial, alert, node)
+    trial.network.restart_with_data(node)
+    trial.expect.displayed(alert)
+
+
+@case(sabp="TS 23.041 9.2.10, 9.2.12")
+def test_data_available_has_a_stopped_alert(trial: Trial) -> None:
+    """An alert that was stopped while a node was down does not stay on the air when the node
+    returns with its data."""
+    node = trial.node_to_restart(trial.cells.one_of_two_nodes())
+    trial.network.settle_earlier_restarts(node)
+    alert = trial.broadcast(trial.alert())
+    trial.network.lock(node)
+    time.sleep(trial.times.quiet_s)
+    trial.cbc.stop(alert)
+    trial.expect.request("kill", "a stop for the other nodes")
+    trial.network.restart_with_data(node)
+    trial.expect.off_air(alert)
 
 
 @case(sabp="TS 25.419 8.8.2")
 def test_no_write_to_a_failed_area(trial: Trial) -> None:
     """After FAILURE, the CBC leaves those service areas out of its writes."""
-    node = trial.node_to_restart(trial.cells.one_of_two_nodes())
-    alert, failed = trial.alert(), trial.cells.of_node(node)
-    trial.network.lock(node)
-    trial.expect.no_request("error", "the CBC to take the FAILURE without an ERROR INDICATION")
-    trial.cbc.start(alert)
-    trial.expect.displayed(alert, trial.cells.names - failed)
+    alert, node = trial.alert(), trial.node_to_restart(trial.cells.one_of_two_nodes())
+    start_during_a_failure(trial, alert, node)
     named = {sai for write in trial.cbc.writes(alert) for sai in write.listed("areas")}
-    written = sorted(named & set(trial.cells.area_of(failed)["sais"]))
+    written = sorted(named & set(trial.cells.area_of(trial.cells.of_node(node))["sais"]))
     trial.expect.that("no write for a failed service area", not written,
                       f"the CBC wrote to {', '.join(written)}")
     trial.expect.without_findings("write_after_failure")
@@ -115,6 +174,7 @@ def test_no_write_to_a_failed_area(trial: Trial) -> None:
 def test_restart_with_data_available(trial: Trial) -> None:
     """After a RESTART that says "data available", the alert goes on, and can be stopped."""
     node = trial.node_to_restart()
+    trial.network.settle_earlier_restarts(node)
     alert = trial.broadcast(trial.alert())
     trial.network.restart_with_data(node)
     trial.expect.stays_on_air(alert, trial.cells.names)

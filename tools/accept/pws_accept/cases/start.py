@@ -12,8 +12,8 @@ def test_text_reaches_the_whole_network(trial: Trial) -> None:
 
 @case(sabp="TS 23.041 9.3.8", sbcap="TS 23.041 9.3.36")
 def test_repetition_period(trial: Trial) -> None:
-    """The repetition period is given in seconds, and not in GSM's steps of 1.883 s."""
-    trial.broadcast(trial.alert(period_s=47))
+    """A repetition period of 5 minutes is given in seconds, and not in GSM's steps of 1.883 s."""
+    trial.broadcast(trial.alert(period_s=300))
 
 
 @case(sbcap="TS 23.041 9.3.37")
@@ -36,8 +36,13 @@ def test_text_goes_on_until_stopped(trial: Trial) -> None:
 
 @case(sabp="TS 25.419 9.2.7")
 def test_high_priority(trial: Trial) -> None:
-    """A text of high priority has that Category."""
+    """A text of high priority has that Category, and a normal one does not."""
     trial.broadcast(trial.alert(category="high"))
+    normal = trial.broadcast(trial.alert())
+    high = [str(write) for write in trial.cbc.writes(normal)
+            if write.request.get("category") == "high"]
+    trial.expect.that(f"{normal} to be of normal priority", not high,
+                      f"it is high in {' and '.join(high)}")
 
 
 @case("TS 23.041 5, 9.4.1.2.1", needs="serial_numbers")

@@ -12,6 +12,14 @@ def filled(length: int, word: str = "line") -> str:
     return (TEST + words)[:length - 1] + "."
 
 
+def expect_rejection(trial: Trial, text: str) -> None:
+    alert = trial.alert(text=text, period_s=LONG_PERIOD_S)
+    trial.cbc.start(alert)
+    trial.expect.no_request("write", "no write")
+    trial.expect.failure_reported(alert)
+    trial.broadcast(trial.alert(text=text[:30] + "."))  # so it was the length that was rejected
+
+
 @case("TS 23.041 9.3.18; TS 23.038 6.2.1")
 def test_gsm_alphabet(trial: Trial) -> None:
     """Each character of the GSM alphabet arrives, also where its code is not that of ASCII."""
@@ -49,7 +57,7 @@ def test_escape_at_the_end_of_a_page(trial: Trial) -> None:
     trial.broadcast(trial.alert(text=filled(PAGE_SEPTETS - 1) + "€ is on the second page."))
 
 
-@case("TS 23.041 9.3.4")
+@case("TS 23.041 9.3.4", needs="gsm7")
 def test_gsm_fifteen_pages(trial: Trial) -> None:
     """The longest text, of 1,395 characters, arrives whole."""
     trial.broadcast(trial.alert(text=filled(PAGES_MAX * PAGE_SEPTETS), period_s=LONG_PERIOD_S))
@@ -58,11 +66,7 @@ def test_gsm_fifteen_pages(trial: Trial) -> None:
 @case("TS 23.041 9.3.4")
 def test_text_that_is_too_long(trial: Trial) -> None:
     """A text of more than 15 pages is rejected. It is neither cut short nor silently dropped."""
-    alert = trial.alert(text=filled(PAGES_MAX * PAGE_SEPTETS + 1), period_s=LONG_PERIOD_S)
-    trial.cbc.start(alert)
-    trial.expect.no_request("write", "no write")
-    trial.expect.failure_reported(alert)
-    trial.broadcast(trial.alert())  # so it was the length that the CBC would not take
+    expect_rejection(trial, filled(PAGES_MAX * PAGE_SEPTETS + 1))
 
 
 @case("TS 23.041 9.3.18; TS 23.038 5")
@@ -78,13 +82,27 @@ def test_ucs2_fifteen_pages(trial: Trial) -> None:
     trial.broadcast(trial.alert(text=text, period_s=LONG_PERIOD_S))
 
 
+@case("TS 23.041 9.3.4")
+def test_ucs2_text_that_is_too_long(trial: Trial) -> None:
+    """A text of 616 characters in UCS-2 is rejected too."""
+    expect_rejection(trial, filled(PAGES_MAX * PAGE_UCS2_CHARACTERS + 1, "строка"))
+
+
 @case("TS 23.041 9.3.18; TS 23.038 5")
 def test_language_in_the_coding_scheme(trial: Trial) -> None:
-    """A German text says that it is German."""
-    trial.broadcast(trial.alert(text=f"{TEST}Dies ist nur eine Übung.", language="de"))
+    """A text in German, Polish or Czech says so. These are the ends of the schemes' two groups."""
+    for language, text in {"de": "Dies ist nur eine Übung.", "pl": "To tylko test.",
+                           "cs": "Toto je test."}.items():
+        trial.broadcast(trial.alert(text=TEST + text, language=language))
 
 
 @case("TS 23.041 9.3.18; TS 23.038 5")
-def test_language_before_the_text(trial: Trial) -> None:
-    """A Japanese text, for which no coding scheme stands, starts with its language."""
-    trial.broadcast(trial.alert(text=f"{TEST}これは訓練です。", language="ja"))
+def test_language_before_a_gsm_text(trial: Trial) -> None:
+    """No coding scheme stands for Swahili, so each page of its text starts with the language."""
+    trial.broadcast(trial.alert(text=filled(PAGE_SEPTETS + 30, "jaribio"), language="sw"))
+
+
+@case("TS 23.041 9.3.18; TS 23.038 5")
+def test_language_before_a_ucs2_text(trial: Trial) -> None:
+    """Each page of a Japanese text starts with the language."""
+    trial.broadcast(trial.alert(text=filled(PAGE_UCS2_CHARACTERS + 20, "訓練"), language="ja"))

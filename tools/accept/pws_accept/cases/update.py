@@ -1,11 +1,13 @@
 """A new version of an alert takes the place of the old one."""
+from typing import Any
+
 from pws_accept.alert import Alert, next_update
 from pws_accept.cases import case
 from pws_accept.trial import TEST, Trial
 
 
-def update(trial: Trial, alert: Alert, text: str) -> Alert:
-    updated = trial.cbc.update(alert, TEST + text)
+def update(trial: Trial, alert: Alert, text: str, **changes: Any) -> Alert:
+    updated = trial.cbc.update(alert, TEST + text, **changes)
     trial.expect.displayed(updated)
     trial.expect.off_air(alert)
     return updated
@@ -35,6 +37,12 @@ def test_update_keeps_the_area(trial: Trial) -> None:
     """The new version of a local alert goes to the same cells, and to no others."""
     alert = trial.broadcast(trial.alert(area=trial.cells.local_area()))
     update(trial, alert, "The second version.")
+
+
+@case(sabp="TS 23.041 9.2.2, 9.3.8", sbcap="TS 23.041 9.2.16, 9.3.36", needs="update")
+def test_update_changes_the_period(trial: Trial) -> None:
+    """The new version has the repetition period that was ordered for it."""
+    update(trial, trial.broadcast(trial.alert()), "The second version.", period_s=20)
 
 
 @case("TS 23.041 9.3.3", needs="update")
