@@ -5,7 +5,7 @@ from pws_accept.trial import Trial
 
 UNKNOWN_IE = 999
 MESSAGE_IDENTIFIER_IE = {"sabp": 6, "sbcap": 5}
-SERIAL_NUMBER_IE = {"sabp": 7, "sbcap": 11}
+SERIAL_NUMBER_IES = {"sabp": [7, 10], "sbcap": [11]}  # SABP has a new and an old one
 NOT_UNDERSTOOD = {"sabp": "TS 25.419 10.3.4.2", "sbcap": "TS 29.168 4.5.3.4.3"}
 
 
@@ -80,9 +80,8 @@ def test_answer_for_another_message(trial: Trial) -> None:
 @case(sabp="TS 25.419 10.4", sbcap="TS 29.168 4.5.4", needs="outcome")
 def test_answer_for_another_serial(trial: Trial) -> None:
     """An answer with another serial number than that of the request is no success."""
-    expect_spoiled_answer_to_fail(trial, [{"op": "replace", "criticality": "reject",
-                                           "id": SERIAL_NUMBER_IE[trial.interface],
-                                           "value": "ffff"}])
+    expect_spoiled_answer_to_fail(trial, [{"op": "replace", "id": id, "value": "ffff"}
+                                          for id in SERIAL_NUMBER_IES[trial.interface]])
 
 
 @case(sabp="TS 25.419 10.2", sbcap="TS 29.168 4.5.2")
