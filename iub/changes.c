@@ -57,20 +57,22 @@ static void follow_locks(struct iub *iub, struct node *node, bool forgets)
         return;
     struct cell *changed[NODE_CELLS_MAX];
     size_t count = 0;
-    frame_t open = plans_commit(s);
     for (size_t i = 0; i < node->cell_count; i++) {
         struct cell *cell = node->cells[i];
-        if (cell->on_air == (cell->running && !cell_is_locked(cell)))
-            continue;
-        if (cell->on_air)
-            cell_suspend(cell);
+        if (cell->on_air != (cell->running && !cell_is_locked(cell)))
+            changed[count++] = cell;
+    }
+    if (!count)
+        return;
+    frame_t open = plans_commit(s);
+    for (size_t i = 0; i < count; i++) {
+        if (changed[i]->on_air)
+            cell_suspend(changed[i]);
         else
-            cell_resume(cell, MAX(open, cell->air.frame), forgets);
-        changed[count++] = cell;
+            cell_resume(changed[i], MAX(open, changed[i]->air.frame), forgets);
     }
     plans_send(s, open);
-    if (count)
-        iub->host.cells_changed(iub->host.user, changed, count);
+    iub->host.cells_changed(iub->host.user, changed, count);
 }
 
 void iub_lock(struct iub *iub, struct cell *cell, bool locked)
