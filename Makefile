@@ -60,7 +60,7 @@ demo: ## Warn 3G and LTE cells, print a timeline and leave captures
 	@$(AGAIN) -s all
 	@$(PYTHON) scripts/demo.py $(BUILD)
 
-accept: ## Judge the reference CBC with pws-accept (9 minutes); ACCEPT=options picks cases or defects
+accept: ## Judge the reference CBC with pws-accept (8 minutes); ACCEPT=options picks cases or defects
 	@scripts/packages build accept
 	@$(AGAIN) -s all
 	@PWS_BUILD=$(BUILD) PYTHONPATH=tests $(PYTHON) -m reference_cbc -o $(BUILD)/accept $(ACCEPT)
