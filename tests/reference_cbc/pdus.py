@@ -15,7 +15,7 @@ TYPES = ["earthquake", "tsunami", "earthquake_and_tsunami", "test", "other"]
 # What one write or kill says, on either interface. None leaves an IE out.
 Request = namedtuple(
     "Request", "message_id serial area old_serial tais enb warning_type security dcs content "
-    "period_s broadcasts category concurrent coordinates stop_all", defaults=[None] * 13)
+    "period_s broadcasts category concurrent coordinates", defaults=[None] * 12)
 # `unknown` has the criticality of each IE that is not understood.
 Received = namedtuple("Received", "kind procedure ies unknown")
 
@@ -123,8 +123,7 @@ def sbcap_write(r):
 
 
 def sbcap_kill(r):
-    return aper.encode(KILL, sbcap_reference_and_area(r)
-                       + present((27, REJECT, r.stop_all and b"\0")))
+    return aper.encode(KILL, sbcap_reference_and_area(r))
 
 
 def encode(interface, procedure, request):

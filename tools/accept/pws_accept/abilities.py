@@ -1,4 +1,5 @@
 """What a case may need that not every CBC, or not every adapter, can do."""
+from pws_accept.errors import NotRun
 
 # Each text follows "The CBC cannot".
 ABILITIES = {
@@ -24,3 +25,11 @@ ABILITIES = {
     "ecgis": "address single LTE cells",
     "emergency_areas": "address emergency areas",
 }
+
+
+def require(needed: list[str], cannot: dict[str, str]) -> None:
+    """`cannot` has the reason for each ability that is lacking."""
+    for ability in needed:
+        assert ability in ABILITIES, ability
+        if ability in cannot:
+            raise NotRun(cannot[ability])

@@ -4,7 +4,7 @@ import json
 import time
 from typing import Any, Callable
 
-from pws_accept.abilities import ABILITIES
+from pws_accept.abilities import require
 from pws_accept.adapters import Adapter, Outcome, Refusal
 from pws_accept.alert import Alert, next_update
 from pws_accept.errors import LabError, NotRun
@@ -28,10 +28,7 @@ class Cbc:
         self.orders: list[Order] = []
 
     def require(self, *abilities: str) -> None:
-        for ability in abilities:
-            assert ability in ABILITIES, ability
-            if ability in self._cannot:
-                raise NotRun(self._cannot[ability])
+        require(list(abilities), self._cannot)
 
     def _give(self, action: str, alert: Alert, call: Callable[[Alert, str], None]) -> None:
         order = Order(action, alert, self._history.newest_number())

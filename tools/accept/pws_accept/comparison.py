@@ -53,8 +53,9 @@ def differences(alert: Alert, request: Json, is_reload: bool) -> Iterator[str]:
     fields: list[tuple[str, object, object]] = []
     if "warning_type" in request:
         fields += [("the warning type", alert.warning_type, request["warning_type"])]
-        fields += [("the emergency user alert bit", alert.alert, request["alert"]),
-                   ("the popup bit", alert.popup, request["popup"])] * bool(alert.warning_type)
+        if alert.warning_type:
+            fields += [("the emergency user alert bit", alert.alert, request["alert"]),
+                       ("the popup bit", alert.popup, request["popup"])]
     if has_text(request):
         if difference := text_difference(alert.text, request["text"]):
             yield difference

@@ -1,4 +1,6 @@
 """What a case can expect. Each method waits as long as it has to, and raises Mismatch."""
+from typing import Callable
+
 from pws_accept.adapters import Outcome
 from pws_accept.air import Air, parts_of
 from pws_accept.alert import Alert
@@ -74,26 +76,25 @@ class Expect:
 
     # ---- Requests ----
 
-    def request(self, procedure: str, expected: str, after: int = 0) -> Exchange:
+    def request(self, procedure: str, expected: str) -> Exchange:
         def is_awaited() -> str | None:
-            return None if self._history.exchanges(procedure, after) else "none came"
+            return None if self._history.exchanges(procedure) else "none came"
 
         self._journal.check_within(self._times.within_s, expected, is_awaited)
-        return self._history.exchanges(procedure, after)[0]
+        return self._history.exchanges(procedure)[0]
 
-    def no_request(self, procedure: str, expected: str, after: int = 0) -> None:
+    def _none_of(self, unwanted: Callable[[], list[Exchange]], expected: str) -> None:
         def has_come() -> str | None:
-            requests = self._history.exchanges(procedure, after)
+            requests = unwanted()
             return f"the CBC sent {requests[0]}" if requests else None
 
         self._journal.check_throughout(self._times.quiet_s, expected, has_come)
 
-    def no_write(self, alert: Alert, expected: str, after: int) -> None:
-        def has_come() -> str | None:
-            writes = self._cbc.writes(alert, after)
-            return f"the CBC sent {writes[0]}" if writes else None
+    def no_request(self, procedure: str, expected: str, after: int = 0) -> None:
+        self._none_of(lambda: self._history.exchanges(procedure, after), expected)
 
-        self._journal.check_throughout(self._times.quiet_s, expected, has_come)
+    def no_write(self, alert: Alert, expected: str, after: int) -> None:
+        self._none_of(lambda: self._cbc.writes(alert, after), expected)
 
     def met_fault(self, fault: Fault, alert: Alert) -> None:
         """Without this, a case could pass although the network never misbehaved."""

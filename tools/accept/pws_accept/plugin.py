@@ -7,6 +7,7 @@ from typing import Iterator
 
 import pytest
 
+from pws_accept.abilities import require
 from pws_accept.adapters import Adapter
 from pws_accept.cases import Declaration
 from pws_accept.errors import LabError, Mismatch, NotRun
@@ -86,9 +87,7 @@ class Runner:
 
     def _prepare(self, item: pytest.Function, journal: Journal) -> Trial:
         interface = item.stash[RESULT].interface
-        for ability in [interface, *declaration_of(item).needs]:
-            if ability in self._cannot:
-                raise NotRun(self._cannot[ability])
+        require([interface, *declaration_of(item).needs], self._cannot)
         try:
             for id in self._lab.kill_leftovers():
                 journal.add("note", f"Clean-up killed warning {id}, which came after its case.")
