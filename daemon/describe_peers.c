@@ -5,13 +5,14 @@
 json_t *describe_peer(const struct peer *peer)
 {
     char error[HEALTH_CAUSE_SIZE], listener[LISTENER_SIZE];
-    return json_pack("{ss ss ss ss ss so* sI sI ss*}", "interface",
+    bool is_owed = peer->sender.changes && sender_owes_changes(&peer->sender);
+    return json_pack("{ss ss ss ss ss so* sI sI sb ss*}", "interface",
                      interface_names[peer->interface], "name", peer->name, "listener",
                      peer_listener(peer->interface, peer->name, listener), "direction",
                      peer->watch ? "outgoing" : "incoming", "state", peer_state_names[peer->state],
                      "since", peer->link ? describe_time(peer->since_unix_us) : NULL, "received",
-                     (json_int_t)peer->received, "sent", (json_int_t)peer->sent, "error",
-                     peer_error(peer, error));
+                     (json_int_t)peer->received, "sent", (json_int_t)peer->sent, "indications_owed",
+                     is_owed, "error", peer_error(peer, error));
 }
 
 json_t *describe_peer_counts(const struct cbc_if *cbc)

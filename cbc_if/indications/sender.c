@@ -206,10 +206,15 @@ void sender_stop(struct indication_sender *sender, bool ended_in_order, int64_t 
         back_off(&sender->progress, sender->sent_number, now_us);
 }
 
+bool sender_owes_changes(const struct indication_sender *sender)
+{
+    return sender->progress.arrived_number < sender->changes->last_number;
+}
+
 bool sender_is_done(const struct indication_sender *sender)
 {
     bool has_any_in_flight = sender->unacknowledged_count || !STAILQ_EMPTY(&sender->acknowledged);
-    return sender->progress.arrived_number >= sender->changes->last_number && !has_any_in_flight;
+    return !sender_owes_changes(sender) && !has_any_in_flight;
 }
 
 bool sender_is_stuck(const struct indication_sender *sender, int64_t patience_us, int64_t now_us)

@@ -78,6 +78,8 @@ void sender_check_acknowledged(struct indication_sender *sender, int64_t now_us)
 /* The link has ended. What has not arrived is to be sent on the next, after a pause. */
 void sender_stop(struct indication_sender *sender, bool ended_in_order, int64_t now_us);
 
+/* Whether any change has yet to arrive, be it sent or not. The link need not be up. */
+bool sender_owes_changes(const struct indication_sender *sender);
 /* Whether every change has been sent, and all that was sent has arrived. */
 bool sender_is_done(const struct indication_sender *sender);
 /* Whether the peer has left too much unacknowledged, or anything for longer than `patience_us`. */

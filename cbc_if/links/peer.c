@@ -191,15 +191,13 @@ static void on_warning_indication_lost(void *user, struct warning_indication *in
     peer->indicating->warning_indication_lost(peer, indication);
 }
 
-void peer_start_indicating(struct peer *peer, const struct change_list *changes,
-                           const struct peer_indicating *indicating)
+void peer_start_indicating(struct peer *peer, const struct peer_indicating *indicating)
 {
     peer->sender.link = (struct sender_link){.user = peer,
                                              .begin = begin_unasked,
                                              .send = send_unasked,
                                              .is_acknowledged = is_acknowledged,
                                              .warning_indication_lost = on_warning_indication_lost};
-    peer->sender.changes = changes;
     peer->sender.reloads = &peer->context->reloads;
     peer->sender_timer = (struct timer){.fire = run_sender, .user = peer};
     peer->indicating = indicating;

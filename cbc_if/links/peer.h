@@ -51,7 +51,9 @@ struct peer {
     int64_t long_indication_us;
 
     const struct peer_indicating *indicating; /* NULL unless it is being sent indications */
-    struct indication_sender sender;          /* its `progress` outlasts the link */
+    /* Its `progress` outlasts the link. The owner sets its `changes` when it makes the peer, unless
+     * the peer is never sent any. */
+    struct indication_sender sender;
     struct timer sender_timer;
     bool is_sender_woken;     /* the timer is set for the next turn of the loop */
     bool changes_await_store; /* some changes will become sendable when the store has committed */
@@ -79,10 +81,9 @@ void peer_finish_exchange(struct peer *peer, struct exchange *exchange);
 
 /* ---- Indications ---- */
 
-/* From now on the peer is sent the changes that it lacks, going by `sender.progress`. Both
- * arguments are borrowed. */
-void peer_start_indicating(struct peer *peer, const struct change_list *changes,
-                           const struct peer_indicating *indicating);
+/* From now on the peer is sent the changes that it lacks, going by `sender.progress`. It borrows
+ * `indicating`. */
+void peer_start_indicating(struct peer *peer, const struct peer_indicating *indicating);
 /* What has not arrived by now will be sent again after the next start. */
 void peer_stop_indicating(struct peer *peer, bool ended_in_order);
 /* There are more changes. They leave in a later turn of the loop, so this may be called while the

@@ -110,7 +110,7 @@ static void on_setup_succeeded(struct association *association)
     peer_set_state(&association->peer, PEER_UP);
     note_whether_any_mme_is_up(association->state.node);
     timer_stop(&association->setup_timer);
-    peer_start_indicating(&association->peer, &association->state.node->enb->changes, &indicating);
+    peer_start_indicating(&association->peer, &indicating);
 }
 
 static void on_up(struct link *link)
@@ -173,7 +173,8 @@ static void association_open(struct peer_context *context, struct node *node, st
         (struct association){.peer = {.context = context,
                                       .owner = node->enb,
                                       .interface = INTERFACE_S1AP,
-                                      .watch = &mmes->watches[mme]},
+                                      .watch = &mmes->watches[mme],
+                                      .sender.changes = &node->enb->changes},
                              .state.node = node,
                              .setup_timer = {.fire = on_setup_timer, .user = association}};
     struct peer *peer = &association->peer;

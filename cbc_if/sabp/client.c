@@ -36,7 +36,7 @@ static void on_up(struct link *link)
 {
     struct sabp_client *client = link_owner(link);
     peer_up(&client->peer, link, PEER_UP);
-    peer_start_indicating(&client->peer, &client->changes, &indicating);
+    peer_start_indicating(&client->peer, &indicating);
 }
 
 static void on_message(struct link *link, struct octets message, uint32_t ppid)
@@ -107,11 +107,6 @@ static void close_spent_dialer(struct sabp_client *client)
     timer_at(&client->send_timer, MAX(peer->sender.progress.retry_us, monotonic_us() + GATHER_US));
 }
 
-static bool cbc_lacks_changes(const struct sabp_client *client)
-{
-    return client->peer.sender.progress.arrived_number < client->changes.last_number;
-}
-
 static void on_send_timer(void *user)
 {
     struct sabp_client *client = user;
@@ -119,7 +114,7 @@ static void on_send_timer(void *user)
         close_spent_dialer(client);
     else if (client->peer.dialer)
         peer_wake_sender(&client->peer);
-    else if (cbc_lacks_changes(client))
+    else if (sender_owes_changes(&client->peer.sender))
         dial(client);
 }
 
@@ -131,7 +126,8 @@ void sabp_client_open(struct sabp_client *client, struct peer_context *context,
         .peer = {.context = context,
                  .owner = client,
                  .interface = INTERFACE_SABP,
-                 .watch = &client->watch},
+                 .watch = &client->watch,
+                 .sender.changes = &client->changes},
         .config = config,
         .changes = {.network = context->services->network, .interface = INTERFACE_SABP},
         .send_timer = {.fire = on_send_timer, .user = client},
@@ -148,7 +144,7 @@ void sabp_client_open(struct sabp_client *client, struct peer_context *context,
 
 void sabp_client_wake(struct sabp_client *client)
 {
-    if (cbc_lacks_changes(client) && !timer_pending(&client->send_timer))
+    if (sender_owes_changes(&client->peer.sender) && !timer_pending(&client->send_timer))
         timer_in(&client->send_timer, GATHER_US);
 }
 

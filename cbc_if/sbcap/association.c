@@ -221,7 +221,7 @@ void sbcap_association_up(struct sbcap_association *association, const char *cbc
     association->resend_timer = (struct timer){.fire = on_resend_timer, .user = association};
     timer_in(&association->resend_timer, RESEND_AFTER_US);
     peer->sender.cells_max = &association->mme->indication_cells;
-    peer_start_indicating(peer, &pool->changes, &indicating);
+    peer_start_indicating(peer, &indicating);
 }
 
 void sbcap_association_down(struct sbcap_association *association)

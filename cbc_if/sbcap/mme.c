@@ -32,6 +32,7 @@ static void on_accepted_up(struct link *link)
         return;
     struct accepted_cbc *cbc = NEW(struct accepted_cbc);
     incoming_up(&cbc->incoming, &mme->listener, link);
+    cbc->incoming.peer.sender.changes = &mme->pool->changes;
     cbc->association = (struct sbcap_association){
         .pool = mme->pool, .mme = mme->config, .peer = &cbc->incoming.peer};
     sbcap_association_up(&cbc->association, cbc->incoming.host);
@@ -102,8 +103,10 @@ static void on_dialed_down(struct link *link, const char *why)
 static void dial(struct sbcap_mme *mme, struct dialed_cbc *cbc, const struct endpoint *endpoint)
 {
     struct peer *peer = &cbc->peer;
-    *peer = (struct peer){
-        .context = mme->listener.context, .interface = INTERFACE_SBCAP, .watch = &cbc->watch};
+    *peer = (struct peer){.context = mme->listener.context,
+                          .interface = INTERFACE_SBCAP,
+                          .watch = &cbc->watch,
+                          .sender.changes = &mme->pool->changes};
     peer_name_format(peer->name, endpoint_format(endpoint, 0, cbc->address), mme->config->name);
     watch_open(&cbc->watch, sbcap.name, peer->name);
     TAILQ_INSERT_TAIL(&peer->context->outgoing_cbcs, peer, siblings);

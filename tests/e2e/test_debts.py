@@ -57,6 +57,27 @@ def test_a_restart_that_the_cbc_did_not_read_is_sent_again(make_lab, cbc_server)
     assert read_and_close(cbc_server) == [(4, {15: aper.sais([(1, 1)]), 12: AVAILABLE})]
 
 
+def test_a_peer_is_owed_indications_until_they_have_arrived(make_lab, cbc_server):
+    lab = lab_telling(make_lab, cbc_server)
+    close_unread(cbc_server)
+    assert lab.peers()[0]["indications_owed"]
+    read_and_close(cbc_server)
+    programs.until(lambda: not lab.peers()[0]["indications_owed"])
+    with lab.sabp() as cbc:
+        lab.http("POST", "cells/u1/lock")
+        cbc.ask(aper.sabp_write(4352, 1, [(1, 2)]))
+        assert {peer["direction"]: peer["indications_owed"] for peer in lab.peers()} == {
+            "outgoing": True, "incoming": False}
+
+
+def test_a_peer_that_has_never_answered_is_owed_indications(make_lab):
+    nobody = f"127.0.0.1:{links.free_port()}"
+    lab = make_lab(settings=QUIET + f"[sabp]\ncbc = {nobody}\n[s1ap]\nmme = {nobody}\n"
+                   f"[sbcap east]\nconnect = {nobody}\n").start()
+    assert {(peer["interface"], peer["indications_owed"]) for peer in lab.peers()} == {
+        ("sabp", True), ("sbcap", True), ("s1ap", True)}
+
+
 def test_what_is_sent_again_is_true_by_then(make_lab, cbc_server):
     lab = lab_telling(make_lab, cbc_server)
     with cbc_server.accept()[0] as unread:

@@ -50,7 +50,7 @@ def told(make_lab):
         lab = make_lab(ONE, f"[sabp]\ncbc = 127.0.0.1:{server.getsockname()[1]}\n").start()
         assert not data_available()
         # "Data lost" stays owed until pwsd has seen the close, and a test may kill it at once.
-        programs.until(lambda: lab.peers()[0]["state"] == "idle")
+        programs.until(lambda: not lab.peers()[0]["indications_owed"])
         yield lab, data_available
 
 
