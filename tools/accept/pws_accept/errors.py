@@ -14,4 +14,5 @@ class NotRun(Exception):
 
 
 class LabError(Exception):
-    """pwsd or the adapter did not work, which says nothing about the CBC."""
+    """pwsd or the adapter did not work, or the network was disturbed. That says nothing about the
+    CBC."""

@@ -30,17 +30,25 @@ class Exchange:
         return self.entry["request"] or {}
 
     @property
+    def _first_pdu(self) -> Json:
+        return self.request or next(iter(self.entry["answers"]), {})
+
+    @property
     def procedure(self) -> str | None:
-        pdus = [self.request] if self.request else self.entry["answers"]
-        return PROCEDURES.get(pdus[0].get("message")) if pdus else None
+        return PROCEDURES.get(self._first_pdu.get("message", ""))
 
     @property
     def fault_id(self) -> int | None:
         return int(self.entry["fault"]["id"]) if self.entry.get("fault") else None
 
+    @property
+    def is_sent_again(self) -> bool:
+        """Of an indication that was lost with its link."""
+        return ", sent again" in self.entry["summary"]
+
     def listed(self, list_name: str) -> list[str]:
-        """The first hundred members of one of the request's lists of areas."""
-        return list(self.request.get(list_name, {}).get("items", []))
+        """The first hundred members of one of the request's or indication's lists of areas."""
+        return list(self._first_pdu.get(list_name, {}).get("items", []))
 
     @property
     def title(self) -> str:

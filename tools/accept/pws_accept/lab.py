@@ -1,16 +1,17 @@
 """The lab as a whole run sees it: what must hold before a case, and what cases leave behind."""
+import collections
 import itertools
 import time
 
 from pws_accept import Json
 from pws_accept.alert import CMAS_IDENTIFIERS, serial_number
 from pws_accept.api import Api
-from pws_accept.cells import INTERFACE_NAMES
 from pws_accept.errors import LabError, NotRun
 from pws_accept.journal import poll
 from pws_accept.settings import Times
 
 CELLS_UP_WITHIN_S = 10
+INDICATION_WITHIN_S = 20  # pwsd may pause for 10 s before it tries a CBC again
 
 
 class Lab:
@@ -21,6 +22,8 @@ class Lab:
         self.identifiers_used: set[int] = set()  # in orders, or in the writes that they led to
         self._serials_offered: set[int] = set()
         self._mmes: set[str] | None = None  # with which the CBC was last seen to be associated
+        # On each interface, the peers whose indications were awaited in vain.
+        self._unreachable: dict[str, set[str]] = collections.defaultdict(set)
         self.note_restart()  # a new association may just have told of one
 
     def kill_leftovers(self) -> list[int]:
@@ -54,16 +57,13 @@ class Lab:
         down = status["cells_total"] - status["cells_up"]
         return f"{down} of pwsd's {status['cells_total']} cells are not up" if down else None
 
-    def _associated_mmes(self) -> set[str]:
-        return {peer["listener"] for peer in self.api.rows("peers", interface="sbcap")
-                if peer["state"] == "up"}
-
     def wait_for_cbc(self, interface: str) -> None:
-        """An association that does not come is waited for once, and not in every case. On SABP
-        there is nothing to wait for, as a CBC may connect for each request."""
-        if interface != "sbcap":
-            return
+        """What does not come is waited for once, and not in every case."""
+        if interface == "sbcap":  # a SABP CBC may connect for each request
+            self._wait_for_associations()
+        self._wait_for_indications(interface)
 
+    def _wait_for_associations(self) -> None:
         def is_awaited() -> str | None:
             mmes = self._associated_mmes()
             return None if (mmes if self._mmes is None else mmes >= self._mmes) else "down"
@@ -73,16 +73,36 @@ class Lab:
             self.note_restart()
         self._mmes = self._associated_mmes()
         if not self._mmes:
-            raise NotRun(f"The CBC has no {INTERFACE_NAMES[interface]} association with pwsd.")
+            raise NotRun("The CBC has no SBc-AP association with pwsd.")
+
+    def _associated_mmes(self) -> set[str]:
+        return {peer["listener"] for peer in self.api.rows("peers", interface="sbcap")
+                if peer["state"] == "up"}
+
+    def _wait_for_indications(self, interface: str) -> None:
+        """One that has yet to arrive would come during the case, or come again if the case aborts
+        its link. The CBC's reload would then pass for a retry."""
+        def owed() -> set[str]:
+            return {peer["name"] for peer in self.api.rows("peers", interface=interface)
+                    if peer["indications_owed"]}
+
+        poll(lambda: "owed" if owed() - self._unreachable[interface] else None, INDICATION_WITHIN_S)
+        self._unreachable[interface] = owed()
 
     def note_restart(self) -> None:
         self._last_restart_at = time.monotonic()
 
+    def _wait_since_restart(self, span_s: float) -> None:
+        time.sleep(max(0.0, self._last_restart_at + span_s - time.monotonic()))
+
+    def wait_until_reloads_are_over(self) -> None:
+        """A CBC may take this long over a restart, and then reload an alert that is newer."""
+        self._wait_since_restart(self.times.within_s)
+
     def wait_until_restarts_are_news(self, interface: str) -> None:
         """TS 29.168 4.3.3E.2: a CBC ignores a restart that comes shortly after another."""
         if interface == "sbcap":
-            time.sleep(max(0.0, self._last_restart_at + self.times.duplicate_window_s
-                           - time.monotonic()))
+            self._wait_since_restart(self.times.duplicate_window_s)
 
     def fresh_serial(self) -> int:
         """Phones discard what they have had, also in an earlier run. They remember fewer warnings

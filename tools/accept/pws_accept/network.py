@@ -9,9 +9,9 @@ from pws_accept.api import Api, ApiError, path_segment
 from pws_accept.errors import LabError, NotRun
 from pws_accept.exchanges import Exchange, History
 from pws_accept.journal import POLL_S, Journal, poll
+from pws_accept.lab import INDICATION_WITHIN_S
 
 COPIES_WITHIN_S = 0.5  # of one request, to each MME of a pool
-INDICATION_WITHIN_S = 20
 
 Fault = list[int]  # the ids of its rules
 
@@ -25,6 +25,7 @@ class Network:
         self._dropped_links: set[tuple[str, str]] = set()  # each peer's name, and when it came up
         self.has_misbehaved = False
         self.has_restarted_a_node = False
+        self.changed_nodes: set[str] = set()  # locked or restarted
 
     def _note(self, text: str) -> None:
         self.has_misbehaved = True
@@ -131,6 +132,7 @@ class Network:
 
     def _change_node(self, node: str, change: str, indication: str, body: Json | None) -> int:
         after = self._history.newest_number()
+        self.changed_nodes.add(node)
         self._api.call("POST", f"nodes/{path_segment(node)}/{change}", body)
 
         def unsent() -> str | None:

@@ -86,8 +86,8 @@ class Runner:
         self._progress, self._stop_at_failure = progress, stop_at_failure
 
     def _prepare(self, item: pytest.Function, journal: Journal) -> Trial:
-        interface = item.stash[RESULT].interface
-        require([interface, *declaration_of(item).needs], self._cannot)
+        interface, needs = item.stash[RESULT].interface, declaration_of(item).needs
+        require([interface, *needs], self._cannot)
         try:
             for id in self._lab.kill_leftovers():
                 journal.add("note", f"Clean-up killed warning {id}, which came after its case.")
@@ -96,6 +96,8 @@ class Runner:
             item.session.shouldstop = str(error)  # no later case would fare better
             raise
         self._lab.wait_for_cbc(interface)
+        if "retry" in needs or "failover" in needs:  # for which a reload would pass
+            self._lab.wait_until_reloads_are_over()
         return Trial(self._lab, self._adapter, self._cannot, interface, journal)
 
     @pytest.fixture
@@ -110,8 +112,7 @@ class Runner:
         try:
             with judging(result):
                 trial = self._prepare(pyfuncitem, journal)
-                pyfuncitem.function(trial)
-                trial.expect.nothing_wrong()
+                trial.run(pyfuncitem.function)
                 result.verdict, result.reason = Verdict.PASSED, ""
             if trial and trial.cbc.orders:
                 with judging(result):

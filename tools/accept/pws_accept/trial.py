@@ -1,7 +1,7 @@
 """A trial is one case on one interface. It holds all that the case works with."""
 import secrets
 import urllib.parse
-from typing import Any
+from typing import Any, Callable
 
 from pws_accept import Json
 from pws_accept.adapters import Adapter
@@ -9,6 +9,8 @@ from pws_accept.air import Air
 from pws_accept.alert import ETWS_IDENTIFIERS, Alert
 from pws_accept.cbc import Cbc
 from pws_accept.cells import Cells
+from pws_accept.disturbances import Disturbances
+from pws_accept.errors import Mismatch
 from pws_accept.exchanges import History, warning_ids
 from pws_accept.expect import Expect
 from pws_accept.journal import Journal, poll
@@ -34,6 +36,19 @@ class Trial:
         self.air = Air(lab.api, self.cbc)
         self.expect = Expect(self.air, self.cbc, self.cells, self.history, journal, self.network,
                              lab.times)
+
+    def run(self, case: Callable[["Trial"], object]) -> None:
+        """Returns only if the CBC has passed."""
+        disturbances = Disturbances(self._api, self.cells, self.history, self.network)
+        try:
+            case(self)
+            self.expect.nothing_wrong()
+        except Mismatch:
+            disturbances.rule_out()  # or the CBC would be blamed for them
+            raise
+        disturbances.rule_out()
+
+    # ---- For the case ----
 
     def alert(self, **fields: Any) -> Alert:
         """By default a short text for the whole network, with an identifier of its own."""
