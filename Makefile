@@ -38,6 +38,7 @@ ARCHIVE = $(BUILD)/obj/libpws.a
 PROGRAMS = $(BUILD)/pwsd $(BUILD)/pwsctl $(BUILD)/pws-nodeb
 UNIT_SOURCES := $(call files,tests/unit,test_*.c)
 UNIT_TESTS = $(call names,$(UNIT_SOURCES))
+STORE_TESTS = $(addprefix $(BUILD)/,$(call names,$(wildcard tests/unit/daemon/store/test_*.c)))
 FUZZERS = $(call names,$(wildcard tests/fuzz/fuzz_*.c))
 # Likewise, what the tests share.
 TEST_ARCHIVE = $(BUILD)/obj/libtests.a
@@ -144,8 +145,8 @@ stories: ## Run seeded sequences of requests and faults, and print their digests
 
 faults: ## Run the fault tests at full length (30 minutes)
 	@scripts/packages build test
-	@$(SANITIZED) all $(BUILD)/sanitized/test_crashes
-	PWS_CRASHES=10000 $(BUILD)/sanitized/test_crashes
+	@$(SANITIZED) all $(BUILD)/sanitized/test_crash_stories
+	PWS_CRASHES=10000 $(BUILD)/sanitized/test_crash_stories
 	PWS_BUILD=$(BUILD)/sanitized PWS_FAULTS=full $(PYTHON) -m pytest -s tests/e2e/test_faults.py
 
 bench: ## Run the benchmark (30 minutes); BENCH=options picks a part
@@ -215,8 +216,8 @@ $(BUILD)/lossy.so: tests/bench/lossy.c
 # Each test_NAME.c, in whichever folder, becomes the program test_NAME.
 $(foreach source,$(UNIT_SOURCES),$(eval \
 	$(BUILD)/$(call names,$(source)): $(call objects,$(source)) $(TEST_ARCHIVE) $(ARCHIVE)))
-$(BUILD)/test_crashes: LIBS += $(VIRTUAL_LOOP:%=-Wl,--wrap=%)
-$(BUILD)/test_crashes: $(call objects,$(filter-out $(UNIT_SOURCES),$(wildcard tests/unit/daemon/store/*.c)))
+$(STORE_TESTS): LIBS += $(VIRTUAL_LOOP:%=-Wl,--wrap=%)
+$(STORE_TESTS): $(call objects,$(filter-out $(UNIT_SOURCES),$(wildcard tests/unit/daemon/store/*.c)))
 $(BUILD)/test_fault_timing: LIBS += $(VIRTUAL_LINKS:%=-Wl,--wrap=%)
 $(BUILD)/test_fault_timing: $(call objects,tests/unit/cbc_if/faults/virtual_peer.c)
 $(UNIT_TESTS:%=$(BUILD)/%):
