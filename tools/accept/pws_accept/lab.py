@@ -8,10 +8,10 @@ from pws_accept.alert import CMAS_IDENTIFIERS, serial_number
 from pws_accept.api import Api
 from pws_accept.errors import LabError, NotRun
 from pws_accept.journal import poll
+from pws_accept.peers import INDICATION_WITHIN_S, links, listeners_of, peers
 from pws_accept.settings import Times
 
 CELLS_UP_WITHIN_S = 10
-INDICATION_WITHIN_S = 20  # pwsd may pause for 10 s before it tries a CBC again
 
 
 class Lab:
@@ -65,25 +65,21 @@ class Lab:
 
     def _wait_for_associations(self) -> None:
         def is_awaited() -> str | None:
-            mmes = self._associated_mmes()
+            mmes = listeners_of(links(self.api, "sbcap"))
             return None if (mmes if self._mmes is None else mmes >= self._mmes) else "down"
 
         if is_awaited():
             poll(is_awaited, self.times.retry_within_s)
             self.note_restart()
-        self._mmes = self._associated_mmes()
+        self._mmes = listeners_of(links(self.api, "sbcap"))
         if not self._mmes:
             raise NotRun("The CBC has no SBc-AP association with pwsd.")
-
-    def _associated_mmes(self) -> set[str]:
-        return {peer["listener"] for peer in self.api.rows("peers", interface="sbcap")
-                if peer["state"] == "up"}
 
     def _wait_for_indications(self, interface: str) -> None:
         """One that has yet to arrive would come during the case, or come again if the case aborts
         its link. The CBC's reload would then pass for a retry."""
         def owed() -> set[str]:
-            return {peer["name"] for peer in self.api.rows("peers", interface=interface)
+            return {peer["name"] for peer in peers(self.api, interface)
                     if peer["indications_owed"]}
 
         poll(lambda: "owed" if owed() - self._unreachable[interface] else None, INDICATION_WITHIN_S)

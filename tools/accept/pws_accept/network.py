@@ -9,7 +9,7 @@ from pws_accept.api import Api, ApiError, path_segment
 from pws_accept.errors import LabError, NotRun
 from pws_accept.exchanges import Exchange, History
 from pws_accept.journal import POLL_S, Journal, poll
-from pws_accept.lab import INDICATION_WITHIN_S
+from pws_accept.peers import INDICATION_WITHIN_S, links, listeners_of, peers
 
 COPIES_WITHIN_S = 0.5  # of one request, to each MME of a pool
 
@@ -92,18 +92,12 @@ class Network:
 
     # ---- Links ----
 
-    def _peers(self) -> list[Json]:
-        return self._api.rows("peers", interface=self._interface)
-
-    def links(self) -> list[Json]:
-        """On SABP, the connection that pwsd opens for its indications is not among them."""
-        return [peer for peer in self._peers() if peer["state"] == "up"
-                and (self._interface != "sabp" or peer["direction"] == "incoming")]
-
     def mmes(self) -> set[str]:
         """The listeners with which the CBC has an association, other than one that is ending."""
-        return {peer["listener"] for peer in self.links() if self._interface == "sbcap"
-                and (peer["name"], peer["since"]) not in self._dropped_links}
+        if self._interface != "sbcap":
+            return set()
+        return listeners_of(peer for peer in links(self._api, self._interface)
+                            if (peer["name"], peer["since"]) not in self._dropped_links)
 
     def pool(self) -> list[str]:
         if len(mmes := self.mmes()) < 2:
@@ -113,8 +107,8 @@ class Network:
 
     def drop_links(self) -> int:
         """Returns how many there were."""
-        links = self.links()
-        for peer in links:
+        dropped = links(self._api, self._interface)
+        for peer in dropped:
             self._dropped_links.add((peer["name"], peer["since"]))
             try:
                 self._api.call("POST", f"peers/{path_segment(peer['name'])}/drop")
@@ -122,12 +116,13 @@ class Network:
             except ApiError as error:
                 if error.status not in (404, 409):  # it has just closed by itself
                     raise
-        return len(links)
+        return len(dropped)
 
     # ---- Nodes ----
 
     def require_indications(self) -> None:
-        if self._interface == "sabp" and all(p["direction"] != "outgoing" for p in self._peers()):
+        if self._interface == "sabp" and all(peer["direction"] != "outgoing"
+                                             for peer in peers(self._api, "sabp")):
             raise NotRun("pwsd has nowhere to send RESTART and FAILURE. Set cbc in [sabp].")
 
     def _change_node(self, node: str, change: str, indication: str, body: Json | None) -> int:
@@ -139,7 +134,8 @@ class Network:
             return None if self._history.exchanges(indication, after) else "not sent"
 
         if poll(unsent, INDICATION_WITHIN_S):
-            errors = "; ".join(peer["error"] for peer in self._peers() if "error" in peer)
+            errors = "; ".join(peer["error"] for peer in peers(self._api, self._interface)
+                               if "error" in peer)
             raise LabError(f"pwsd could not tell the CBC of the {indication} of {node}: "
                            f"{errors or 'no link is up'}")
         return after
