@@ -125,6 +125,8 @@ class Cbc:
         if self.has("stop_with_first_serial"):  # an RNC finds any version of one message code
             entry.serial = self.new_serial()
         entry.alert = alert | ({"area": "all"} if self.has("update_loses_area") else {})
+        if self.has("update_loses_category"):
+            entry.alert["category"] = "normal"
         if self.has("update_keeps_period"):
             entry.alert["period_s"] = entry.first_alert["period_s"]
         is_done = self.write(entry, old_serial=old_serial if is_replace else None,
@@ -185,6 +187,8 @@ class Cbc:
             request = request._replace(old_serial=None if results else old_serial)
             if restarted and self.has("reload_without_primary"):
                 request = request._replace(warning_type=None)
+            if restarted and self.has("reload_without_category"):
+                request = request._replace(category=None)
             if restarted and self.has("reload_without_count"):
                 request = request._replace(broadcasts=0)
             results.append(

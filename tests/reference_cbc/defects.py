@@ -35,6 +35,7 @@ DEFECTS = {
     "update_skips_a_number": {"update_number_counts_up": r"number 0x...1, but it is 0x...2"},
     "update_loses_area": {"update_keeps_the_area": "outside its area|wrong_serial"},
     "update_keeps_period": {"update_changes_the_period": "period in seconds is 2, not 20"},
+    "update_loses_category": {"update_keeps_the_category": "category is normal, not high"},
     "update_keeps_serial": {"update_of_an_etws_warning": "changed_text"},
     # ETWS
     "wrong_warning_type": {"primary_of_each_type": "type is earthquake, not tsunami",
@@ -118,6 +119,7 @@ DEFECTS = {
     "reload_without_enb": {"reload_names_the_enb": "reload_without_enb"},
     "newest_alert_reloaded": {"reload_of_every_alert": "a reload of alert 4371 .* 4372"},
     "reload_in_whole_node": {"reload_keeps_the_area": "outside its area"},
+    "reload_without_category": {"reload_keeps_the_category": "category is absent, not high"},
     "first_version_reloaded": {"reload_has_the_latest_version": "a reload of|reference_in_use"},
     "stopped_alerts_reloaded": {"stopped_alert_is_not_reloaded": "no reload of alert 4371"},
     "failure_stops_alerts": {"failure_spares_other_nodes": "it has ended in"},

@@ -49,6 +49,14 @@ def test_reload_keeps_the_area(trial: Trial) -> None:
     trial.expect.reloaded(alert, node, trial.network.restart(node))
 
 
+@case(sabp=f"{RELOAD['sabp']}, 9.3.7")
+def test_reload_keeps_the_category(trial: Trial) -> None:
+    """A text of high priority is reloaded with that Category."""
+    node = trial.node_to_restart()
+    alert = trial.broadcast(trial.alert(category="high"))
+    trial.expect.reloaded(alert, node, trial.network.restart(node))
+
+
 @case(sabp=RELOAD["sabp"], sbcap=RELOAD["sbcap"], needs="update")
 def test_reload_has_the_latest_version(trial: Trial) -> None:
     """An alert that has been updated is reloaded as it reads now."""

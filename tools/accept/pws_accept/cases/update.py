@@ -45,6 +45,12 @@ def test_update_changes_the_period(trial: Trial) -> None:
     update(trial, trial.broadcast(trial.alert()), "The second version.", period_s=20)
 
 
+@case(sabp="TS 25.419 9.2.7", needs="update")
+def test_update_keeps_the_category(trial: Trial) -> None:
+    """The new version of a text of high priority has that Category too."""
+    update(trial, trial.broadcast(trial.alert(category="high")), "The second version.")
+
+
 @case("TS 23.041 9.3.3", needs="update")
 def test_update_of_an_etws_warning(trial: Trial) -> None:
     """An updated ETWS warning has a new serial number, so that phones are alerted again."""
