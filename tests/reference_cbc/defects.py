@@ -53,7 +53,7 @@ DEFECTS = {
                             "etws_beside_a_text": "it has ended in"},
     "no_concurrent_indicator": {"concurrent_indicator": "has cmas_not_concurrent"},
     "one_alert_for_an_identifier": {"one_identifier_in_two_areas": "it has ended in"},
-    "drops_fifth_alert": {"five_alerts_in_a_row": "write of alert 4375 .*nothing came"},
+    "drops_fifth_alert": {"five_alerts_in_a_row": "write of alert 4375 .*did not get the text"},
     # Areas
     "area_ignored": dict.fromkeys(["one_service_area", "location_area", "emergency_area",
                                    "local_primary"], "outside its area"),
