@@ -20,16 +20,15 @@ def restart_nodes(lab, interface):
         assert lab.http("POST", f"nodes/{node}/restart", {"lose_data": True}).status == 200
 
 
-def after_first(bench, wanted_action, then):
-    """Calls `then` once the CBC has taken its first order with that action."""
+def at_first(bench, wanted_action, step):
+    """Calls `step` just before the CBC takes its first order with that action."""
     take_order = bench.cbc.order
 
     def order(action, **fields):
-        outcome = take_order(action, **fields)
         if action == wanted_action:
             bench.cbc.order = take_order
-            then()
-        return outcome
+            step()
+        return take_order(action, **fields)
 
     bench.cbc.order = order
 
@@ -47,8 +46,8 @@ def test_a_case_waits_for_indications_that_are_on_their_way(make_lab, interface)
         assert bench.lab.http("POST", "faults", {"interface": interface, "procedure": "restart",
                                                  "action": "delay", "delay_ms": 3000}).status == 201
         restart_nodes(bench.lab, interface)
-        after_first(bench, "start",
-                    lambda: peers.extend(bench.lab.get(f"peers?interface={interface}")["peers"]))
+        at_first(bench, "start",
+                 lambda: peers.extend(bench.lab.get(f"peers?interface={interface}")["peers"]))
         assert run_case(bench, f"link_comes_back[{interface}]", 6) == ("passed", "")
     assert {peer["indications_owed"] for peer in peers} == {False}
 
@@ -66,7 +65,7 @@ def test_a_slow_reload_for_an_earlier_restart_is_no_retry(make_lab):
 @pytest.mark.parametrize("interface", NODES)
 def test_a_restart_that_the_case_did_not_order_is_no_retry(make_lab, interface):
     with Bench(make_lab(), "no_write_retry") as bench:
-        after_first(bench, "start", lambda: restart_nodes(bench.lab, interface))
+        at_first(bench, "start", lambda: restart_nodes(bench.lab, interface))
         verdict, reason = run_case(bench, f"lost_write_is_sent_again[{interface}]")
     assert verdict == "error" and "did not order" in reason and "RESTART" in reason, reason
 
@@ -74,8 +73,8 @@ def test_a_restart_that_the_case_did_not_order_is_no_retry(make_lab, interface):
 @pytest.mark.parametrize("interface", NODES)
 def test_a_cell_that_the_case_did_not_lock_is_not_held_against_the_cbc(make_lab, interface):
     with Bench(make_lab()) as bench:
-        after_first(bench, "start",
-                    lambda: bench.lab.http("POST", f"nodes/{NODES[interface][0]}/lock"))
+        at_first(bench, "start",
+                 lambda: bench.lab.http("POST", f"nodes/{NODES[interface][0]}/lock"))
         verdict, reason = run_case(bench, f"text_goes_on_until_stopped[{interface}]")
     assert verdict == "error" and "did not order" in reason and "FAILURE" in reason, reason
 
@@ -91,7 +90,7 @@ def test_a_restart_that_is_sent_again_is_no_retry(make_lab):
                 bench.lab.http("POST", f"peers/{urllib.parse.quote(peer['name'])}/drop")
             on_restart(*restart)
 
-        after_first(bench, "start", lambda: setattr(bench.cbc, "on_restart", abort_links_first))
+        at_first(bench, "start", lambda: setattr(bench.cbc, "on_restart", abort_links_first))
         verdict, reason = run_case(bench, "lost_reload_is_sent_again[sbcap]")
     assert verdict == "error" and "sent again" in reason, reason
 
@@ -99,6 +98,6 @@ def test_a_restart_that_is_sent_again_is_no_retry(make_lab):
 @pytest.mark.parametrize("interface", NODES)
 def test_a_node_that_has_gone_is_no_stop(make_lab, interface):
     with Bench(make_lab(), "etws_unstoppable") as bench:
-        after_first(bench, "stop", lambda: bench.lab.stop("nodes"))
+        at_first(bench, "stop", lambda: bench.lab.stop("nodes"))
         verdict, reason = run_case(bench, f"stop_ends_an_etws_warning[{interface}]")
     assert verdict == "error" and f"lost its link to {', '.join(NODES[interface])}" in reason

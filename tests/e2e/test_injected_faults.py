@@ -45,7 +45,8 @@ def drop_link(lab, name):
 
 
 def dissect(lab, protocol, pdu, *names):
-    """Wireshark's reading of a PDU as a peer received it, which must not be malformed."""
+    """Wireshark's reading of a PDU as a peer received it, which must not be malformed. It can take
+    seconds, so call it only while none of pwsd's timers waits for the peer."""
     packet = EXPORTED_AS[protocol] + bytes(4) + pdu.raw
     path = lab.folder / "received.pcap"
     path.write_bytes(struct.pack("<IHHiIII", 0xa1b2c3d4, 2, 4, 0, 0, 1 << 18, 252)
@@ -235,9 +236,10 @@ def test_faults_on_the_connection_that_the_rnc_opens(make_lab):
         with links.Tcp(server.accept()[0]) as rnc, pytest.raises(ConnectionResetError):
             rnc.pdu()
         with links.Tcp(server.accept()[0]) as rnc, lab.sabp() as other:
-            assert dissect(lab, "sabp", rnc.pdu(), "sabp.procedureCode", "sabp.id") == ["4", "15"]
+            restart = rnc.pdu()
             assert requests.sabp_causes(rnc.ask(aper.sabp_write(4352, 1, [(1, 1)]))) == {(1, 1): 11}
             assert other.ask(aper.sabp_write(4352, 1, BOTH)).kind == SUCCESS
+    assert dissect(lab, "sabp", restart, "sabp.procedureCode", "sabp.id") == ["4", "15"]
     assert [entry["fault"]["action"] for entry in touched(lab)] == ["abort", "alter", "refuse"]
 
 
@@ -333,9 +335,10 @@ def test_an_enb_that_refuses_its_copy_bars_a_pass(make_lab):
               diagnostics=DIAGNOSTICS)
         write = requests.s1ap_write(4352, 0x3000, type=requests.EARTHQUAKE)
         enbs["enb-a"].send(write)
-        assert dissect(lab, "s1ap", enbs["enb-a"].pdu(S1AP_ERROR), "s1ap.misc", "s1ap.iE_ID",
-                       "s1ap.procedureCode") == ["2", "16,300", f"{S1AP_ERROR},{S1AP_WRITE}"]
+        error = enbs["enb-a"].pdu(S1AP_ERROR)
         assert 120 in enbs["enb-b"].ask(write).ies
+        assert dissect(lab, "s1ap", error, "s1ap.misc", "s1ap.iE_ID", "s1ap.procedureCode") == [
+            "2", "16,300", f"{S1AP_ERROR},{S1AP_WRITE}"]
         report = lab.delivery(1)
         assert report["verdict"] == "missed"
         assert cell_reports(lab, 1)["a"]["sent"]["reason"] == "injected_fault"
@@ -356,8 +359,9 @@ def test_s1_setup_is_altered_and_the_link_dropped(make_lab):
             link.pdu(S1AP_WRITE)
         mme.shares.clear()
         with mme.accept() as link:
-            assert dissect(lab, "s1ap", link.pdu(S1AP_SETUP), "s1ap.id") == ["59,60,137"]
+            setup = link.pdu(S1AP_SETUP)
             link.send(aper.vector("s1ap-s1-setup-response"))
+            assert dissect(lab, "s1ap", setup, "s1ap.id") == ["59,60,137"]
             order(lab, procedure="configuration_update", action="refuse", cause="O&M intervention")
             answer = link.ask(aper.encode(30, [(87, REJECT, b"\5")]))
             assert answer.kind == FAILURE and dissect(lab, "s1ap", answer, "s1ap.misc") == ["3"]

@@ -37,5 +37,6 @@ class Disturbances:
                 raise LabError(f"the case did not order {exchange}")
 
     def rule_out(self) -> None:
+        """Raises LabError if there has been any."""
         self._rule_out_lost_nodes()
         self._rule_out_stray_indications()
