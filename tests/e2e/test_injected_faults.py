@@ -46,7 +46,7 @@ def drop_link(lab, name):
 
 def dissect(lab, protocol, pdu, *names):
     """Wireshark's reading of a PDU as a peer received it, which must not be malformed. It can take
-    seconds, so call it only while none of pwsd's timers waits for the peer."""
+    seconds, in which pwsd may give up an association or its own connection, so end those first."""
     packet = EXPORTED_AS[protocol] + bytes(4) + pdu.raw
     path = lab.folder / "received.pcap"
     path.write_bytes(struct.pack("<IHHiIII", 0xa1b2c3d4, 2, 4, 0, 0, 1 << 18, 252)
@@ -252,9 +252,7 @@ def test_an_mme_of_the_pool_refuses_and_the_other_takes_the_warning(make_lab):
           diagnostics=DIAGNOSTICS)
     write = aper.sbcap_write(4353, 0x3000, "Go", indicate=True)
     with server.socket, server.accept() as east, lab.sbcap() as main:
-        assert dissect(lab, "sbcap", east.ask(write), "sbc-ap.Cause", "sbc-ap.iE_ID",
-                       "sbc-ap.iECriticality", "sbc-ap.typeOfError") == [
-            "7", "16,300", "0,2", "1,0"]
+        refusal = east.ask(write)
         assert lab.active() == []
         assert main.ask(write).ies[1] == b"\0"
         assert sorted(peer["listener"] for peer in lab.peers()) == ["sbcap", "sbcap east"]
@@ -263,6 +261,8 @@ def test_an_mme_of_the_pool_refuses_and_the_other_takes_the_warning(make_lab):
         assert drop_link(lab, entry["peer"]).status == 200
         with pytest.raises(ConnectionResetError):
             east.pdu(0)
+    assert dissect(lab, "sbcap", refusal, "sbc-ap.Cause", "sbc-ap.iE_ID", "sbc-ap.iECriticality",
+                   "sbc-ap.typeOfError") == ["7", "16,300", "0,2", "1,0"]
     assert all_findings(lab) == [] and lab.active()[0]["cells_active"] == 3
 
 
@@ -290,12 +290,13 @@ def test_ies_are_added_replaced_and_omitted(make_lab):
     with sbcap_cbc(lab) as cbc:
         answer = cbc.ask(aper.sbcap_write(4353, 0x3000, indicate=True))
         assert answer.ies == {5: u16(4353), 11: b"\xbe\xef", 999: b"\xab" * 200}
-        assert dissect(lab, "sbcap", answer, "sbc-ap.id", "sbc-ap.criticality") == [
-            "5,11,999", "0,0,1,2"]
         assert 23 in cbc.pdu(SBCAP_WRITE_INDICATION).ies
         assert cbc.ask(aper.sbcap_write(4353, 0x3010, indicate=True)).ies[1] == b"\0"
-        assert dissect(lab, "sbcap", cbc.pdu(SBCAP_WRITE_INDICATION), "sbc-ap.id") == ["5,11"]
+        indication = cbc.pdu(SBCAP_WRITE_INDICATION)
         assert cbc.ask(aper.sbcap_stop(4353, 0x3010)).ies[999] == b"\xcd" * 20000
+    assert dissect(lab, "sbcap", answer, "sbc-ap.id", "sbc-ap.criticality") == [
+        "5,11,999", "0,0,1,2"]
+    assert dissect(lab, "sbcap", indication, "sbc-ap.id") == ["5,11"]
     shown = touched(lab)[0]["answers"][0]
     assert (shown["serial"], shown["octets"], shown["unknown_ies"]) == (
         0xbeef, len(answer.raw), [999])
@@ -337,8 +338,6 @@ def test_an_enb_that_refuses_its_copy_bars_a_pass(make_lab):
         enbs["enb-a"].send(write)
         error = enbs["enb-a"].pdu(S1AP_ERROR)
         assert 120 in enbs["enb-b"].ask(write).ies
-        assert dissect(lab, "s1ap", error, "s1ap.misc", "s1ap.iE_ID", "s1ap.procedureCode") == [
-            "2", "16,300", f"{S1AP_ERROR},{S1AP_WRITE}"]
         report = lab.delivery(1)
         assert report["verdict"] == "missed"
         assert cell_reports(lab, 1)["a"]["sent"]["reason"] == "injected_fault"
@@ -347,6 +346,8 @@ def test_an_enb_that_refuses_its_copy_bars_a_pass(make_lab):
         write = requests.s1ap_write(4352, 0x3010, type=requests.EARTHQUAKE)
         assert [120 in enbs[name].ask(write).ies for name in ("enb-a", "enb-b")] == [True, False]
         assert {entry["listener"] for entry in touched(lab)} == {"s1ap"}
+    assert dissect(lab, "s1ap", error, "s1ap.misc", "s1ap.iE_ID", "s1ap.procedureCode") == [
+        "2", "16,300", f"{S1AP_ERROR},{S1AP_WRITE}"]
 
 
 def test_s1_setup_is_altered_and_the_link_dropped(make_lab):
@@ -361,7 +362,7 @@ def test_s1_setup_is_altered_and_the_link_dropped(make_lab):
         with mme.accept() as link:
             setup = link.pdu(S1AP_SETUP)
             link.send(aper.vector("s1ap-s1-setup-response"))
-            assert dissect(lab, "s1ap", setup, "s1ap.id") == ["59,60,137"]
             order(lab, procedure="configuration_update", action="refuse", cause="O&M intervention")
             answer = link.ask(aper.encode(30, [(87, REJECT, b"\5")]))
-            assert answer.kind == FAILURE and dissect(lab, "s1ap", answer, "s1ap.misc") == ["3"]
+    assert dissect(lab, "s1ap", setup, "s1ap.id") == ["59,60,137"]
+    assert answer.kind == FAILURE and dissect(lab, "s1ap", answer, "s1ap.misc") == ["3"]
