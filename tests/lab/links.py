@@ -15,7 +15,8 @@ DATA, INIT, INIT_ACK, SACK, HEARTBEAT, HEARTBEAT_ACK, ABORT, SHUTDOWN, SHUTDOWN_
 COOKIE_ECHO, COOKIE_ACK = 10, 11
 FRAGMENT = 1200
 # These lie below the range that the kernel hands out, so that no outgoing connection takes one.
-PORT_BLOCKS = range(10000, 30000, 100)
+# Nor are they those of the example configurations, which tests replace by searching for them.
+PORT_BLOCKS = range(9000, 25400, 100)
 
 
 def has_kernel_sctp():
