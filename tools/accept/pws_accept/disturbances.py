@@ -24,8 +24,8 @@ class Disturbances:
             raise LabError(f"pwsd lost its link to {listing(name for name, _ in lost)}")
 
     def _rule_out_stray_indications(self) -> None:
-        other_cells = self._cells.names.difference(
-            *map(self._cells.of_node, self._network.changed_nodes))
+        changed_nodes = self._network.locked_nodes | self._network.restarted_nodes
+        other_cells = self._cells.names.difference(*map(self._cells.of_node, changed_nodes))
         (other_areas,) = self._cells.area_of(other_cells).values()
         for exchange in self._history.exchanges():
             if exchange.procedure not in ("restart", "failure"):

@@ -51,7 +51,8 @@ class Expect:
                 raise Mismatch("no write but for the alerts that were ordered",
                                f"the CBC sent {writes[0]}")
             for write in writes:
-                wrongs = list(differences(alert, write.request, self._network.has_restarted_a_node))
+                wrongs = list(differences(alert, write.request,
+                                          is_reload=bool(self._network.restarted_nodes)))
                 if wrongs := wrongs + self._errors_in(write, briefly=bool(wrongs)):
                     raise Mismatch(f"a correct write for {alert}",
                                    f"in {write}, {'; '.join(wrongs)}")

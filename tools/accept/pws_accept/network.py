@@ -21,11 +21,10 @@ class Network:
         self._api, self._interface = api, interface
         self._history, self._journal = history, journal
         self._fault_ids: list[int] = []
-        self._locked_nodes: set[str] = set()
         self._dropped_links: set[tuple[str, str]] = set()  # each peer's name, and when it came up
         self.has_misbehaved = False
-        self.has_restarted_a_node = False
-        self.changed_nodes: set[str] = set()  # locked or restarted
+        self.locked_nodes: set[str] = set()  # until they are restarted
+        self.restarted_nodes: set[str] = set()
 
     def _note(self, text: str) -> None:
         self.has_misbehaved = True
@@ -127,7 +126,6 @@ class Network:
 
     def _change_node(self, node: str, change: str, indication: str, body: Json | None) -> int:
         after = self._history.newest_number()
-        self.changed_nodes.add(node)
         self._api.call("POST", f"nodes/{path_segment(node)}/{change}", body)
 
         def unsent() -> str | None:
@@ -142,15 +140,15 @@ class Network:
 
     def lock(self, node: str) -> None:
         self._note(f"{node} fails")
-        self._locked_nodes.add(node)
+        self.locked_nodes.add(node)
         self._change_node(node, "lock", "failure", None)
 
     def restart(self, node: str, lose_data: bool = True) -> int:
         """Returns the newest number in the history before the indication."""
         self._note(f"{node} restarts {'without' if lose_data else 'with'} its warnings")
-        self.has_restarted_a_node = True
+        self.restarted_nodes.add(node)
         after = self._change_node(node, "restart", "restart", {"lose_data": lose_data})
-        self._locked_nodes.discard(node)
+        self.locked_nodes.discard(node)
         return after
 
     def _restart_says_available(self, node: str) -> bool:
@@ -177,6 +175,6 @@ class Network:
 
     def restart_failed_nodes(self) -> None:
         """Empty, as the CBC could not stop anything there."""
-        for node in self._locked_nodes:
-            self.has_restarted_a_node = True
+        for node in self.locked_nodes:
+            self.restarted_nodes.add(node)
             self._api.call("POST", f"nodes/{path_segment(node)}/restart", {"lose_data": True})

@@ -110,5 +110,5 @@ class Trial:
             poll(lambda: "active" if self._lab.leftovers() else None, self.times.within_s)
         for id in self._lab.kill_leftovers():
             self.journal.add("note", f"Clean-up killed warning {id}, which the CBC had left on.")
-        if self.network.has_restarted_a_node:
+        if self.network.restarted_nodes:
             self._lab.note_restart()
