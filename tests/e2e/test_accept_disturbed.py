@@ -1,6 +1,5 @@
 """pws-accept takes nothing that the network does unasked for the CBC's own doing."""
 import threading
-import urllib.parse
 
 import pytest
 
@@ -87,7 +86,7 @@ def test_a_restart_that_is_sent_again_is_no_retry(make_lab):
         def abort_links_first(*restart):
             bench.cbc.on_restart = on_restart
             for peer in bench.lab.get("peers?interface=sbcap")["peers"]:
-                bench.lab.http("POST", f"peers/{urllib.parse.quote(peer['name'])}/drop")
+                bench.lab.drop_link(peer["name"])
             on_restart(*restart)
 
         at_first(bench, "start", lambda: setattr(bench.cbc, "on_restart", abort_links_first))

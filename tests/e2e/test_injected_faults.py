@@ -2,7 +2,6 @@
 import socket
 import struct
 import time
-import urllib.parse
 
 import pytest
 
@@ -38,10 +37,6 @@ def touched(lab):
 def all_findings(lab):
     return [finding["code"] for entry in lab.get("history")["requests"]
             for finding in entry["findings"]]
-
-
-def drop_link(lab, name):
-    return lab.http("POST", f"peers/{urllib.parse.quote(name, safe='')}/drop")
 
 
 def dissect(lab, protocol, pdu, *names):
@@ -227,7 +222,7 @@ def test_faults_on_the_connection_that_the_rnc_opens(make_lab):
         server.settimeout(links.TIMEOUT_S)
         name = f"127.0.0.1:{server.getsockname()[1]}"
         lab = make_lab(UMTS, QUIET + f"[sabp]\ncbc = {name}\n").start_daemon()
-        assert (drop_link(lab, name).status, drop_link(lab, "127.0.0.1:1").status) == (409, 404)
+        assert (lab.drop_link(name).status, lab.drop_link("127.0.0.1:1").status) == (409, 404)
         order(lab, interface="sabp", procedure="restart", action="abort")
         order(lab, interface="sabp", procedure="restart", action="alter",
               ies=[{"op": "omit", "id": 12}])
@@ -258,7 +253,7 @@ def test_an_mme_of_the_pool_refuses_and_the_other_takes_the_warning(make_lab):
         assert sorted(peer["listener"] for peer in lab.peers()) == ["sbcap", "sbcap east"]
         (entry,) = touched(lab)
         assert (entry["listener"], entry["answer_count"]) == ("sbcap east", 1)
-        assert drop_link(lab, entry["peer"]).status == 200
+        assert lab.drop_link(entry["peer"]).status == 200
         with pytest.raises(ConnectionResetError):
             east.pdu(0)
     assert dissect(lab, "sbcap", refusal, "sbc-ap.Cause", "sbc-ap.iE_ID", "sbc-ap.iECriticality",
@@ -355,7 +350,7 @@ def test_s1_setup_is_altered_and_the_link_dropped(make_lab):
         lab = make_lab(LTE, QUIET + mme.settings).start_daemon()
         link = mme.set_up(1)["pws-enb"]
         order(lab, procedure="s1_setup", action="alter", ies=[{"op": "omit", "id": 64}])
-        assert drop_link(lab, f"{mme.address} to pws-enb").status == 200
+        assert lab.drop_link(f"{mme.address} to pws-enb").status == 200
         with pytest.raises(ConnectionResetError):
             link.pdu(S1AP_WRITE)
         mme.shares.clear()

@@ -8,6 +8,7 @@ import re
 import signal
 import subprocess
 import time
+import urllib.parse
 from collections import namedtuple
 
 from lab import links
@@ -181,6 +182,9 @@ class Lab:
 
     def peers(self):
         return self.get("peers")["peers"]
+
+    def drop_link(self, peer_name):
+        return self.http("POST", f"peers/{urllib.parse.quote(peer_name, safe='')}/drop")
 
     def summaries(self):
         """Those of the history, oldest first."""
